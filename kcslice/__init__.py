@@ -1,0 +1,3 @@
+"""A solver-backed analyser for Kconfig."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""The projected d-DNNF compiler and its queries. Knows nothing of Kconfig."""

@@ -1,0 +1,1 @@
+"""Kconfig's meaning as a circuit."""

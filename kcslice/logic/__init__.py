@@ -1,0 +1,1 @@
+"""Circuits, CNF and SAT. Knows nothing of Kconfig."""

@@ -1,0 +1,1 @@
+"""A tree on disk, with overlays and caches: what the command line and the server share."""
