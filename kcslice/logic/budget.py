@@ -1,0 +1,72 @@
+"""Limits on time and memory, and the answer that is given when one is reached."""
+
+import mmap
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+Progress = Callable[[], object]
+"""Called without arguments about ten times a second. An exception that it raises cancels the work."""
+
+_REPORT_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one computation may spend. None lifts a limit."""
+
+    seconds: float | None = None
+    """Wall time."""
+    megabytes: int | None = 1800
+    """Memory on top of what the process held at the start. The default keeps a process under 2 GB."""
+
+
+DEFAULT_BUDGET = Budget()
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The answer of a computation whose budget ran out."""
+
+    reason: str
+
+
+class ExhaustedError(Exception):
+    """Unwinds a computation to its entry point, which returns `Unknown`."""
+
+
+class Meter:
+    """A budget that is being spent. Long loops call `check`, which is cheap."""
+
+    def __init__(self, budget: Budget | None = None, progress: Progress | None = None) -> None:
+        self.budget = budget or Budget(None, None)
+        self.estimated_bytes = 0
+        """The computation's own account of its memory, for systems that do not tell the resident size."""
+        self._progress = progress
+        self._started = time.monotonic()
+        self._next_report = self._started + _REPORT_SECONDS
+        self._resident_at_start = _resident_bytes()
+
+    def check(self) -> None:
+        """Report progress if it is due, and raise `ExhaustedError` if the budget is spent."""
+        now = time.monotonic()
+        seconds, megabytes = self.budget.seconds, self.budget.megabytes
+        if seconds is not None and now - self._started >= seconds:
+            raise ExhaustedError(f"the time budget of {seconds:g} s ran out")
+        if now < self._next_report:
+            return
+        self._next_report = now + _REPORT_SECONDS
+        if megabytes is not None:
+            used = max(self.estimated_bytes, _resident_bytes() - self._resident_at_start)
+            if used > megabytes << 20:
+                raise ExhaustedError(f"the memory budget of {megabytes} MB ran out")
+        if self._progress:
+            self._progress()
+
+
+def _resident_bytes() -> int:
+    try:
+        with open("/proc/self/statm", "rb") as file:
+            return int(file.read().split()[1]) * mmap.PAGESIZE
+    except (OSError, ValueError, IndexError):
+        return 0
