@@ -1,0 +1,58 @@
+"""What sets one project's Kconfig apart. The profiles themselves are in `profiles`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from kcslice.reading.files import Files
+
+
+@dataclass(frozen=True)
+class Semantics:
+    """The generation of the rules that a project's evaluator follows. The defaults are those of Linux 6.12."""
+
+    old_imply: bool = False
+    """Before Linux 5.7: an implied option cannot be m while its implier is y."""
+    old_choices: bool = False
+    """Before Linux 6.11: a choice has a value of its own, and may be tristate or optional."""
+    empty_numbers: bool = False
+    """Before Linux 6.8: an int or hex without a default is the empty text, not zero."""
+    unmet_only_if_off: bool = False
+    """Before Linux 4.16: no warning where an option that may be m is selected to y."""
+    kconfiglib: bool = False
+    """Evaluated by kconfiglib: members of choices take no defaults, and each definition's dependencies count."""
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    markers: tuple[str, ...] = ()
+    """Files that all exist at the root of such a tree, and at that of no other."""
+    top: str = "Kconfig"
+    semantics: Semantics = Semantics()
+    preprocessor: bool = True
+    """Whether `$(...)` is a macro rather than text."""
+    variables_in_strings: bool = False
+    """Whether `$NAME` is a variable in every quoted text, and not only in the path of a `source`."""
+    globs: bool = False
+    """Whether a plain `source` takes a pattern, which may match nothing."""
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """What the build would set. Any other variable is an unknown, and a file whose path needs one is absent."""
+    functions: Mapping[str, Callable[..., str]] = field(default_factory=dict)
+    """Preprocessor functions that need nothing but their arguments."""
+    arches: Callable[[Files], Mapping[str, Mapping[str, str]]] | None = None
+    """The architectures of a tree, each with its own variables."""
+    arch_folder: str = ""
+    """The folder that an architecture owns, with `{}` for its name."""
+    default_arch: str = ""
+    arch_aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other names that users know an architecture by."""
+    stand_ins: Mapping[str, Callable[[Files], str]] = field(default_factory=dict)
+    """For a generated file, by its path with unknowns spelt `$(NAME)`: Kconfig text that covers any build's."""
+    optional: tuple[str, ...] = ()
+    """Patterns of files that a tree is complete without."""
+    meant_dead: tuple[str, ...] = ("BROKEN",)
+    """Options that exist to be off, so that what depends on them is off on purpose."""
+    prefix: str = "CONFIG_"
+    """What stands before an option's name in a `.config`."""
+    refine: Callable[["Dialect", Files], "Dialect"] | None = None
+    """Fits the profile to the version of a tree."""
