@@ -1,0 +1,61 @@
+"""How Kconfig's evaluator reads numbers and compares values."""
+
+import operator
+import re
+from functools import lru_cache
+
+Case = tuple[str, str]
+"""A type and a text. Constants and undefined names have the empty type; bools count as `tristate`."""
+
+_RELATIONS = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_DIGITS = {
+    10: re.compile(r"\s*[-+]?[0-9]{1,400}"),
+    16: re.compile(r"\s*[-+]?(0[xX])?[0-9a-fA-F]{1,400}"),
+    8: re.compile(r"\s*[-+]?0[0-7]{0,400}"),
+}
+SMALLEST, LARGEST = -(1 << 63), (1 << 63) - 1
+_WORD = 1 << 64
+
+
+def _prefix(text: str, base: int) -> tuple[int, int]:
+    """As C's `strtol`: the number at the start of the text, and its length. Base 0 goes by the text."""
+    if not base:
+        bare = text.lstrip().lstrip("+-")
+        base = 16 if bare[:2] in ("0x", "0X") else 8 if bare[:1] == "0" else 10
+    found = _DIGITS[base].match(text)
+    return (int(found[0], base), found.end()) if found else (0, 0)
+
+
+@lru_cache(1 << 16)
+def number(case: Case) -> int | None:
+    """The number that a value is in a comparison; None if it is compared as text."""
+    kind, text = case
+    if kind == "tristate":
+        return "nmy".index(text)
+    value, length = _prefix(text, {"int": 10, "hex": 16}.get(kind, 0))
+    fits = abs(value) < _WORD if kind == "hex" else SMALLEST <= value <= LARGEST
+    return value if length and length == len(text) and fits else None
+
+
+@lru_cache(1 << 16)
+def bound(case: Case, kind: str) -> int:
+    """The number that a value is for a range of an option of this type. What is no number counts as zero."""
+    base = {"int": 10, "hex": 16}.get(case[0]) or (16 if kind == "hex" else 10)
+    return max(SMALLEST, min(LARGEST, _prefix(case[1], base)[0]))
+
+
+def compare(relation: str, left: Case, right: Case) -> bool:
+    if left[0] != "string" or right[0] != "string":
+        a, b = number(left), number(right)
+        if a is not None and b is not None:
+            if "hex" in (left[0], right[0]):
+                a, b = a % _WORD, b % _WORD
+            return bool(_RELATIONS[relation](a, b))
+    return bool(_RELATIONS[relation](left[1], right[1]))

@@ -1,0 +1,142 @@
+"""Which options each option's value is computed from."""
+
+from collections.abc import Iterable, Iterator
+
+from kcslice.reading.expressions import MODULE, truth_atoms
+from kcslice.reading.model import Entry, Property, is_choice
+from kcslice.reading.tree import Tree
+
+
+def dependency_lines(tree: Tree, entry: Entry) -> tuple[list[Property], str]:
+    """The `depends on` and `if` lines over an entry, outermost first, and the old-style choice that ends them."""
+    lines = entry.depends
+    for block in entry.enclosing():
+        if block.kind == "choice" and tree.dialect.semantics.old_choices:
+            return lines, block.name
+        if block.depends:
+            lines = block.depends + lines
+    return lines, ""
+
+
+def visibility_lines(entry: Entry) -> list[Property]:
+    return [line for block in entry.enclosing() for line in block.properties if line.kind == "visible"]
+
+
+def reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | Entry]]:
+    """Each name that an option's or choice's value is computed from, with the line that makes it so."""
+    for entry in tree.definitions.get(name, ()):
+        if entry.arches & arches:
+            yield from _entry_reads(tree, entry, arches, ("prompt", "default", "range"))
+    for line in tree.selectors.get(name, ()):
+        if line.arches & arches:
+            for read in (line.entry.name, *line.names):
+                yield read, line
+    for choice, mask in tree.choices.get(name, {}).items():
+        if mask & arches:
+            yield choice, next(member for member in tree.members[choice] if member.name == name)
+    for member in dict.fromkeys(member.name for member in tree.members.get(name, ()) if member.arches & arches):
+        for entry in tree.definitions[member]:
+            if entry.arches & arches and entry.prompt is not None:
+                yield from (read for read in _entry_reads(tree, entry, arches, ("prompt",)) if read[0] != name)
+
+
+def _entry_reads(tree: Tree, entry: Entry, arches: int, kinds: Iterable[str]) -> Iterator[tuple[str, Property | Entry]]:
+    lines, choice = dependency_lines(tree, entry)
+    own = [line for line in entry.properties if line.kind in kinds]
+    if any(line.kind == "prompt" for line in own):
+        own += visibility_lines(entry)
+    for line in (*lines, *own):
+        if line.arches & arches:
+            # A choice's default names a member; it does not read that member's value.
+            skipped = line.kind == "default" and entry.kind == "choice" and line.names[:1] == (line.value,)
+            for read in line.names[skipped:]:
+                yield read, line
+    if choice:
+        yield choice, entry
+
+
+class Dependencies:
+    """The graph of `reads` on some architectures, with the option that enables modules where it has a part."""
+
+    def __init__(self, tree: Tree, arches: int) -> None:
+        self.tree = tree
+        self.arches = arches
+        self._successors: dict[str, list[str]] = {}
+        self._predecessors: dict[str, set[str]] | None = None
+
+    def successors(self, name: str) -> list[str]:
+        found = self._successors.get(name)
+        if found is None:
+            tree = self.tree
+            names = dict(reads(tree, name, self.arches))
+            found = self._successors[name] = list(names)
+            if tree.modules and tree.modules not in names and tree.modules != name and self._needs_modules(name):
+                found.insert(0, tree.modules)
+        return found
+
+    def _needs_modules(self, name: str) -> bool:
+        tree = self.tree
+        if "tristate" in tree.types(name) or is_choice(name):
+            return True
+        lines = list(tree.selectors.get(name, ()))
+        for entry in tree.definitions.get(name, ()):
+            lines += [*entry.properties, *dependency_lines(tree, entry)[0], *visibility_lines(entry)]
+        return any(map(_mentions_module, lines))
+
+    def move_to(self, tree: Tree, changed: set[str]) -> None:
+        """Follow an edit that changed the meaning of only these names."""
+        before = {name: self._successors.pop(name, []) for name in changed}
+        self.tree = tree
+        if self._predecessors is not None:
+            for name, successors in before.items():
+                for successor in successors:
+                    self._predecessors[successor].discard(name)
+                for successor in self.successors(name):
+                    self._predecessors.setdefault(successor, set()).add(name)
+
+    def downstream(self, names: Iterable[str]) -> set[str]:
+        """These names, and all whose values are computed from them."""
+        if self._predecessors is None:
+            self._predecessors = {}
+            for name in {*self.tree.definitions, *self.tree.selectors, *self._successors}:
+                for successor in self.successors(name):
+                    self._predecessors.setdefault(successor, set()).add(name)
+        found = set(names)
+        stack = list(found)
+        while stack:
+            fresh = self._predecessors.get(stack.pop(), set()) - found
+            found |= fresh
+            stack += fresh
+        return found
+
+
+def _mentions_module(line: Property) -> bool:
+    if line.condition != "y" and MODULE in truth_atoms(line.condition):
+        return True
+    return line.kind in ("depends", "visible") and MODULE in truth_atoms(line.value)
+
+
+def changed_names(before: Tree, after: Tree) -> set[str]:
+    """The options and choices whose own lines, or whose selectors' lines, mean something else after an edit."""
+    old, new = set(before.units), set(after.units)
+    units = [(before, unit) for unit in old - new] + [(after, unit) for unit in new - old]
+    entries = [item for _, unit in units for item in unit.items if isinstance(item, Entry)]
+    changed = before.doubtful ^ after.doubtful
+    for name in {entry.name for entry in entries if entry.name}:
+        if _meaning(before, name) != _meaning(after, name):
+            changed.add(name)
+    for name in list(changed):
+        for tree in (before, after):
+            changed.update(tree.choices.get(name, ()), (member.name for member in tree.members.get(name, ())))
+    # What a nameless entry selects, and a line's place among its entry's dependencies, are not in any name's meaning.
+    for entry in [
+        *(e for e in entries if not e.name),
+        *(e for n in changed for t in (before, after) for e in t.definitions.get(n, ())),
+    ]:
+        changed.update(str(line.value) for line in entry.properties if line.kind in ("select", "imply"))
+    return changed
+
+
+def _meaning(tree: Tree, name: str) -> tuple[object, ...]:
+    members = tuple((member.name, member.arches) for member in tree.members.get(name, ()))
+    return tuple(entry.meaning() for entry in tree.definitions.get(name, ())), members, tree.choices.get(name)

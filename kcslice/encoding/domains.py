@@ -1,0 +1,145 @@
+"""Finite sets of values that stand for all that an int, hex, string or unknown can be.
+
+Such values are only compared and copied. Those that can meet form a class, and a class needs only its constants
+and some values in each gap between them: as many as it has free members, so that they can stand in any order. A
+class with more free members than that gets one value for each gap, and two members in one gap compare as unknown.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from kcslice.encoding.comparison import LARGEST, SMALLEST, bound, number
+from kcslice.reading.expressions import TRISTATES, comparisons, constant_text, is_name, is_number, probe_parts
+from kcslice.reading.model import SCALAR_TYPES
+from kcslice.reading.tree import Tree
+
+_MAX_ORDERED = 4
+
+
+@dataclass
+class _Class:
+    constants: set[str] = field(default_factory=set)
+    types: set[str] = field(default_factory=set)
+    free: int = 0
+    """Members whose value is not fixed by the tree."""
+    relates: bool = False
+    """Whether members are compared with each other, and not only with constants."""
+    ordered: bool = False
+
+
+@dataclass(frozen=True)
+class Domain:
+    texts: tuple[str, ...]
+    vague: frozenset[str] = frozenset()
+    """Texts that each stand for several values."""
+
+
+class Domains:
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self._leaders: dict[str, str] = {}
+        self._domains: dict[tuple[str, str], Domain] = {}
+        self._scalars = {entry.name for entry in tree.entries if entry.type in SCALAR_TYPES and entry.name}
+        meetings = list(self._meetings())
+        for _, left, right in meetings:
+            if self._varies(left) and self._varies(right):
+                self._leaders[self._leader(left)] = self._leader(right)
+        self._classes: dict[str, _Class] = {}
+        for relation, *pair in meetings:
+            for member, other in (pair, pair[::-1]):
+                if self._varies(member):
+                    group = self._class(member)
+                    group.ordered |= relation not in ("=", "!=", "default")
+                    if self._varies(other):
+                        group.relates |= relation != "default"
+                    else:
+                        group.constants.update(self._constants(other))
+        for member in {*self._leaders, *self._scalars}:
+            group = self._class(member)
+            group.types.update(tree.types(member))
+            group.free += member not in self._scalars or tree.open or bool(tree.lines_of(member, "prompt"))
+            if member in self._scalars:
+                group.constants.update(("0", "") if tree.dialect.semantics.empty_numbers else ("0",))
+                if tree.defined_on(member) != tree.everywhere:
+                    group.constants.add(member)
+
+    def _meetings(self) -> Iterator[tuple[str, str, str]]:
+        for unit in self._tree.units:
+            for line in unit.comparing:
+                yield from comparisons(line.condition)
+                yield from comparisons(line.value)
+        for name in self._scalars:
+            for entry in self._tree.definitions.get(name, ()):
+                for line in entry.properties:
+                    if line.kind == "range":
+                        yield "<", name, str(line.value)
+                        yield "<", name, line.high
+                    elif line.kind == "default" and isinstance(line.value, str):
+                        yield "default", name, line.value
+
+    def _varies(self, atom: str) -> bool:
+        if atom[0] == "$":
+            return probe_parts(atom) is None
+        return atom in self._scalars or is_unknown_name(self._tree, atom)
+
+    def _constants(self, atom: str) -> list[str]:
+        if parts := probe_parts(atom):
+            return [constant_text(part) for part in parts[:2]]
+        return [*TRISTATES, "1", "2"] if atom in self._tree.definitions else [constant_text(atom)]
+
+    def _leader(self, member: str) -> str:
+        leaders = self._leaders
+        while (leader := leaders.setdefault(member, member)) != member:
+            leaders[member] = member = leaders[leader]
+        return member
+
+    def _class(self, member: str) -> _Class:
+        return self._classes.setdefault(self._leader(member), _Class())
+
+    def members(self) -> list[str]:
+        return list(self._leaders)
+
+    def of(self, member: str, kind: str) -> Domain:
+        """The values of an option of this type, or of an unknown, whose type is empty."""
+        key = (self._leader(member), kind)
+        if key not in self._domains:
+            self._domains[key] = _domain(self._class(member), kind)
+        return self._domains[key]
+
+
+def is_unknown_name(tree: Tree, atom: str) -> bool:
+    """Whether this undefined name may be an option in a part of the tree that is missing or unreadable."""
+    return (
+        (tree.open or atom in tree.doubtful) and is_name(atom) and atom not in tree.definitions and not is_number(atom)
+    )
+
+
+def _domain(group: _Class, kind: str) -> Domain:
+    width = group.free if group.relates else 1
+    coarse = width > _MAX_ORDERED
+    width = 1 if coarse else max(width, 1)
+    readings = {"", kind, *group.types} & {"", "int", "hex"}
+    points = {number((reading, text)) for text in group.constants for reading in readings}
+    points |= {bound(("", text), reading) for text in group.constants for reading in readings - {""}}
+    known = sorted(point for point in points if point is not None)
+    is_numeric = kind in ("int", "hex") or (not kind and bool(group.types) and group.types <= {"int", "hex"})
+    texts: list[str] = []
+    between: list[str] = []
+    if is_numeric or known:
+        is_hex = kind == "hex" or (not kind and group.types == {"hex"})
+        gaps = pairwise([min([0, *known]) - width - 1, *(known or [0]), max([0, *known]) + width + 1])
+        # Values next to the constants are the ones that a person would try.
+        fill = [value for low, high in gaps for value in range(low + 1, min(high, low + 1 + width))]
+        low, high, spell = (0, (1 << 64) - 1, hex) if is_hex else (SMALLEST, LARGEST, str)
+        texts += [spell(value) for value in known or [0] if low <= value <= high]
+        between += [spell(value) for value in fill if low <= value <= high]
+    if not is_numeric:
+        texts += sorted({"", *group.constants})
+        stems = (
+            sorted({"", *group.constants})
+            if group.ordered
+            else [max(["", *group.constants], key=lambda t: (len(t), t))]
+        )
+        between += [stem + ("!" if group.ordered else "x") * count for stem in stems for count in range(1, width + 1)]
+    return Domain(tuple(dict.fromkeys([*texts, *between])), frozenset(between if coarse else ()))

@@ -1,0 +1,165 @@
+"""The value of one option, given those of all that it reads. This is the evaluator's rule, as gates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kcslice.encoding import choices, scalars
+from kcslice.encoding.dependencies import dependency_lines
+from kcslice.encoding.domains import is_unknown_name
+from kcslice.encoding.prompts import answer, promote, visibility
+from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
+from kcslice.logic.circuit import FALSE, TRUE
+from kcslice.reading.expressions import probe_parts
+from kcslice.reading.model import SCALAR_TYPES, Property, is_choice
+
+if TYPE_CHECKING:
+    from kcslice.encoding.encoder import Encoder
+
+
+def encode(encoder: Encoder, name: str) -> Value:
+    tree = encoder.tree
+    if name in tree.doubtful:
+        return free(encoder, name, "doubt")
+    if name not in tree.definitions:
+        return free(encoder, name, "external") if is_unknown_name(tree, name) else Value()
+    alternatives = []
+    for kind, arches in tree.types(name).items():
+        arches &= encoder.arches
+        if not arches:
+            continue
+        if is_choice(name):
+            alternatives.append((arches, choices.encode(encoder, name, kind)))
+        elif kind in SCALAR_TYPES:
+            alternatives.append((arches, scalars.encode(encoder, name, kind)))
+        else:
+            for choice, mask in tree.choices.get(name, {}).items():
+                if mask & arches:
+                    alternatives.append((mask & arches, _member(encoder, name, kind, choice)))
+                    arches &= ~mask
+            if arches:
+                alternatives.append((arches, _plain(encoder, name, kind)))
+    if not alternatives and tree.open and not tree.types(name) and not is_choice(name):
+        return free(encoder, name, "external")  # An absent file may declare its type.
+    return encoder.join(alternatives)
+
+
+def free(encoder: Encoder, name: str, reason: str) -> Value:
+    """A value about which nothing is known but its type."""
+    circuit, tree = encoder.circuit, encoder.tree
+    low, high = encoder.free_tri((reason, name))
+    types = tree.types(name)
+    if is_choice(name):
+        chosen = {member.name: circuit.input((reason, name, member.name)) for member in tree.members.get(name, ())}
+        return Value((low, high), YES, TRUE, members={member: (YES, on, TRUE) for member, on in chosen.items()})
+    if not types:
+        # Of an unknown type: a tristate, or else a text.
+        is_text = circuit.both(-low, circuit.input((reason, name, "text")))
+        cases = {case: circuit.both(is_text, on) for case, on in encoder.free_cases((reason, name), name, "").items()}
+        cases["tristate", "n"] = circuit.both(-low, -is_text)
+        cases["tristate", "m"], cases["tristate", "y"] = circuit.both(low, -high), high
+        return Value((low, high), YES, TRUE, cases)
+    alternatives = []
+    for kind, arches in types.items():
+        if kind in SCALAR_TYPES:
+            value = Value(NO, YES, TRUE, encoder.free_cases((reason, name), name, kind))
+        else:
+            value = Value((low, low if kind == "bool" else high), YES, TRUE)
+        alternatives.append((arches, value))
+    return encoder.join(alternatives)
+
+
+def direct_dependency(encoder: Encoder, name: str) -> Tri:
+    """What a `select` is measured against. In `conf`, a definition without dependencies adds nothing to it."""
+    tree, tris, constrained = encoder.tree, [], 0
+    for entry in tree.definitions.get(name, ()):
+        if entry.arches & encoder.arches and entry.kind != "configdefault":
+            lines, choice = dependency_lines(tree, entry)
+            if lines or choice or encoder.semantics.kconfiglib:
+                tris.append(encoder.dependency(entry))
+                constrained |= entry.arches
+    unconstrained = encoder.present(tree.defined_on(name) & ~constrained)
+    return encoder.highest([*tris, (unconstrained, unconstrained)])
+
+
+def first_default(encoder: Encoder, name: str, kind: str) -> Tri:
+    circuit, (low, high) = encoder.circuit, NO
+    for line in reversed(encoder.tree.lines_of(name, "default", encoder.arches)):
+        applies = encoder.applies(line)
+        value = encoder.meet(encoder.relax(line, 1, _default_value(encoder, line, kind)), applies)
+        # The value is n where the line does not apply, so no gate is needed to say that it does.
+        low = circuit.either(value[0], circuit.both(-applies[0], low))
+        high = low if kind == "bool" else circuit.either(value[1], circuit.both(-applies[0], high))
+    return low, high
+
+
+def _default_value(encoder: Encoder, line: Property, kind: str) -> Tri:
+    low, high = encoder.expression(line.value)
+    if kind == "tristate" and isinstance(line.value, str) and line.value[0] == "$" and not probe_parts(line.value):
+        low = encoder.circuit.either(high, encoder.circuit.input(("unknown", line.value[1:], "m")))
+    return low, high
+
+
+def _plain(encoder: Encoder, name: str, kind: str) -> Value:
+    circuit, tree, semantics = encoder.circuit, encoder.tree, encoder.semantics
+    selects: list[Tri] = []
+    implies: list[Tri] = []
+    for line in tree.selectors.get(name, ()):
+        (selects if line.kind == "select" else implies).append(encoder.force(line))
+    visible = visibility(encoder, name, kind)
+    dependency = encoder.highest([encoder.dependency(entry) for entry in tree.definitions[name]])
+    dependency = promote(encoder, dependency, kind)
+    if tree.open:
+        external = encoder.free_tri(("external", name))
+        selects.append(encoder.meet(external, dependency) if tree.lines_of(name, "prompt") else external)
+    forced = promote(encoder, encoder.highest(selects), kind)
+    implied = promote(encoder, encoder.highest(implies), kind)
+    allowed = promote(encoder, direct_dependency(encoder, name), kind) if implied != NO else NO
+    if semantics.old_imply:
+        implied = encoder.meet(implied, (allowed[0], allowed[0]))
+
+    if (
+        encoder.base is None
+        and visible == dependency
+        and (implied == NO or (allowed == visible and not semantics.old_imply))
+    ):
+        # No default can reach what the prompt cannot.
+        own = encoder.meet(answer(encoder, name, kind)[1], visible) if visible != NO else NO
+    else:
+        own = first_default(encoder, name, kind)
+        if implied != NO:
+            raised = encoder.highest([own, implied])
+            if not semantics.old_imply:
+                raised = encoder.meet(raised, allowed)
+            own = circuit.select(implied[0], raised[0], own[0]), circuit.select(implied[0], raised[1], own[1])
+        own = _answered_or(encoder, name, kind, visible, own)
+    low, high = promote(encoder, encoder.highest([own, forced]), kind)
+    if semantics.old_imply:
+        high = circuit.either(high, circuit.both(low, implied[1]))
+    changeable = circuit.either(circuit.both(visible[0], -forced[0]), circuit.both(visible[1], -forced[1]))
+    return Value((low, high), visible, changeable)
+
+
+def _answered_or(encoder: Encoder, name: str, kind: str, visible: Tri, fallback: Tri) -> Tri:
+    if visible == NO:
+        return fallback
+    circuit = encoder.circuit
+    answered, user = answer(encoder, name, kind)
+    if visible[0] == visible[1] if encoder.base is None else fallback == NO and name not in encoder.base:
+        answered = TRUE  # No answer is then the same as one of the answers.
+    taken, user = circuit.both(visible[0], answered), encoder.meet(user, visible)
+    return circuit.select(taken, user[0], fallback[0]), circuit.select(taken, user[1], fallback[1])
+
+
+def _member(encoder: Encoder, name: str, kind: str, choice: str) -> Value:
+    circuit = encoder.circuit
+    visible, chosen, changeable = (encoder.value(choice).members or {}).get(name, (NO, FALSE, FALSE))
+    if not encoder.semantics.old_choices:
+        return Value((chosen, chosen), visible, changeable)
+    # A member that is not visible as y is evaluated like any option, except that nothing selects it.
+    own = NO if encoder.semantics.kconfiglib else first_default(encoder, name, kind)
+    if kind == "tristate":
+        own = _answered_or(encoder, name, kind, encoder.meet(visible, CONSTANTS["m"]), own)
+    low, high = promote(encoder, own, kind)
+    tri = circuit.select(visible[1], chosen, low), circuit.select(visible[1], chosen, high)
+    return Value(tri, visible, changeable)

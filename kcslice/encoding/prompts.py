@@ -1,0 +1,47 @@
+"""What the user is asked, and what the user answers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kcslice.encoding.values import CONSTANTS, Tri
+from kcslice.logic.circuit import TRUE
+
+if TYPE_CHECKING:
+    from kcslice.encoding.encoder import Encoder
+
+
+def promote(encoder: Encoder, tri: Tri, kind: str) -> Tri:
+    """m becomes y for all but a tristate, and for that too while modules are off."""
+    low, high = tri
+    if kind != "tristate" or low == high:
+        return low, low
+    circuit = encoder.circuit
+    return low, circuit.either(high, circuit.both(low, -encoder.modules()))
+
+
+def visibility(encoder: Encoder, name: str, kind: str) -> Tri:
+    prompts = encoder.tree.lines_of(name, "prompt", encoder.arches)
+    visible = encoder.highest([encoder.applies(line) for line in prompts])
+    if not prompts and any("transitional" in entry.flags for entry in encoder.tree.definitions[name]):
+        visible = (TRUE, TRUE)  # Its value is read from the old `.config`, as if it had a prompt.
+    return promote(encoder, visible, kind)
+
+
+def answer(encoder: Encoder, name: str, kind: str) -> tuple[int, Tri]:
+    """That the input `.config` has a line for a bool or tristate, and the value on that line."""
+    circuit = encoder.circuit
+    rivals = max((len(encoder.tree.members[choice]) for choice in encoder.tree.choices.get(name, ())), default=0)
+    low = circuit.input(("on", name), rivals)
+    high = low if kind == "bool" else circuit.both(low, circuit.input(("y", name)))
+    answered = changed(encoder, name, kind)
+    before = CONSTANTS.get(encoder.base.get(name, "")) if encoder.base else None
+    if before is None or (kind == "bool" and before[0] != before[1]):
+        return answered, (low, high)
+    return TRUE, (circuit.select(answered, low, before[0]), circuit.select(answered, high, before[1]))
+
+
+def changed(encoder: Encoder, name: str, kind: str) -> int:
+    """That the user answers a prompt anew. A bool member of a choice is only picked, which turns the others off."""
+    picked = kind == "bool" and name in encoder.tree.choices and (encoder.base or {}).get(name) != "y"
+    return encoder.circuit.input(("on" if picked else "answered", name))

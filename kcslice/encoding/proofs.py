@@ -1,0 +1,148 @@
+"""A minimal set of source lines that shows why something never happens.
+
+The proof is sought in a relaxed circuit of its own, so it does not depend on what else was asked before. There each
+option is a free value, and each line has a switch: off, the line may mean anything. An option is tied to its lines
+only once a counterexample relies on it. When no counterexample is left, switches are turned off one by one.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from kcslice.encoding import options, scalars
+from kcslice.encoding.domains import is_unknown_name
+from kcslice.encoding.encoder import Encoder
+from kcslice.encoding.values import YES, Cases, Tri, Value
+from kcslice.logic.circuit import FALSE, TRUE
+from kcslice.logic.prover import Prover
+from kcslice.logic.solver import Solver
+from kcslice.reading.expressions import atoms
+from kcslice.reading.model import Entry, Property, is_choice
+
+Goal = Callable[[Encoder], Sequence[int]]
+"""Builds, with the encoder that it is given, the literals that cannot hold together."""
+
+
+@dataclass(frozen=True)
+class Defined:
+    """The fact that an option has no other lines than those that it has."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Dead:
+    """The fact, proved elsewhere, that an option is never on."""
+
+    name: str
+
+
+Fact = Property | Entry | Defined | Dead
+"""An `Entry` is a choice, for its rule that one member is y."""
+
+
+class _Relaxed(Encoder):
+    def __init__(self, exact: Encoder, arches: int) -> None:
+        super().__init__(exact.tree, arches, like=exact)
+        self.exact = exact
+        self.switches: dict[Fact, int] = {}
+        self.owners: dict[int, str] = {}
+        """The option that each free input belongs to."""
+
+    def switch(self, fact: Fact) -> int:
+        if fact not in self.switches:
+            self.switches[fact] = self.circuit.input(("fact", len(self.switches)))
+        return self.switches[fact]
+
+    def relax(self, fact: Property | Entry, part: Hashable, tri: Tri) -> Tri:
+        if isinstance(fact, Property) and part == 0 and tri == YES:
+            return tri
+        switch = self.switch(fact)
+        low, high = self.free_tri(("off", (switch, part)))
+        return self.circuit.select(switch, tri[0], low), self.circuit.select(switch, tri[1], high)
+
+    def relax_cases(self, line: Property, cases: Cases, kind: str) -> Cases:
+        switch = self.switch(line)
+        anything = self.free_cases(("off", switch), line.entry.name, kind)
+        return scalars.merge(self.circuit, [(switch, cases), (-switch, anything)])
+
+    def value(self, name: str) -> Value:
+        value = self.values.get(name)
+        if value is None:
+            value = self.values[name] = self._stand_in(name)
+        return value
+
+    def _stand_in(self, name: str) -> Value:
+        tree, circuit = self.tree, self.circuit
+        exact = self.exact.value(name)
+        if name in self.exact.cycles or name in tree.doubtful or is_unknown_name(tree, name):
+            return options.free(self, name, "doubt")
+        if is_choice(name) or not tree.defined_on(name) & self.arches or not tree.types(name):
+            return options.encode(self, name)
+        start = len(circuit.gates)
+        value = Value()
+        if tree.is_boolean(name):
+            low, high = self.free_tri(("free", name))
+            value.tri = low, high if "tristate" in tree.types(name) else low
+        if exact.cases is not None:
+            kinds = [kind for kind in tree.types(name) if kind not in ("bool", "tristate")]
+            cases = [*exact.cases, *((kind, text) for kind in kinds for text in self.domains.of(name, kind).texts)]
+            distinct = list(dict.fromkeys(cases))
+            # The last pick is "no value", which an option has only where it is not of such a type.
+            absent = self.present(sum(tree.types(name)[kind] for kind in kinds)) != TRUE
+            value.cases = dict(zip(distinct, circuit.one_of(("free", name), len(distinct) + absent), strict=False))
+        self.owners.update((variable, name) for variable in range(start, len(circuit.gates)))
+        return value
+
+    def definition(self, name: str) -> int:
+        """That an option's free value is the one that its lines give."""
+        circuit, free, made = self.circuit, self.value(name), options.encode(self, name)
+        pairs = list(zip(free.tri, made.tri, strict=True))
+        cases = dict.fromkeys([*(free.cases or ()), *(made.cases or ())])
+        pairs += [((free.cases or {}).get(case, FALSE), (made.cases or {}).get(case, FALSE)) for case in cases]
+        return circuit.all(circuit.select(a, b, -b) for a, b in pairs)
+
+
+def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str = "") -> list[Fact]:
+    """The facts, nearest first, from which it follows that the goal never holds on these architectures.
+
+    An option other than the `subject` that is dead there is taken as a fact and not proved again.
+    """
+    relaxed = _Relaxed(exact, arches)
+    circuit, goals = relaxed.circuit, list(goal(relaxed))
+    solver = Solver(circuit, prover.meter)
+    ties: dict[str, int] = {}
+    while solver.solve([*goals, *relaxed.switches.values()]):
+        prover.meter.check()
+        seen: set[int] = set()
+        needs, reached, fresh = goals, set(), []
+        while needs:
+            inputs = circuit.justify(needs, solver.holds, seen)
+            names = [n for n in dict.fromkeys(relaxed.owners.get(abs(i), "") for i in inputs) if n and n not in reached]
+            reached.update(names)
+            fresh += [name for name in names if name not in ties]
+            needs = [ties[name] for name in names if name in ties]
+        if not fresh:
+            return []
+        for name in fresh:
+            lowest = exact.value(name).tri[0]
+            fact: Fact
+            if name != subject and exact.tree.is_boolean(name) and not prover.possible(lowest, exact.present(arches)):
+                fact, ties[name] = Dead(name), -relaxed.value(name).tri[0]
+            else:
+                fact = Defined(name)
+                relaxed.switch(fact)
+                ties[name] = relaxed.definition(name)
+            solver.require(-relaxed.switch(fact), ties[name])
+    facts = list(relaxed.switches)
+    order = sorted(facts[::-1], key=lambda fact: _is_deliberate(exact, fact))
+    kept = set(solver.minimal_core(goals, [relaxed.switches[fact] for fact in order]))
+    return [fact for fact in facts if relaxed.switches[fact] in kept]
+
+
+def _is_deliberate(encoder: Encoder, fact: Any) -> bool:
+    """Whether a fact may be there to switch something off. Of several reasons, that one is given."""
+    meant = encoder.tree.dialect.meant_dead
+    if isinstance(fact, Property):
+        return fact.kind == "depends" and any(atom == "n" or atom in meant for atom in atoms(fact.value))
+    return isinstance(fact, Defined) or (isinstance(fact, Dead) and fact.name in meant)

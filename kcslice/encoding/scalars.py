@@ -1,0 +1,123 @@
+"""The value of an int, hex or string option."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from kcslice.encoding.comparison import Case, bound, number
+from kcslice.encoding.prompts import visibility
+from kcslice.encoding.values import NO, Cases, Value
+from kcslice.logic.circuit import FALSE, TRUE, Circuit
+from kcslice.reading.expressions import Expression, is_name
+from kcslice.reading.model import Property
+
+if TYPE_CHECKING:
+    from kcslice.encoding.encoder import Encoder
+
+
+def encode(encoder: Encoder, name: str, kind: str) -> Value:
+    circuit, tree = encoder.circuit, encoder.tree
+    visible = visibility(encoder, name, kind)
+    lines = tree.lines_of(name, "default", encoder.arches)
+    *firsts, none = circuit.first(encoder.applies(line)[0] for line in lines)
+    options = [
+        (first, encoder.relax_cases(line, default_cases(encoder, line, kind), kind))
+        for first, line in zip(firsts, lines, strict=True)
+        if first != FALSE
+    ]
+    cases = merge(circuit, [*options, (none, {_empty(encoder, kind): TRUE})])
+    if tree.open and (visible == NO or encoder.base is None):
+        external = circuit.input(("external", name))
+        if visible != NO:
+            external = circuit.both(external, circuit.any(encoder.dependency(e)[0] for e in tree.definitions[name]))
+        cases = merge(circuit, [(external, encoder.free_cases(("external", name), name, kind)), (-external, cases)])
+    if visible != NO:
+        answered, user = circuit.input(("answered", name)), encoder.free_cases(("text", name), name, kind)
+        before = encoder.base.get(name) if encoder.base else None
+        if before is not None and (kind == "string" or number((kind, before)) is not None):
+            answered, user = TRUE, merge(circuit, [(answered, user), (-answered, {(kind, before): TRUE})])
+        taken = circuit.both(visible[0], answered)
+        if encoder.base is not None and encoder.semantics.old_choices and kind != "string":
+            # These evaluators drop an answer that is out of range, where later ones move it to the bound.
+            taken = circuit.both(taken, -outside(encoder, name, kind, user))
+        cases = merge(circuit, [(taken, user), (-taken, cases)])
+    if kind != "string":
+        cases = _clamp(encoder, name, kind, cases)
+    return Value(NO, visible, visible[0], cases)
+
+
+def merge(circuit: Circuit, alternatives: Iterable[tuple[int, Cases]]) -> Cases:
+    """The cases of whichever alternative holds. They exclude each other."""
+    terms: dict[Case, list[int]] = {}
+    for condition, cases in alternatives:
+        for case, literal in cases.items():
+            if (term := circuit.both(condition, literal)) != FALSE:
+                terms.setdefault(case, []).append(term)
+    return {case: circuit.any(literals) for case, literals in terms.items()}
+
+
+def default_cases(encoder: Encoder, line: Property, kind: str) -> Cases:
+    """The text that a default gives. Only a single name or constant gives any."""
+    if not isinstance(line.value, str):
+        return {_empty(encoder, kind): TRUE}
+    return merge(encoder.circuit, ((on, {(kind, case[1]): TRUE}) for case, on in _copied(encoder, line.value).items()))
+
+
+def _copied(encoder: Encoder, atom: Expression) -> Cases:
+    """As `Encoder.cases`, except that `conf` copies a bool or tristate as the text n, whatever its value."""
+    assert isinstance(atom, str)
+    cases = encoder.cases(atom)
+    if not is_name(atom) or encoder.semantics.kconfiglib:
+        return cases
+    return merge(encoder.circuit, ((on, {("", "n") if c[0] == "tristate" else c: TRUE}) for c, on in cases.items()))
+
+
+def _empty(encoder: Encoder, kind: str) -> Case:
+    return kind, "" if kind == "string" or encoder.semantics.empty_numbers else "0" if kind == "int" else "0x0"
+
+
+def ranges(encoder: Encoder, name: str) -> list[tuple[Property, int]]:
+    """Each `range` line, and when it is the one in force."""
+    lines = encoder.tree.lines_of(name, "range", encoder.arches)
+    return list(zip(lines, encoder.circuit.first(encoder.applies(line)[0] for line in lines), strict=False))
+
+
+def beyond(encoder: Encoder, kind: str, cases: Cases, limit: Expression, sign: int) -> Cases:
+    """For each value of the limit, that it has it and that the cases lie below it (sign -1) or above (1)."""
+    circuit, found = encoder.circuit, {}
+    numbers = [(sign * bound((kind, case[1]), kind), literal) for case, literal in cases.items()]
+    for case, literal in _copied(encoder, limit).items():
+        edge = sign * bound(case, kind)
+        found[case] = circuit.both(literal, circuit.any(on for value, on in numbers if value > edge))
+    return found
+
+
+def limit_cases(encoder: Encoder, limit: Expression, kind: str) -> Cases:
+    """The numbers that a bound can be, as values of the option that it bounds."""
+    spell = hex if kind == "hex" else str
+    return merge(
+        encoder.circuit, ((on, {(kind, spell(bound(c, kind))): TRUE}) for c, on in _copied(encoder, limit).items())
+    )
+
+
+def outside_line(encoder: Encoder, kind: str, cases: Cases, line: Property) -> int:
+    low, high = beyond(encoder, kind, cases, line.value, -1), beyond(encoder, kind, cases, line.high, 1)
+    return encoder.circuit.any([*low.values(), *high.values()])
+
+
+def outside(encoder: Encoder, name: str, kind: str, cases: Cases) -> int:
+    circuit = encoder.circuit
+    return circuit.any(circuit.both(on, outside_line(encoder, kind, cases, line)) for line, on in ranges(encoder, name))
+
+
+def _clamp(encoder: Encoder, name: str, kind: str, cases: Cases) -> Cases:
+    circuit = encoder.circuit
+    moved: list[tuple[int, Cases]] = []
+    for line, in_force in ranges(encoder, name):
+        low = beyond(encoder, kind, cases, line.value, -1)
+        not_low = circuit.both(in_force, -circuit.any(low.values()))
+        moved += [(in_force, {(kind, case[1]): on}) for case, on in low.items()]
+        moved += [(not_low, {(kind, case[1]): on}) for case, on in beyond(encoder, kind, cases, line.high, 1).items()]
+    clamped = merge(circuit, moved)
+    return merge(circuit, [(TRUE, clamped), (-circuit.any(clamped.values()), cases)]) if clamped else cases

@@ -1,0 +1,170 @@
+"""The few settings that make something happen.
+
+A search guided by the cost of each literal finds inputs that suffice. Settings are then dropped while the goal
+still holds, under several toolchains at once, so that a witness does not lean on a probe by accident.
+"""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from kcslice.encoding.encoder import Encoder
+from kcslice.logic.circuit import TRUE
+from kcslice.logic.prover import Prover
+
+_USER = ("on", "y", "answered", "text")
+_TOOLCHAINS = 32
+_NEVER = 1 << 40
+
+
+@dataclass(frozen=True)
+class Witness:
+    arch: str
+    settings: dict[str, str]
+    """Answers to prompts, as they are written in a `.config`. All other options keep their defaults."""
+    assumes: tuple[str, ...] = ()
+    """What must hold besides, of the toolchain or of files that are absent."""
+
+
+class Witnesses:
+    """The encoder must have a base."""
+
+    def __init__(self, encoder: Encoder, prover: Prover) -> None:
+        self.encoder = encoder
+        self.prover = prover
+        self._costs: dict[int, dict[int, int]] = {}
+
+    def origin(self, variable: int) -> tuple[str, Any, bool]:
+        """Who decides an input, what it is about, and whether it is part of a pick among several values."""
+        key: Any = self.encoder.circuit.keys[variable]
+        return (key[0], key[1], False) if isinstance(key[0], str) else (key[0][0], key[0][1], True)
+
+    def ordinary(self, unknown: bool, doubt: bool = False) -> list[int]:
+        """Inputs for a current toolchain on which every probe succeeds, and for no absent file having a say."""
+        given = []
+        for variable in self.encoder.circuit.keys:
+            who, _, picks = self.origin(variable)
+            if who not in _USER and who != "variant":
+                holds = not picks and {"probe": True, "unknown": unknown, "doubt": doubt}.get(who, False)
+                given.append(variable if holds else -variable)
+        return given
+
+    def example(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> list[int] | None:
+        return self.prover.example([*goals, self.encoder.present(arch)], given, lambda on: self._cost(on, arch))
+
+    def find(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> Witness | None:
+        """On the architecture with this bit."""
+        example = self.example(goals, arch, given)
+        if example is None:
+            return None
+        groups: dict[tuple[bool, Any], list[int]] = {}
+        fixed = []
+        for literal in example:
+            who, subject, _ = self.origin(abs(literal))
+            if who == "variant":
+                fixed.append(literal)
+            else:
+                groups.setdefault((who in _USER, subject if who in _USER else (who, subject)), []).append(literal)
+        # What is assumed goes first: a setting more is better than a need for a certain toolchain.
+        keys = sorted((key for key in groups if not key[0] or max(groups[key]) > 0), key=lambda key: (key[0], str(key)))
+        goal = self.encoder.circuit.all(goals)
+        while True:
+            # One pass tries each group alone, and each run of groups from the start.
+            spare = [
+                key
+                for key, ok in zip(keys, self._holds(goal, fixed, groups, keys, [[k] for k in keys]), strict=True)
+                if ok
+            ]
+            if not spare:
+                break
+            runs = [spare[: length + 1] for length in range(len(spare))]
+            dropped = max(
+                (run for run, ok in zip(runs, self._holds(goal, fixed, groups, keys, runs), strict=True) if ok),
+                key=len,
+                default=spare[:1],
+            )
+            keys = [key for key in keys if key not in dropped]
+        settings = {key[1]: self._setting(key[1], groups[key], arch) for key in keys if key[0]}
+        assumes = tuple(self._assumption(key[1][0], key[1][1], groups[key]) for key in keys if not key[0])
+        order = {name: index for index, name in enumerate(self.encoder.tree.definitions) if name in settings}
+        return Witness("".join(self.encoder.tree.arch_names(arch)), {name: settings[name] for name in order}, assumes)
+
+    def _holds(
+        self, goal: int, fixed: list[int], groups: dict[Any, list[int]], keys: list[Any], trials: list[list[Any]]
+    ) -> list[bool]:
+        """For each trial, whether the goal holds under all toolchains without the groups that it names."""
+        block, full = (1 << _TOOLCHAINS) - 1, (1 << _TOOLCHAINS * len(trials)) - 1
+        kept = dict.fromkeys(keys, full)
+        for index, trial in enumerate(trials):
+            for key in trial:
+                kept[key] ^= block << _TOOLCHAINS * index
+        lanes = {literal: kept[key] for key in keys for literal in groups[key]} | dict.fromkeys(fixed, full)
+
+        def inputs(variable: int) -> int:
+            who, _, _ = self.origin(variable)
+            rest = 0
+            if who not in _USER and who != "variant" and (who != "external" or variable in lanes):
+                # The first toolchain has everything, the second nothing.
+                bits = random.Random(str(self.encoder.circuit.keys[variable])).getrandbits(_TOOLCHAINS) & ~2 | 1
+                rest = bits * (full // block)
+            return (rest | lanes.get(variable, 0)) & ~lanes.get(-variable, 0)
+
+        holds = self.encoder.circuit.evaluate(goal, inputs, full, {})
+        return [holds >> _TOOLCHAINS * index & block == block for index in range(len(trials))]
+
+    def _setting(self, name: str, literals: list[int], arch: int) -> str:
+        encoder = self.encoder
+        kind = encoder.tree.type_of(name, arch)
+        true: list[Any] = [encoder.circuit.keys[literal] for literal in literals if literal > 0]
+        if kind in ("bool", "tristate"):
+            return "n" if ("on", name) not in true else "y" if kind == "bool" or ("y", name) in true else "m"
+        texts = encoder.domains.of(name, kind).texts
+        return texts[min((key[2] for key in true if not isinstance(key[0], str)), default=-1)]
+
+    def _assumption(self, who: str, subject: str, literals: list[int]) -> str:
+        if who == "probe":
+            return f"the probe `{subject}` {'succeeds' if literals[0] > 0 else 'fails'}"
+        if who == "unknown":
+            return f"{subject} has a suitable value"
+        return f"an absent file sets {subject}" if who == "external" else f"{subject} has a suitable value"
+
+    def _cost(self, literal: int, arch: int) -> int:
+        """Roughly how much has to be set to make a literal true. Shared gates count twice, and conflicts not at all."""
+        gates, costs = self.encoder.circuit.gates, self._costs.get(arch)
+        if costs is None:
+            costs = self._costs[arch] = {TRUE: 0, -TRUE: _NEVER}
+            for pick in self._arch_inputs(arch):
+                costs[pick], costs[-pick] = 0, _NEVER
+        stack = [(literal, 0, 0 if literal > 0 else _NEVER)]
+        while stack:
+            node, index, cost = stack.pop()
+            if node in costs:
+                continue
+            operands, sign = gates[abs(node)], 1 if node > 0 else -1
+            while index < len(operands) and (cost < _NEVER if sign > 0 else cost):
+                operand = sign * operands[index]
+                known = costs.get(operand)
+                if known is None:
+                    stack += (node, index, cost), (operand, 0, 0 if operand > 0 else _NEVER)
+                    break
+                cost = cost + known if sign > 0 else min(cost, known)
+                index += 1
+            else:
+                costs[node] = min(cost, _NEVER) if operands else self._input_cost(node)
+        return costs[literal]
+
+    def _arch_inputs(self, arch: int) -> list[int]:
+        circuit = self.encoder.circuit
+        selector = self.encoder.dimension.selectors[self.encoder.bits.index(arch)]
+        return circuit.justify([selector], bool, set())
+
+    def _input_cost(self, literal: int) -> int:
+        who, _, picks = self.origin(abs(literal))
+        if who in _USER:
+            return 0 if literal < 0 else 2 if who == "y" else 10
+        if who == "probe":
+            return 100 if literal > 0 else 1000
+        if who == "unknown":
+            return 1000 if literal > 0 or not picks else 20
+        return 0 if literal < 0 else 5000

@@ -1,0 +1,178 @@
+"""A hash-consed circuit of AND gates with signed literals.
+
+Gates are only ever added, and a gate's operands are older than the gate. So a literal means the same function for
+the circuit's whole life, equal formulas share their gates, and every input vector is a solution.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+
+from kcslice.logic.cnf import Cnf
+
+TRUE, FALSE = 1, -1
+
+
+class Circuit:
+    def __init__(self) -> None:
+        self.gates: list[tuple[int, ...]] = [(), ()]
+        """The operands of each variable. An input has none, and neither has the constant, variable 1."""
+        self.inputs: dict[Hashable, int] = {}
+        self.keys: dict[int, Hashable] = {}
+        self.odds: dict[int, int] = {}
+        """For an input that picks one of n things: n. It only guides the simulation."""
+        self._known: dict[tuple[int, ...], int] = {}
+
+    def input(self, key: Hashable, odds: int = 0) -> int:
+        """The same key gives the same input."""
+        variable = self.inputs.get(key)
+        if variable is None:
+            variable = self.inputs[key] = len(self.gates)
+            self.gates.append(())
+            self.keys[variable] = key
+            if odds:
+                self.odds[variable] = odds
+        return variable
+
+    def both(self, a: int, b: int) -> int:
+        if a == TRUE:
+            return b
+        if b == TRUE or a == b:
+            return a
+        if a == FALSE or b == FALSE or a == -b:
+            return FALSE
+        operands = (a, b) if a < b else (b, a)
+        gate = self._known.get(operands)
+        if gate is None:
+            gate = self._known[operands] = len(self.gates)
+            self.gates.append(operands)
+        return gate
+
+    def either(self, a: int, b: int) -> int:
+        return -self.both(-a, -b)
+
+    def all(self, literals: Iterable[int]) -> int:
+        distinct = set(literals)
+        distinct.discard(TRUE)
+        if len(distinct) < 2:
+            return distinct.pop() if distinct else TRUE
+        for literal in distinct:
+            if literal == FALSE or -literal in distinct:
+                return FALSE
+        operands = tuple(sorted(distinct))
+        gate = self._known.get(operands)
+        if gate is None:
+            gate = self._known[operands] = len(self.gates)
+            self.gates.append(operands)
+        return gate
+
+    def any(self, literals: Iterable[int]) -> int:
+        return -self.all([-literal for literal in literals])
+
+    def select(self, condition: int, then: int, otherwise: int) -> int:
+        if then == otherwise:
+            return then
+        if then == TRUE:
+            return self.either(condition, otherwise)
+        if otherwise == TRUE:
+            return self.either(-condition, then)
+        return self.either(self.both(condition, then), self.both(-condition, otherwise))
+
+    def first(self, conditions: Iterable[int]) -> list[int]:
+        """For each condition, that it is the first to hold; and last, that none does."""
+        found, none = [], TRUE
+        for condition in conditions:
+            found.append(self.both(none, condition))
+            none = self.both(none, -condition)
+        return [*found, none]
+
+    def one_of(self, key: Hashable, number: int) -> list[int]:
+        """So many literals, of which every input vector makes exactly one true."""
+        return self.first([self.input((key, number, index), number - index) for index in range(number - 1)])
+
+    def cone(self, literals: Iterable[int], known: set[int] | None = None) -> list[int]:
+        """The variables that feed these literals, operands first. Those `known` are left out, and the rest added."""
+        seen = set() if known is None else known
+        gates, found = self.gates, []
+        for literal in literals:
+            if abs(literal) not in seen:
+                seen.add(abs(literal))
+                found.append(abs(literal))
+        for variable in found:
+            for operand in gates[variable]:
+                if operand < 0:
+                    operand = -operand
+                if operand not in seen:
+                    seen.add(operand)
+                    found.append(operand)
+        found.sort()
+        return found
+
+    def clauses(self, variables: Iterable[int], number: Callable[[int], int] | None = None) -> Iterator[list[int]]:
+        """Tseitin's clauses for these gates, with each literal renamed by `number`."""
+        for variable in variables:
+            operands: Sequence[int] = self.gates[variable]
+            gate = variable
+            if number:
+                gate, operands = number(variable), [number(operand) for operand in operands]
+            if operands:
+                for operand in operands:
+                    yield [-gate, operand]
+                yield [gate, *[-operand for operand in operands]]
+            elif variable == TRUE:
+                yield [gate]
+
+    def formula(self, outputs: Sequence[int], required: Sequence[int] = ()) -> Cnf:
+        """The cone of the outputs where the `required` literals hold. Variable i is output i - 1, and is shown."""
+        cone = self.cone([*outputs, *required])
+        numbers: dict[int, int] = {}
+        copies = []
+        for index, literal in enumerate(outputs, 1):
+            if literal in numbers:
+                copies += [[-index, numbers[literal]], [index, -numbers[literal]]]
+            else:
+                numbers[literal], numbers[-literal] = index, -index
+        total = len(outputs)
+        for variable in cone:
+            if variable not in numbers:
+                total += 1
+                numbers[variable], numbers[-variable] = total, -total
+        clauses = [*self.clauses(cone, numbers.__getitem__), *copies, *([numbers[literal]] for literal in required)]
+        return Cnf(total, clauses, list(range(1, len(outputs) + 1)))
+
+    def evaluate(self, literal: int, inputs: Callable[[int], int], full: int, values: dict[int, int]) -> int:
+        """The vectors, as bits of `full`, that make a literal true. A gate that is settled reads no further operand."""
+        values[TRUE] = full
+        stack = [(abs(literal), 0, full)]
+        while stack:
+            variable, index, value = stack.pop()
+            operands = self.gates[variable]
+            if variable in values:
+                continue
+            while value and index < len(operands):
+                operand = operands[index]
+                known = values.get(abs(operand))
+                if known is None:
+                    stack += (variable, index, value), (abs(operand), 0, full)
+                    break
+                value &= known if operand > 0 else ~known
+                index += 1
+            else:
+                values[variable] = value if operands else inputs(variable)
+        return values[literal] if literal > 0 else values[-literal] ^ full
+
+    def justify(self, literals: Iterable[int], holds: Callable[[int], bool], seen: set[int]) -> list[int]:
+        """Input literals that alone make these true, given a solution. What is `seen` is taken as justified."""
+        stack, needed = list(literals), []
+        while stack:
+            literal = stack.pop()
+            if literal in seen:
+                continue
+            seen.add(literal)
+            operands = self.gates[abs(literal)]
+            if not operands:
+                if literal != TRUE:
+                    needed.append(literal)
+            elif literal > 0:
+                stack += operands
+            elif not any(-operand in seen for operand in operands):
+                stack.append(-min((operand for operand in operands if not holds(operand)), key=abs))
+        return needed

@@ -1,0 +1,61 @@
+"""Decides whether literals of a circuit can be true: by simulation, then by a short search, then by SAT."""
+
+from collections.abc import Callable, Sequence
+
+from kcslice.logic.budget import Meter
+from kcslice.logic.circuit import FALSE, TRUE, Circuit
+from kcslice.logic.search import search
+from kcslice.logic.simulation import LANES, Simulation
+from kcslice.logic.solver import Solver
+
+
+class Prover:
+    """Keeps its verdicts, which stay right as the circuit grows."""
+
+    def __init__(self, circuit: Circuit, meter: Meter | None = None) -> None:
+        self.circuit = circuit
+        self.meter = meter or Meter()
+        self.simulation = Simulation(circuit)
+        self._verdicts: dict[tuple[int, ...], bool] = {}
+        self._solver: Solver | None = None
+
+    def possible(self, *literals: int) -> bool:
+        """Whether some input makes them all true. Raises `ExhaustedError` when the meter's budget runs out."""
+        if FALSE in literals:
+            return False
+        lanes = -1
+        for literal in literals:
+            if literal != TRUE:
+                lanes &= self.simulation.lanes(literal)
+        if lanes:
+            return True
+        verdict = self._verdicts.get(literals)
+        if verdict is None:
+            self.meter.check()
+            found = search(self.circuit, literals, self._rarity)
+            verdict = self._verdicts[literals] = self.solver().solve(literals) if found is None else bool(found)
+        return verdict
+
+    def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:
+        """Input literals that alone make the goals true and agree with the `given` ones; None if there are none."""
+        self.meter.check()
+        found = search(self.circuit, [*goals, *given], cost)
+        if found is not None:
+            return self.circuit.justify(goals, lambda literal: -literal not in found, set()) if found else None
+        solver = Solver(self.circuit, self.meter)
+        cone = set(self.circuit.cone(goals))
+        solver.load(goals)
+        solver.prefer([min(variable, -variable, key=cost) for variable in cone if variable in self.circuit.keys])
+        if not solver.solve([*(literal for literal in given if abs(literal) in cone), *goals]):
+            return None
+        return self.circuit.justify(goals, solver.holds, set())
+
+    def _rarity(self, literal: int) -> int:
+        return -self.simulation.lanes(literal).bit_count() if self.circuit.gates[abs(literal)] else -LANES
+
+    def solver(self) -> Solver:
+        """The one solver that learns from all questions."""
+        if self._solver is None:
+            self._solver = Solver(self.circuit)
+        self._solver.meter = self.meter
+        return self._solver

@@ -1,0 +1,61 @@
+"""Evaluates a circuit on many random input vectors at once, each one bit of a Python integer."""
+
+import random
+from functools import cache
+
+from kcslice.logic.circuit import Circuit
+
+LANES = 2048
+_BYTES = LANES // 8
+_POOL_BITS = 1 << 17
+# How often an input is true in each of eight neighbouring lanes, in 32nds. Deep options need nearly all their
+# dependencies on, and what they exclude needs nearly all its selectors off.
+_DENSITIES = (31, 31, 30, 28, 24, 16, 8, 2)
+
+
+def _random_bits(generator: random.Random, numerator: int, digits: int) -> int:
+    """Bits that are each set with the probability `numerator` / 2 ** `digits`."""
+    bits = 0
+    for digit in range(digits):
+        fresh = generator.getrandbits(_POOL_BITS)
+        bits = bits | fresh if numerator >> digit & 1 else bits & fresh
+    return bits
+
+
+@cache
+def _pool(odds: int) -> bytes:
+    generator = random.Random(odds)
+    if odds:
+        bits = _random_bits(generator, max(1, 1024 // odds), 10)
+    else:
+        every_eighth = int.from_bytes(b"\1" * (_POOL_BITS // 8))
+        bits = sum(_random_bits(generator, d, 5) & every_eighth << lane for lane, d in enumerate(_DENSITIES))
+    return bits.to_bytes(_POOL_BITS // 8)
+
+
+class Simulation:
+    """Follows its circuit as that grows."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self.full = (1 << LANES) - 1
+        self.values = [0, self.full]
+        self._generator = random.Random(0)
+
+    def update(self) -> None:
+        values, full, odds, offset = self.values, self.full, self.circuit.odds, self._generator.random
+        for operands in self.circuit.gates[len(values) :]:
+            if operands:
+                value = full
+                for operand in operands:
+                    value &= values[operand] if operand > 0 else values[-operand] ^ full
+            else:
+                start = int(offset() * (_POOL_BITS // 8 - _BYTES))
+                value = int.from_bytes(_pool(min(odds.get(len(values), 0), 64))[start : start + _BYTES])
+            values.append(value)
+
+    def lanes(self, literal: int) -> int:
+        """The vectors that make a literal true."""
+        if abs(literal) >= len(self.values):
+            self.update()
+        return self.values[literal] if literal > 0 else self.values[-literal] ^ self.full

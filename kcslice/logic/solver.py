@@ -1,0 +1,86 @@
+"""An incremental SAT solver over a circuit, which is given only the cones that it is asked about."""
+
+from collections.abc import Iterable, Sequence
+
+from kcslice.logic.budget import Meter
+from kcslice.logic.circuit import Circuit
+
+_PROPAGATIONS_PER_CHECK = 2_000_000
+_FEW = 24
+
+
+class Solver:
+    def __init__(self, circuit: Circuit, meter: Meter | None = None) -> None:
+        from pysat.solvers import Minisat22
+
+        self.circuit = circuit
+        self.meter = meter
+        self._native = Minisat22()
+        self._loaded: set[int] = set()
+        self._numbers: dict[int, int] = {}
+        self._literals = [0]
+        self._model: list[int] | None = None
+
+    def load(self, literals: Iterable[int]) -> None:
+        cone = self.circuit.cone(literals, self._loaded)
+        numbers = self._numbers
+        for number, variable in enumerate(cone, len(self._literals)):
+            numbers[variable], numbers[-variable] = number, -number
+        self._literals += cone
+        add = self._native.add_clause
+        for clause in self.circuit.clauses(cone, numbers.__getitem__):
+            add(clause)
+
+    def require(self, *clause: int) -> None:
+        """Allow only solutions in which one of these literals holds."""
+        self.load(clause)
+        self._native.add_clause([self._numbers[literal] for literal in clause])
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Try these values first."""
+        self._native.set_phases([self._numbers[literal] for literal in literals if literal in self._numbers])
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        """Raises `ExhaustedError` when the meter's budget runs out."""
+        self.load(assumptions)
+        self._model = None
+        numbers = [self._numbers[literal] for literal in assumptions]
+        while True:
+            self._native.prop_budget(_PROPAGATIONS_PER_CHECK)
+            answer = self._native.solve_limited(numbers, expect_interrupt=True)
+            if answer is not None:
+                return bool(answer)
+            if self.meter:
+                self.meter.check()
+
+    def holds(self, literal: int) -> bool:
+        """In the last solution. An input that the solver has not met is false."""
+        if self._model is None:
+            self._model = self._native.get_model() or []
+        number = self._numbers.get(abs(literal), 0)
+        return (0 < number <= len(self._model) and self._model[number - 1] > 0) == (literal > 0)
+
+    def core(self) -> set[int]:
+        """Assumptions of the last call that have no solution together."""
+        literals = self._literals
+        return {literals[number] if number > 0 else -literals[-number] for number in self._native.get_core() or ()}
+
+    def minimal_core(self, fixed: Sequence[int], candidates: Sequence[int]) -> list[int]:
+        """Of candidates that have no solution with the `fixed` literals, some from which none can be left out.
+
+        Earlier candidates are dropped first, as long as there are few; of many, all that the solver did not use are
+        dropped at once. The last call must have been the one that found no solution.
+        """
+        kept: list[int] = []
+        left, refuted = list(reversed(candidates)), True
+        while left:
+            if refuted and len(left) > _FEW:
+                core = self.core()
+                left = [literal for literal in left if literal in core]
+                refuted = False
+                continue
+            literal = left.pop()
+            refuted = not self.solve([*fixed, *kept, *left])
+            if not refuted:
+                kept.append(literal)
+        return kept
