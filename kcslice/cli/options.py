@@ -1,0 +1,95 @@
+"""The flags that all commands share, and the workspace that they describe."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from kcslice.errors import KcsliceError
+
+if TYPE_CHECKING:
+    from kcslice.logic.budget import Budget
+    from kcslice.workspace.settings import Settings
+    from kcslice.workspace.workspace import Workspace
+
+
+def comma_list(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def _seconds(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number of seconds")
+
+
+def _jobs(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a positive number")
+    return int(text)
+
+
+def add_tree_arguments(parser: argparse.ArgumentParser, formats: Sequence[str] = ("text", "json")) -> None:
+    parser.add_argument("--format", choices=formats, default="text", help="of the result (default: text)")
+    parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="then answer 'unknown', with status 3")
+    parser.add_argument("-j", "--jobs", type=_jobs, metavar="N", help="processes to use at most (default: all cores)")
+    tree = parser.add_argument_group("the tree (found without these; also in .kcslice.toml)")
+    tree.add_argument("--root", default="", metavar="DIR", help="the folder that `source` paths start from")
+    tree.add_argument("--kconfig", default="", metavar="FILE", help="the top file")
+    tree.add_argument("--dialect", default="", metavar="NAME", help="the project whose syntax and rules to follow")
+    tree.add_argument("--arch", type=comma_list, action="extend", default=[], metavar="A,B", help="architectures")
+    tree.add_argument("-D", dest="defines", action="append", default=[], metavar="NAME=VALUE", help="set a variable")
+    tree.add_argument("--build-dir", default="", metavar="DIR", help="use the files that this build generated")
+    tree.add_argument("--base", default="", metavar="DIR", help="the tree that this application or component builds on")
+    tree.add_argument(
+        "--run-probes", action="store_true", help="run the tree's $(shell,...) commands; only if you trust it"
+    )
+
+
+def settings_of(arguments: argparse.Namespace) -> "Settings":
+    from kcslice.workspace.settings import Settings
+
+    for define in arguments.defines:
+        if not define.partition("=")[0] or "=" not in define:
+            raise KcsliceError(f"-D {define}: expected NAME=VALUE")
+    kconfig = arguments.kconfig
+    if (
+        kconfig
+        and os.path.isfile(kconfig)
+        and (not arguments.root or not os.path.isfile(os.path.join(arguments.root, kconfig)))
+    ):
+        kconfig = os.path.abspath(kconfig)
+    return Settings(
+        root=arguments.root,
+        kconfig=kconfig,
+        dialect=arguments.dialect,
+        arch=tuple(arguments.arch),
+        defines=dict(define.split("=", 1) for define in arguments.defines),
+        build_dir=arguments.build_dir and os.path.abspath(arguments.build_dir),
+        base=arguments.base and os.path.abspath(arguments.base),
+        select=tuple(getattr(arguments, "select", ())),
+        ignore=tuple(getattr(arguments, "ignore", ())),
+        run_probes=arguments.run_probes,
+    )
+
+
+def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> tuple["Workspace", list[str]]:
+    """The workspace of the first path, and all paths as it names them. They count from here, or else from the root."""
+    from kcslice.workspace.workspace import Workspace
+
+    workspace = Workspace(paths[0] if paths and os.path.exists(paths[0]) else ".", settings_of(arguments))
+    names = []
+    for path in paths:
+        name = workspace.relative(os.path.abspath(path))
+        is_here = os.path.exists(path) and not (os.path.isabs(name) and workspace.files.exists(path))
+        names.append(name if is_here else path)
+    return workspace, workspace.scope(names)
+
+
+def budget_of(arguments: argparse.Namespace) -> "Budget":
+    from kcslice.logic.budget import Budget
+
+    return Budget(arguments.timeout)

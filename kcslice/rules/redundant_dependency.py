@@ -1,0 +1,56 @@
+"""A `depends on` that the enclosing blocks and the entry's earlier lines already force."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from kcslice.encoding.dependencies import dependency_lines
+from kcslice.encoding.encoder import Encoder
+from kcslice.encoding.values import Tri
+from kcslice.reading.model import Property
+from kcslice.rules.analysis import Analysis, Site, symbol_of
+from kcslice.rules.findings import Claim
+from kcslice.rules.wording import describe, title
+
+
+def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
+    encoder, possible = analysis.encoder, analysis.possible
+    for lines in analysis.lines(sites, "depends"):
+        entry = lines[0].entry
+        if entry.kind == "if" or any(possible(way) for line in lines for way in _lowers(encoder, line)):
+            continue
+        # A line that is always true, or that stands in a dead block, is not forced by its surroundings.
+        if any(
+            possible(_before(encoder, line)[0])
+            and possible(-encoder.requirement(line)[1], encoder.present(line.arches))
+            for line in lines
+        ):
+            details = partial(_details, analysis, lines)
+            yield analysis.claim(
+                "redundant-dependency", symbol_of(entry), lines, details, analysis.text_of(lines[0]), True
+            )
+
+
+def _before(encoder: Encoder, line: Property) -> Tri:
+    lines, choice = dependency_lines(encoder.tree, line.entry)
+    here = encoder.present(line.arches)
+    tris = [(here, here), *map(encoder.requirement, lines[: lines.index(line)])]
+    return encoder.meet_all([*tris, encoder.value(choice).tri] if choice else tris)
+
+
+def _lowers(encoder: Encoder, line: Property) -> set[int]:
+    """The ways in which the line is lower than what stands before it."""
+    before, own = _before(encoder, line), encoder.expression(line.value)
+    return {encoder.circuit.both(before[wire], -own[wire]) for wire in (0, 1)}
+
+
+def _details(analysis: Analysis, lines: list[Property]) -> dict[str, Any]:
+    line = lines[0]
+    arches = sum({bit for each in lines for bit in analysis.encoder.bits if bit & each.arches})
+    facts = analysis.proof(lambda e: [e.circuit.any(way for each in lines for way in _lowers(e, each))], arches)
+    return {
+        "severity": "hint",
+        "message": f"`{analysis.text_of(line)}` of {title(line.entry)} is already forced by its surroundings",
+        "related": describe(analysis.tree, facts, arches, line.entry.name),
+        "fix": analysis.removal(line),
+    }

@@ -1,0 +1,61 @@
+"""A name that no architecture defines."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from kcslice.reading.expressions import comparisons, is_number, truth_atoms
+from kcslice.reading.model import Property
+from kcslice.reading.tree import Tree
+from kcslice.rules.analysis import Analysis, Site
+from kcslice.rules.findings import Claim, Fix
+
+_BARE_HEX = re.compile("[0-9a-fA-F]+$")
+
+
+def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
+    tree = analysis.tree
+    defined = tree.definitions
+    for site in sites:
+        found: dict[tuple[int, str], list[Property]] = {}
+        for entry in site:
+            for line in (*entry.depends, *entry.properties):
+                for name in (*line.names, str(line.value)) if line.kind in ("select", "imply") else line.names:
+                    if name not in defined and name not in tree.doubtful and not _is_constant(tree, line, name):
+                        found.setdefault((line.line, name), []).append(line)
+        for (_, name), lines in found.items():
+            details = partial(_details, analysis, lines[0], name)
+            subject = f"{lines[0].entry.name} {lines[0].kind}"
+            yield analysis.claim("undefined-symbol", name, lines, details, subject, is_hint=tree.open)
+
+
+def _is_constant(tree: Tree, line: Property, name: str) -> bool:
+    """Whether a word without quotes is there as a value."""
+    if is_number(name) or name[0] == "$":
+        return True
+    if name in truth_atoms(line.condition) or line.kind in ("select", "imply", "depends", "visible"):
+        kinds = set()
+    else:
+        kinds = set(tree.types(line.entry.name)) if line.entry.name and name in (line.value, line.high) else set()
+    for expression in (line.condition, line.value):
+        for _, left, right in comparisons(expression):
+            if name in (left, right):
+                kinds.update(tree.types(right if name == left else left))
+    return ("hex" in kinds and bool(_BARE_HEX.match(name))) or ("string" in kinds and not name.isupper())
+
+
+def _details(analysis: Analysis, line: Property, name: str) -> dict[str, Any]:
+    tree, path = analysis.tree, line.entry.path
+    place = tree.place(path, line.line, name)
+    near = analysis.speller.suggest(name, path, line.entry.name)
+    written = any(tree.mentions(path, line.line, name))
+    fix = Fix(f"Change to {near}", place.line, place.column, place.line, place.end_column, near)
+    stray = name == "CONFIG_" + near
+    return {
+        "severity": "hint" if tree.open else "warning",
+        "place": place,
+        "message": f"{name} is defined nowhere" + (", unless in a file that is absent" if tree.open else ""),
+        "help": f"drop the CONFIG_ prefix: {near}" if stray else f"did you mean {near}?" if near else "",
+        "fix": fix if near and written else None,
+    }

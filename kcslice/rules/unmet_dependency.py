@@ -1,0 +1,107 @@
+"""A `select` that can raise an option above its dependencies."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from kcslice.encoding.dependencies import dependency_lines
+from kcslice.encoding.options import direct_dependency
+from kcslice.encoding.prompts import promote
+from kcslice.encoding.values import Tri
+from kcslice.logic.circuit import FALSE
+from kcslice.reading.expressions import Expression, conjuncts, show
+from kcslice.reading.model import Property
+from kcslice.rules.analysis import Analysis, Site
+from kcslice.rules.cure import cure
+from kcslice.rules.findings import Claim
+from kcslice.rules.wording import describe, title
+
+
+def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
+    tree, encoder, circuit = analysis.tree, analysis.encoder, analysis.circuit
+    here, allowed = encoder.present(analysis.focus), {}
+    for site_lines in analysis.lines(sites, "select"):
+        for target in dict.fromkeys(str(line.value) for line in site_lines):
+            if not tree.is_boolean(target):
+                continue
+            if target not in allowed:
+                allowed[target] = direct_dependency(encoder, target)
+            if allowed[target][1] == here:
+                continue
+            lines = [line for line in site_lines if line.value == target and line.entry.name]
+            force = encoder.highest([encoder.force(line) for line in lines])
+            goal = circuit.any(
+                way for way in excess(analysis, target, force, allowed[target]) if analysis.possible(way, here)
+            )
+            if goal == FALSE or not all(map(analysis.is_known, [target, *(line.entry.name for line in lines)])):
+                continue
+            if arches := _arches(analysis, goal):
+                details = partial(_details, analysis, lines, force, goal, arches)
+                claim = analysis.claim("unmet-dependency", target, lines, details, lines[0].entry.name)
+                yield replace(claim, arches=arches)
+
+
+def excess(analysis: Analysis, target: str, force: Tri, allowed: Tri) -> Iterator[int]:
+    """The ways in which a force on the target can be more than its dependencies allow."""
+    tree, encoder, circuit = analysis.tree, analysis.encoder, analysis.circuit
+    members = sum(tree.choices.get(target, {}).values())
+    for kind, arches in tree.types(target).items():
+        if kind in ("bool", "tristate"):
+            here = encoder.present(arches & ~members)
+            yield circuit.all([here, force[0], -allowed[0]])
+            if kind == "tristate" and not encoder.semantics.unmet_only_if_off:
+                yield circuit.all([here, promote(encoder, force, kind)[1], -promote(encoder, allowed, kind)[1]])
+
+
+def _arches(analysis: Analysis, goal: int) -> int:
+    """Where the goal can hold, other than by the say of an absent file or of a line with an error."""
+    arches = analysis.arches_where(goal)
+    tree, witnesses = analysis.tree, analysis.witnesses
+    if not (tree.open or tree.problems or analysis.encoder.cycles):
+        return arches
+    for doubt in (False, True) if tree.problems or analysis.encoder.cycles else (False,):
+        given = [on for on in witnesses.ordinary(True, doubt) if witnesses.origin(abs(on))[0] in ("external", "doubt")]
+        arches = sum(bit for bit in analysis.encoder.bits if bit & arches and witnesses.example([goal], bit, given))
+    return arches
+
+
+def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> dict[str, Any]:
+    tree, encoder, witnesses = analysis.tree, analysis.encoder, analysis.witnesses
+    target, first = str(lines[0].value), analysis.first_arch(arches)
+    ordinary = witnesses.ordinary(True)
+    contrary = witnesses.ordinary(False)
+    witness, arch = None, first
+    for bit in [first, *(bit for bit in encoder.bits if bit & arches & ~first)]:
+        if contrary == ordinary or witnesses.example([goal], bit, contrary) is not None:
+            found = witnesses.find([goal], bit, ordinary)
+            if found and (witness is None or not found.assumes):
+                witness, arch = found, bit
+                if not found.assumes:
+                    break
+    severity = "error" if witness else "warning"
+    witness = witness or witnesses.find(
+        [goal], first, [on for on in ordinary if witnesses.origin(abs(on))[0] == "external"]
+    )
+
+    broken: list[Property] = []
+    missing: list[Expression] = []
+    for entry in tree.definitions[target]:
+        for line in dependency_lines(tree, entry)[0] if entry.arches & arches else ():
+            for part in conjuncts(line.value):
+                ways = excess(analysis, target, force, encoder.expression(part))
+                if any(analysis.possible(goal, way, encoder.present(line.arches & arches)) for way in ways):
+                    broken.append(line)
+                    missing.append(part)
+    missing = list(dict.fromkeys(missing))
+    needs = show(("&&", *missing)) if len(missing) > 1 else show(missing[0]) if missing else ""
+    advice, fix = cure(analysis, lines, missing, partial(excess, analysis, target))
+    return {
+        "severity": severity,
+        "at": target,
+        "message": f"{title(lines[0].entry)} can select {target} past its dependency{needs and ' on '}{needs}",
+        "related": describe(tree, list(dict.fromkeys(broken)), arches if arches else arch),
+        "witness": witness,
+        "help": advice,
+        "fix": fix,
+    }

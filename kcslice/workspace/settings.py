@@ -1,0 +1,144 @@
+"""The one type for settings, whether they come from flags, from an editor or from `.kcslice.toml`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from kcslice.errors import KcsliceError, unknown_name
+from kcslice.rules.catalogue import RULES
+from kcslice.text import read_text
+
+FILE_NAME = ".kcslice.toml"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Exemption:
+    """Hides the findings that match all of its parts. An empty part matches every finding."""
+
+    rules: tuple[str, ...] = ()
+    options: tuple[str, ...] = ()
+    """Names or shell patterns."""
+    paths: tuple[str, ...] = ()
+    """Files, folders or shell patterns, from the root."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What is left empty is taken from `.kcslice.toml`, or else found out."""
+
+    root: str = ""
+    kconfig: str = ""
+    """The top file, from the root."""
+    dialect: str = ""
+    arch: tuple[str, ...] = ()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    """Preprocessor variables."""
+    build_dir: str = ""
+    """A build's folder, for the files that it generated."""
+    base: str = ""
+    """The tree that an application or component builds on."""
+    select: tuple[str, ...] = ()
+    """The only rules to run."""
+    ignore: tuple[str, ...] = ()
+    exemptions: tuple[Exemption, ...] = ()
+    run_probes: bool = False
+    """Run the tree's `$(shell,...)` commands. No file in a tree can set this."""
+
+    def __post_init__(self) -> None:
+        _check_rules((*self.select, *self.ignore), "")
+
+    def over(self, other: "Settings") -> "Settings":
+        """These settings, with the gaps filled from the other. Definitions and what is ignored add up."""
+        given: dict[str, Any] = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name)}
+        given["defines"] = {**other.defines, **self.defines}
+        given["ignore"] = (*(rule for rule in other.ignore if rule not in self.select), *self.ignore)
+        given["exemptions"] = (*other.exemptions, *self.exemptions)
+        return replace(other, **given)
+
+    @property
+    def rules(self) -> list[str]:
+        return [rule for rule in RULES if (not self.select or rule in self.select) and rule not in self.ignore]
+
+
+def load(folder: str) -> Settings:
+    """The settings in a folder's `.kcslice.toml`, if it has one."""
+    path = os.path.join(folder, FILE_NAME)
+    return parse(read_text(path), path) if os.path.lexists(path) else Settings()
+
+
+def parse(text: str, path: str) -> Settings:
+    import tomllib
+
+    from kcslice.text import is_conflict_marker
+
+    for number, line in enumerate(text.split("\n"), 1):
+        if is_conflict_marker(line):
+            raise KcsliceError(f"{path}:{number}: merge-conflict marker '{line[:7]}': resolve the conflict")
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise KcsliceError(f"{path}: not valid TOML: {error}") from None
+    version = table.pop("version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise KcsliceError(f"{path}: version {version!r} is not known; this kcslice reads version {FORMAT_VERSION}")
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        if key in ("root", "kconfig", "dialect", "build-dir", "base"):
+            if not isinstance(value, str):
+                raise KcsliceError(f"{path}: '{key}' must be a quoted text")
+            is_folder = key in ("root", "build-dir", "base") and value
+            found[key.replace("-", "_")] = os.path.join(os.path.dirname(path), value) if is_folder else value
+        elif key in ("arch", "select", "ignore"):
+            found[key] = _texts(value, key, path)
+        elif key == "defines":
+            if not isinstance(value, dict) or not all(type(text) in (str, int) for text in value.values()):
+                raise KcsliceError(f"{path}: 'defines' must be a table of texts")
+            found[key] = {name: str(text) for name, text in value.items()}
+        elif key == "exempt":
+            if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
+                raise KcsliceError(f"{path}: write each exemption under a line [[exempt]]")
+            found["exemptions"] = tuple(_exemption(item, path) for item in value)
+        elif key.replace("_", "-") == "run-probes":
+            raise KcsliceError(f"{path}: a file in a tree cannot have commands run; pass --run-probes instead")
+        else:
+            known = (
+                "version",
+                "root",
+                "kconfig",
+                "dialect",
+                "build-dir",
+                "base",
+                "arch",
+                "select",
+                "ignore",
+                "defines",
+                "exempt",
+            )
+            raise unknown_name("key", key, known, path)
+    _check_rules((*found.get("select", ()), *found.get("ignore", ())), path)
+    return Settings(**found)
+
+
+def _exemption(table: dict[str, Any], path: str) -> Exemption:
+    for key in table.keys() - {"rules", "options", "paths", "reason"}:
+        raise unknown_name("key", key, ("rules", "options", "paths", "reason"), f"{path}: [[exempt]]")
+    exemption = Exemption(*(_texts(table.get(key, []), key, path) for key in ("rules", "options", "paths")))
+    if exemption == Exemption():
+        raise KcsliceError(f"{path}: an [[exempt]] needs rules, options or paths")
+    _check_rules(exemption.rules, path)
+    return exemption
+
+
+def _texts(value: object, key: str, path: str) -> tuple[str, ...]:
+    items = [part.strip() for part in value.split(",")] if isinstance(value, str) else value
+    if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
+        raise KcsliceError(f"{path}: '{key}' must be a list of quoted texts")
+    return tuple(items)
+
+
+def _check_rules(rules: tuple[str, ...], place: str) -> None:
+    for rule in rules:
+        if rule not in RULES:
+            raise unknown_name("rule", rule, RULES, place)

@@ -1,0 +1,200 @@
+"""The API that the command line and the language server share."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from kcslice.encoding.encoder import Encoder
+from kcslice.errors import KcsliceError, near_names, unknown_name
+from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
+from kcslice.logic.prover import Prover
+from kcslice.reading.files import Files
+from kcslice.reading.model import is_choice
+from kcslice.reading.reader import Reader
+from kcslice.reading.tree import Tree
+from kcslice.rules.analysis import Analysis
+from kcslice.rules.findings import Claim
+from kcslice.text import normalise
+from kcslice.workspace import checking
+from kcslice.workspace.checking import Report
+from kcslice.workspace.discovery import discover
+from kcslice.workspace.settings import Settings
+
+if TYPE_CHECKING:
+    from kcslice.workspace.slices import Slice
+
+_SPARE_GATES = 100_000
+
+
+class Workspace:
+    """One Kconfig tree, as it is on disk and in unsaved buffers. Not safe for use from several threads.
+
+    Paths are absolute, or relative to the root.
+    """
+
+    def __init__(self, path: str | os.PathLike[str] = ".", settings: Settings | None = None) -> None:
+        """Finds the tree that `path` is in. Nothing is read until it is needed."""
+        layout = discover(os.fspath(path), settings or Settings())
+        self.root = layout.root
+        self.settings = layout.settings
+        self.arches = tuple(name for name in layout.arches if name)
+        self.dialect = layout.dialect
+        self.files = Files(self.root)
+        self.focus = self.arch_mask(self.settings.arch) or (1 << len(layout.arches)) - 1
+        run = None
+        if self.settings.run_probes:
+            from kcslice.workspace.probes import Shell
+
+            run = Shell(self.root)
+        self.reader = Reader(self.files, layout.dialect, layout.top, layout.arches, layout.defines, run)
+        self._tree: Tree | None = None
+        self._changed: set[str] = set()
+        self._analysis: Analysis | None = None
+        self._affected: set[str] | None = set()
+
+    # Files
+
+    def relative(self, path: str | os.PathLike[str]) -> str:
+        """The name that findings give a file."""
+        name = self.files.name(os.fspath(path))
+        if os.path.isabs(name):
+            # The root has no symbolic links in it, but the way to it may have.
+            folder, base = os.path.split(name)
+            name = self.files.name(
+                os.path.realpath(name) if os.path.isdir(name) else os.path.join(os.path.realpath(folder), base)
+            )
+        return "." if name == self.root else name
+
+    def set_text(self, path: str | os.PathLike[str], text: str | None) -> None:
+        """Use this text in place of the file on disk; with None, take the file to be absent."""
+        name = self.relative(path)
+        self.files.overlay[name] = None if text is None else normalise(text)
+        self._changed.add(name)
+
+    def use_disk(self, path: str | os.PathLike[str]) -> None:
+        """Undo `set_text`."""
+        self.files.overlay.pop(self.relative(path), None)
+        self.files_changed([path])
+
+    def files_changed(self, paths: Iterable[str | os.PathLike[str]]) -> None:
+        """Tell of files that were saved, made or removed on disk."""
+        self._changed.update(map(self.relative, paths))
+
+    @property
+    def tree(self) -> Tree:
+        if self._tree is None or self._changed:
+            self._tree = self.reader.read(self._changed)
+            self._changed = set()
+        return self._tree
+
+    # Names
+
+    def arch_mask(self, names: Iterable[str]) -> int:
+        mask = 0
+        for name in names:
+            name = self.dialect.arch_aliases.get(name, name)
+            if not self.arches:
+                raise KcsliceError(f"unknown architecture '{name}': this tree has no architectures")
+            if name not in self.arches:
+                raise unknown_name("architecture", name, self.arches)
+            mask |= 1 << self.arches.index(name)
+        return mask
+
+    def arch_for(self, paths: Sequence[str] = (), names: Iterable[str] = ()) -> int:
+        """The bit of the one architecture to use: the owner of a path, else the usual one if it has what is asked."""
+        tree, candidates = self.tree, self.focus
+        owners = (
+            1 << i
+            for i, arch in enumerate(self.arches)
+            for path in paths
+            if self.dialect.arch_folder and f"{path}/".startswith(self.dialect.arch_folder.format(arch) + "/")
+        )
+        present = 0
+        for entry in tree.entries_under(paths):
+            present |= entry.arches
+        usual = self.arch_mask(name for name in self.arches if name == self.dialect.default_arch)
+        for preferred in (*owners, present, *map(tree.defined_on, names), usual):
+            candidates = candidates & preferred or candidates
+        return candidates & -candidates
+
+    def option(self, written: str) -> str:
+        """The name of an option that is written with or without `CONFIG_`."""
+        defined = self.tree.definitions
+        for name in (written, written.removeprefix("CONFIG_")):
+            if name in defined and not is_choice(name):
+                return name
+        name = written.removeprefix("CONFIG_")
+        near = [name.upper()] if name.upper() in defined else near_names(name, (n for n in defined if not is_choice(n)))
+        raise KcsliceError(f"unknown option '{written}'" + (f"; did you mean {' or '.join(near)}?" if near else ""))
+
+    def scope(self, paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+        """Paths as findings name them; the root for none."""
+        names = [self.relative(path) for path in paths]
+        for name in names:
+            if not self.files.exists(name) and not any(path.startswith(name + "/") for path in self.files.overlay):
+                raise KcsliceError(f"{name}: no such file or folder in {self.root}")
+        return names or ["."]
+
+    # Questions
+
+    @property
+    def analysis(self) -> Analysis:
+        """Of the tree as it is now. It keeps all gates and verdicts that the edits since the last one left alone."""
+        tree, analysis = self.tree, self._analysis
+        if analysis is None or analysis.tree is not tree:
+            if analysis is not None:
+                encoder, prover = analysis.encoder, analysis.prover
+                stale = encoder.move_to(tree)
+                self._affected = None if stale is None or self._affected is None else self._affected | stale
+            # Gates are never removed, so a circuit that has outgrown its tree is replaced.
+            limit = 20 * len(tree.entries) + _SPARE_GATES
+            if analysis is None or len(analysis.circuit.gates) > limit:
+                encoder = Encoder(tree, tree.everywhere, base={}, like=analysis.encoder if analysis else None)
+                prover = Prover(encoder.circuit)
+            analysis = self._analysis = Analysis(encoder, prover, self.focus)
+        return analysis
+
+    def take_affected(self) -> set[str] | None:
+        """The options whose findings the edits since the last call can have changed; None for all."""
+        _ = self.analysis
+        affected, self._affected = self._affected, set()
+        return affected
+
+    def claims(
+        self, paths: Sequence[str] = (".",), names: Collection[str] | None = None, hints: bool = True
+    ) -> list[Claim]:
+        """The findings of `check` without their explanations, which `analysis.finding` adds until the next edit."""
+        return list(checking.claims(self.analysis, self.settings, paths, names, hints))
+
+    def check(
+        self,
+        paths: Iterable[str | os.PathLike[str]] = (),
+        *,
+        hints: bool = True,
+        names: Collection[str] | None = None,
+        budget: Budget | None = None,
+        progress: Progress | None = None,
+        on_rule: Callable[[str], object] | None = None,
+    ) -> Report:
+        """The findings in these files and folders, judged against the whole tree."""
+        scope, analysis = self.scope(paths), self.analysis
+        report = Report(notes=checking.notes(analysis.tree))
+        analysis.prover.meter = Meter(budget, progress)
+        try:
+            for claim in checking.claims(analysis, self.settings, scope, names, hints, on_rule):
+                finding = analysis.finding(claim)
+                if hints or finding.severity != "hint":
+                    report.findings.append(finding)
+        except ExhaustedError as error:
+            report.unknown = str(error)
+        finally:
+            analysis.prover.meter = Meter()
+        report.findings = checking.in_order(report.findings)
+        return report
+
+    def formula(self, paths: Iterable[str | os.PathLike[str]] = (), assume: Mapping[str, str] | None = None) -> "Slice":
+        """The slice of these files and folders, on the architecture that `arch_for` picks."""
+        from kcslice.workspace.slices import Slice
+
+        scope = self.scope(paths)
+        return Slice(self.tree, scope, self.arch_for(scope), assume)
