@@ -171,6 +171,7 @@ class Analysis:
         witness: Witness | None = details.pop("witness", None)
         if witness:
             details |= {"settings": witness.settings, "settings_arch": witness.arch, "assumes": witness.assumes}
+            details["has_witness"] = True
         return Finding(
             rule=claim.rule,
             symbol=claim.symbol,

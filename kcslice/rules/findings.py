@@ -55,6 +55,8 @@ class Finding:
     settings_arch: str = ""
     assumes: tuple[str, ...] = ()
     """What the settings need besides, of the toolchain or of files that are absent."""
+    has_witness: bool = False
+    """Whether the three fields above count. They are all empty where the defaults are enough."""
 
     @property
     def key(self) -> tuple[str, str, str, str]:

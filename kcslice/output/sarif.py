@@ -1,0 +1,100 @@
+"""Findings in the Static Analysis Results Interchange Format, version 2.1.0."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from kcslice import __version__
+from kcslice.output.json import dump
+from kcslice.output.results import Results, checkout_of, fingerprints, path_from
+from kcslice.output.text import explanation
+from kcslice.rules.catalogue import RULES
+from kcslice.rules.findings import Finding, Fix, Related
+from kcslice.text import printable
+
+_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_LEVELS = {"error": "error", "warning": "warning", "hint": "note"}
+_BASE = "%SRCROOT%"
+
+
+def render(results: Results) -> str:
+    checkout = checkout_of(results.root)
+    name = cache(partial(path_from, checkout, results.root))
+    rules = [
+        {
+            "id": rule,
+            "shortDescription": {"text": about.summary},
+            "defaultConfiguration": {"level": _LEVELS[about.severity]},
+        }
+        for rule, about in RULES.items()
+    ]
+    notifications = [{"level": "note", "message": _message(note)} for note in results.notes]
+    if results.unknown:
+        notifications.append({"level": "error", "message": _message(f"the rest is unknown: {results.unknown}")})
+    shown = results.shown()
+    run = {
+        "tool": {"driver": {"name": "kcslice", "version": __version__, "rules": rules}},
+        "invocations": [{"executionSuccessful": not results.unknown, "toolExecutionNotifications": notifications}],
+        "originalUriBaseIds": {_BASE: {"uri": Path(checkout).as_uri().removesuffix("/") + "/"}},
+        "columnKind": "unicodeCodePoints",
+        "results": [
+            _result(finding, witness, results, name) | {"partialFingerprints": {"kcslice/v1": fingerprint}}
+            for (finding, witness), fingerprint in zip(shown, fingerprints(f for f, _ in shown), strict=True)
+        ],
+    }
+    return dump({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
+
+
+def _result(finding: Finding, witness: str, results: Results, name: Callable[[str], str]) -> dict[str, Any]:
+    # Viewers show a related location only if the message links to it.
+    reasons = [
+        f"[{_escaped(name(related.path))}:{related.line}]({index}): {_escaped(related.message)}"
+        for index, related in enumerate(finding.related, 1)
+    ]
+    rest = explanation(replace(finding, related=()), results.arches, name, witness)
+    result = {
+        "ruleId": finding.rule,
+        "ruleIndex": list(RULES).index(finding.rule),
+        "level": _LEVELS[finding.severity],
+        "message": {"text": "\n".join([_escaped(finding.message), *reasons, *map(_escaped, rest)])},
+        "locations": [_location(finding, name)],
+        "relatedLocations": [
+            {"id": index, **_location(related, name), "message": _message(related.message)}
+            for index, related in enumerate(finding.related, 1)
+        ],
+        "properties": {"symbol": finding.symbol, "arches": list(finding.arches)},
+    }
+    return result | {"fixes": [_fix(finding.fix, name(finding.path))]} if finding.fix else result
+
+
+def _fix(fix: Fix, path: str) -> dict[str, Any]:
+    region = {"startLine": fix.line, "startColumn": fix.column, "endLine": fix.end_line, "endColumn": fix.end_column}
+    replacement = {"deletedRegion": region, "insertedContent": {"text": fix.text}}
+    return {
+        "description": _message(fix.title),
+        "artifactChanges": [{"artifactLocation": _artifact(path), "replacements": [replacement]}],
+    }
+
+
+def _location(place: Finding | Related, name: Callable[[str], str]) -> dict[str, Any]:
+    region = {"startLine": place.line, "startColumn": place.column, "endColumn": place.end_column}
+    return {"physicalLocation": {"artifactLocation": _artifact(name(place.path)), "region": region}}
+
+
+def _artifact(path: str) -> dict[str, str]:
+    return (
+        {"uri": Path(path).as_uri()} if os.path.isabs(path) else {"uri": quote(os.fsencode(path)), "uriBaseId": _BASE}
+    )
+
+
+def _message(text: str) -> dict[str, str]:
+    return {"text": _escaped(text)}
+
+
+def _escaped(text: str) -> str:
+    """In a message, square brackets start a link and braces a placeholder."""
+    return printable(text).translate(str.maketrans({"[": "\\[", "]": "\\]", "{": "{{", "}": "}}"}))
