@@ -5,6 +5,7 @@ cycle, its options are encoded once for each architecture and joined by a choice
 left free, since no value of theirs can be proved.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 
 from kcslice.encoding import options
@@ -43,7 +44,14 @@ class Encoder:
         self.base = base
         self.semantics = tree.dialect.semantics
         self.bits = [1 << index for index in range(len(tree.arches)) if arches >> index & 1]
-        self.dimension = Dimension(self.circuit, "arch", [tree.arches[bit.bit_length() - 1] for bit in self.bits])
+        # An architecture with many options of its own needs more random configurations to show them all.
+        own = Counter(entry.arches for entry in tree.entries) if like is None and len(self.bits) > 1 else None
+        self._weights: list[int] = (
+            like._weights if like and like.arches == arches else [60 + own[bit] for bit in self.bits] if own else []
+        )
+        self.dimension = Dimension(
+            self.circuit, "arch", [tree.arches[bit.bit_length() - 1] for bit in self.bits], self._weights
+        )
         self.graph: Dependencies = like.graph if like and like.arches == arches else Dependencies(tree, arches)
         self._domains: Domains | None = like.domains if like else None
         self.values: dict[str, Value] = {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from kcslice.encoding.values import CONSTANTS, Tri
-from kcslice.logic.circuit import TRUE
+from kcslice.logic.circuit import TRUE, UNSTEADY
 
 if TYPE_CHECKING:
     from kcslice.encoding.encoder import Encoder
@@ -32,7 +32,8 @@ def answer(encoder: Encoder, name: str, kind: str) -> tuple[int, Tri]:
     """That the input `.config` has a line for a bool or tristate, and the value on that line."""
     circuit = encoder.circuit
     rivals = max((len(encoder.tree.members[choice]) for choice in encoder.tree.choices.get(name, ())), default=0)
-    low = circuit.input(("on", name), rivals)
+    everywhere = encoder.tree.definitions[name][0].arches == encoder.tree.everywhere
+    low = circuit.input(("on", name), rivals or (0 if everywhere else UNSTEADY))
     high = low if kind == "bool" else circuit.both(low, circuit.input(("y", name)))
     answered = changed(encoder, name, kind)
     before = CONSTANTS.get(encoder.base.get(name, "")) if encoder.base else None

@@ -135,7 +135,7 @@ def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str 
                 ties[name] = relaxed.definition(name)
             solver.require(-relaxed.switch(fact), ties[name])
     facts = list(relaxed.switches)
-    order = sorted(facts[::-1], key=lambda fact: _is_deliberate(exact, fact))
+    order = sorted(facts, key=lambda fact: (_is_deliberate(exact, fact), -relaxed.switches[fact]))
     kept = set(solver.minimal_core(goals, [relaxed.switches[fact] for fact in order]))
     return [fact for fact in facts if relaxed.switches[fact] in kept]
 

@@ -9,6 +9,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from kcslice.logic.cnf import Cnf
 
 TRUE, FALSE = 1, -1
+UNSTEADY = -1
+"""The `odds` of an input that is needed false about as often as true."""
 
 
 class Circuit:
@@ -84,9 +86,10 @@ class Circuit:
             none = self.both(none, -condition)
         return [*found, none]
 
-    def one_of(self, key: Hashable, number: int) -> list[int]:
-        """So many literals, of which every input vector makes exactly one true."""
-        return self.first([self.input((key, number, index), number - index) for index in range(number - 1)])
+    def one_of(self, key: Hashable, number: int, weights: Sequence[int] = ()) -> list[int]:
+        """So many literals, of which every input vector makes exactly one true. `weights` guide the simulation."""
+        odds = [max(2, sum(weights[i:]) // weights[i]) if weights else number - i for i in range(number - 1)]
+        return self.first([self.input((key, number, index), own) for index, own in enumerate(odds)])
 
     def cone(self, literals: Iterable[int], known: set[int] | None = None) -> list[int]:
         """The variables that feed these literals, operands first. Those `known` are left out, and the rest added."""

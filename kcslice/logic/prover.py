@@ -8,6 +8,8 @@ from kcslice.logic.search import search
 from kcslice.logic.simulation import LANES, Simulation
 from kcslice.logic.solver import Solver
 
+_EXAMPLE_PATIENCE = 100_000
+
 
 class Prover:
     """Keeps its verdicts, which stay right as the circuit grows."""
@@ -17,6 +19,7 @@ class Prover:
         self.meter = meter or Meter()
         self.simulation = Simulation(circuit)
         self._verdicts: dict[tuple[int, ...], bool] = {}
+        self._rarities: dict[int, int] = {}
         self._solver: Solver | None = None
 
     def possible(self, *literals: int) -> bool:
@@ -39,7 +42,7 @@ class Prover:
     def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:
         """Input literals that alone make the goals true and agree with the `given` ones; None if there are none."""
         self.meter.check()
-        found = search(self.circuit, [*goals, *given], cost)
+        found = search(self.circuit, [*goals, *given], cost, _EXAMPLE_PATIENCE + 40 * len(given))
         if found is not None:
             return self.circuit.justify(goals, lambda literal: -literal not in found, set()) if found else None
         solver = Solver(self.circuit, self.meter)
@@ -51,7 +54,11 @@ class Prover:
         return self.circuit.justify(goals, solver.holds, set())
 
     def _rarity(self, literal: int) -> int:
-        return -self.simulation.lanes(literal).bit_count() if self.circuit.gates[abs(literal)] else -LANES
+        rarity = self._rarities.get(literal)
+        if rarity is None:
+            is_gate = self.circuit.gates[abs(literal)]
+            rarity = self._rarities[literal] = -self.simulation.lanes(literal).bit_count() if is_gate else -LANES
+        return rarity
 
     def solver(self) -> Solver:
         """The one solver that learns from all questions."""

@@ -12,37 +12,49 @@ from kcslice.logic.circuit import TRUE, Circuit
 _MAX_CONFLICTS = 40
 
 
-def search(circuit: Circuit, goals: Iterable[int], cost: Callable[[int], int]) -> Collection[int] | None:
+def search(
+    circuit: Circuit, goals: Iterable[int], cost: Callable[[int], int], patience: int = 4000
+) -> Collection[int] | None:
     """True literals that make the goals hold; none if they cannot; None if that takes more than a few conflicts.
 
-    Where there are several ways, the literal of the lowest cost is tried first.
+    Where there are several ways, the literal of the lowest cost is tried first. `patience` bounds the sum, over all
+    conflicts, of the literals that were true.
     """
     gates = circuit.gates
     # For each true literal, the decisions that it follows from, as bits. A conflict undoes only those it rests on.
     true: dict[int, int] = {TRUE: 0}
     learnt: list[tuple[int, int]] = []
-    decisions: list[tuple[int, int, list[int]]] = []
+    decisions: list[tuple[int, int, int, int]] = []
+    # The false gates, in the order in which they became so. Those before `met` have a false operand.
     needs: list[int] = []
+    met = work = 0
     queue = [(goal, 0) for goal in goals]
     for _ in range(_MAX_CONFLICTS):
-        conflict = None
+        conflict, looked = None, met
         while conflict is None:
-            while queue:
-                literal, reasons = queue.pop()
-                if literal in true:
-                    continue
-                if -literal in true:
-                    conflict = reasons | true[-literal]
-                    break
-                true[literal] = reasons
-                if literal > 0:
-                    queue += [(operand, reasons) for operand in gates[literal]]
-                elif gates[-literal]:
-                    needs.append(-literal)
-            if conflict is not None:
-                break
-            waiting, best = [], None
-            for gate in needs:
+            for literal, reasons in queue:
+                if literal not in true:
+                    if -literal in true:
+                        conflict = reasons | true[-literal]
+                        break
+                    true[literal] = reasons
+                    if literal > 0:
+                        for operand in gates[literal]:
+                            queue.append((operand, reasons))
+                    elif gates[-literal]:
+                        needs.append(-literal)
+            queue = []
+            # Each need is looked at once for what it forces, and once more when its turn comes to be decided.
+            while not queue and conflict is None:
+                deciding = looked == len(needs)
+                if not deciding:
+                    gate = needs[looked]
+                    looked += 1
+                elif met < looked:
+                    gate = needs[met]
+                    met += 1
+                else:
+                    return true
                 reasons, free = true[-gate], []
                 for operand in gates[gate]:
                     if -operand in true:
@@ -54,24 +66,20 @@ def search(circuit: Circuit, goals: Iterable[int], cost: Callable[[int], int]) -
                 else:
                     if not free:
                         conflict = reasons
-                        break
-                    if len(free) == 1:
+                    elif len(free) == 1:
                         queue.append((free[0], reasons))
-                    else:
-                        waiting.append(gate)
-                        best = best or free
-            needs = waiting
-            if conflict is None and not queue:
-                if best is None:
-                    return true
-                literal = min(best, key=cost)
-                queue.append((literal, 1 << len(decisions)))
-                decisions.append((literal, len(true), waiting[:]))
+                    elif deciding:
+                        literal = min(free, key=cost)
+                        queue.append((literal, 1 << len(decisions)))
+                        decisions.append((literal, len(true), looked, met - 1))
         if not conflict:
             return ()
+        work += len(true)
+        if work > patience:
+            return None
         level = conflict.bit_length() - 1
-        literal, size, needs = decisions[level]
-        del decisions[level:]
+        literal, size, looked, met = decisions[level]
+        del decisions[level:], needs[looked:]
         while len(true) > size:
             true.popitem()
         learnt = [(lesson, reasons) for lesson, reasons in learnt if reasons < 1 << level]

@@ -3,14 +3,14 @@
 import random
 from functools import cache
 
-from kcslice.logic.circuit import Circuit
+from kcslice.logic.circuit import UNSTEADY, Circuit
 
-LANES = 2048
+LANES = 8192
 _BYTES = LANES // 8
-_POOL_BITS = 1 << 17
-# How often an input is true in each of eight neighbouring lanes, in 32nds. Deep options need nearly all their
-# dependencies on, and what they exclude needs nearly all its selectors off.
-_DENSITIES = (31, 31, 30, 28, 24, 16, 8, 2)
+_POOL_BITS = 1 << 18
+# How often an input is true in each of eight neighbouring lanes, in 64ths. A deep gate needs nearly all its inputs true,
+# or nearly all false; and it often needs both, of the ordinary inputs and of the unsteady ones.
+_DENSITIES = {0: (63, 63, 62, 60, 56, 48, 32, 8), UNSTEADY: (56, 32, 44, 32, 20, 48, 32, 8)}
 
 
 def _random_bits(generator: random.Random, numerator: int, digits: int) -> int:
@@ -25,11 +25,11 @@ def _random_bits(generator: random.Random, numerator: int, digits: int) -> int:
 @cache
 def _pool(odds: int) -> bytes:
     generator = random.Random(odds)
-    if odds:
+    if odds not in _DENSITIES:
         bits = _random_bits(generator, max(1, 1024 // odds), 10)
     else:
         every_eighth = int.from_bytes(b"\1" * (_POOL_BITS // 8))
-        bits = sum(_random_bits(generator, d, 5) & every_eighth << lane for lane, d in enumerate(_DENSITIES))
+        bits = sum(_random_bits(generator, d, 6) & every_eighth << lane for lane, d in enumerate(_DENSITIES[odds]))
     return bits.to_bytes(_POOL_BITS // 8)
 
 

@@ -15,12 +15,13 @@ from kcslice.logic.prover import Prover
 class Dimension:
     """A set of its variants is a bit mask, with bit i for `variants[i]`."""
 
-    def __init__(self, circuit: Circuit, name: str, variants: Sequence[str]) -> None:
+    def __init__(self, circuit: Circuit, name: str, variants: Sequence[str], weights: Sequence[int] = ()) -> None:
+        """`weights` tell how much of the simulation each variant deserves."""
         self.circuit = circuit
         self.name = name
         self.variants = tuple(variants)
         self.everywhere = (1 << len(variants)) - 1
-        self.selectors = circuit.one_of(("variant", name), len(variants))
+        self.selectors = circuit.one_of(("variant", name), len(variants), weights)
         self._within = {0: FALSE, self.everywhere: TRUE}
 
     def within(self, mask: int) -> int:
