@@ -16,6 +16,16 @@ class Semantics:
     """Before Linux 6.11: a choice has a value of its own, and may be tristate or optional."""
     empty_numbers: bool = False
     """Before Linux 6.8: an int or hex without a default is the empty text, not zero."""
+    drops_out_of_range: bool = False
+    """Before Linux 6.8: an answer that is out of range gives way to the default, not to the nearest bound."""
+    respells_bounds: bool = False
+    """Before Linux 6.7: a value that is moved into its range takes the bound's number, not its text."""
+    weak_not_n: bool = False
+    """Before Linux 6.10: in the conditions of a bool, `X != n` is read as `X`, so it may select only to m."""
+    untyped_constants: bool = False
+    """Before Linux 6.10: the constants n, m and y are compared as text, in which m comes before n."""
+    untyped_tristates: bool = False
+    """Before Linux 4.16: so are bools and tristates."""
     unmet_only_if_off: bool = False
     """Before Linux 4.16: no warning where an option that may be m is selected to y."""
     kconfiglib: bool = False

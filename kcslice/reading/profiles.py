@@ -7,7 +7,15 @@ from kcslice.reading.dialects import Dialect, Semantics
 from kcslice.reading.files import Files
 from kcslice.text import UnreadableError
 
-_FROZEN = Semantics(old_imply=True, old_choices=True, empty_numbers=True)
+_FROZEN = Semantics(
+    old_imply=True,
+    old_choices=True,
+    empty_numbers=True,
+    drops_out_of_range=True,
+    respells_bounds=True,
+    weak_not_n=True,
+    untyped_constants=True,
+)
 
 
 def _text(files: Files, path: str) -> str:
@@ -31,10 +39,16 @@ def _linux_version(dialect: Dialect, files: Files) -> Dialect:
     version = (int(found[1]), int(found[2])) if found else (6, 12)
     # Stable kernels have taken over the change to empty numbers, so the evaluator's source decides if it is there.
     evaluator = _text(files, "scripts/kconfig/symbol.c")
+    menus, reader = (_text(files, f"scripts/kconfig/{name}.c") for name in ("menu", "confdata"))
     semantics = Semantics(
         old_imply=version < (5, 7),
         old_choices=version < (6, 11),
         empty_numbers='newval.val = "0x0"' not in evaluator if evaluator else version < (6, 8),
+        drops_out_of_range="sym_string_within_range" in reader if reader else version < (6, 8),
+        respells_bounds="range_sym->curr.val" not in evaluator if evaluator else version < (6, 7),
+        weak_not_n="expr_trans_bool" in menus if menus else version < (6, 10),
+        untyped_constants=".type = S_TRISTATE" not in evaluator if evaluator else version < (6, 10),
+        untyped_tristates=version < (4, 16),
         unmet_only_if_off=version < (4, 16),
     )
     return replace(dialect, semantics=semantics)
@@ -56,7 +70,7 @@ PROFILES = (
         "buildroot",
         markers=("Config.in", "package/Config.in", "toolchain/Config.in"),
         top="Config.in",
-        semantics=replace(_FROZEN, unmet_only_if_off=True),
+        semantics=replace(_FROZEN, unmet_only_if_off=True, untyped_tristates=True),
         preprocessor=False,
         prefix="",
     ),
