@@ -15,7 +15,7 @@ from kcslice.ddnnf.techniques import ALL_TECHNIQUES, Techniques
 from kcslice.logic.budget import DEFAULT_BUDGET, Budget, Progress, Unknown
 from kcslice.logic.cnf import Cnf
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MAX_UNPACKED_BYTES = 1 << 30
 
 

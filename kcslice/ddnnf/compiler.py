@@ -1,15 +1,16 @@
 """From a formula to its projected d-DNNF."""
 
+import gc
 from collections.abc import Sequence
+from itertools import count
 
 from kcslice.ddnnf.circuit import Ddnnf, rooted_at
-from kcslice.ddnnf.ordering import elimination_order
-from kcslice.ddnnf.search import NodeTable, Search
+from kcslice.ddnnf.nodes import FALSE, TRUE, NodeTable
+from kcslice.ddnnf.portfolio import compile_part
 from kcslice.ddnnf.techniques import ALL_TECHNIQUES, Techniques
-from kcslice.logic.atomic_sets import Oracle
 from kcslice.logic.budget import DEFAULT_BUDGET, Budget, ExhaustedError, Meter, Progress, Unknown
 from kcslice.logic.cnf import Cnf
-from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, simplify_natively
+from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_sliced
 
 __all__ = ["Techniques", "compile_cnf"]
 
@@ -21,28 +22,50 @@ def compile_cnf(
     progress: Progress | None = None,
 ) -> Ddnnf | Unknown:
     """The circuit of `cnf`, projected on `cnf.projected`. The same input always gives the same circuit."""
+    # The collector would walk millions of tuples again and again, and the compiler makes no cycles.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         return _compile(cnf, techniques, Meter(budget, progress))
     except ExhaustedError as error:
         return Unknown(str(error))
+    except MemoryError:
+        return Unknown("the system ran out of memory")
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _compile(cnf: Cnf, techniques: Techniques, meter: Meter) -> Ddnnf:
-    formula = Reduced.of(cnf)
-    for _ in range(3):
-        simplify_natively(formula, meter)
-    eliminate_atomic_sets(formula, meter)
-    if not Oracle(formula.clauses, meter).solve():
-        return rooted_at((), [], set(cnf.projected))
-    table = NodeTable(formula)
+    meter.check()
+    projected = set(cnf.projected)
+    formula = _simplified(cnf, techniques, meter)
+    if [] in formula.clauses:
+        return rooted_at((), [], projected)
+    table = NodeTable(projected, formula.followers)
     children = [table.either(variable) for variable in sorted(formula.followers.keys() - formula.variables())]
+    fresh = count(max([cnf.variables, *projected, *formula.variables()]) + 1)
     for clauses in connected_parts(formula.clauses):
-        order, _ = elimination_order(clauses, formula.shown, meter)
-        if not formula.shown.isdisjoint(order):
-            node = Search(clauses, order, formula.shown, (), table, techniques, meter).run(1 << 60)
-            assert node is not None
+        node = compile_part(clauses, formula.shown, fresh, table, techniques, meter)
+        if node == FALSE:
+            return rooted_at((), [], projected)
+        if node != TRUE:
             children.append(node)
-    return rooted_at(((tuple(formula.fixed), tuple(children)),), table.nodes, set(cnf.projected))
+    return rooted_at(((tuple(formula.fixed), tuple(children)),), table.nodes, projected)
+
+
+def _simplified(cnf: Cnf, techniques: Techniques, meter: Meter) -> Reduced:
+    formula = Reduced.of(cnf)
+    if techniques.resolution:
+        resolve_sliced(formula, meter, techniques.blocked_clauses, raw=True)
+    formula.normalise()
+    if techniques.backbone or techniques.equivalences:
+        before = formula.size
+        eliminate_atomic_sets(formula, meter, techniques.backbone, techniques.equivalences)
+        if techniques.resolution and formula.size < before:
+            resolve_sliced(formula, meter, techniques.blocked_clauses)
+        formula.normalise()
+    return formula
 
 
 def connected_parts(clauses: Sequence[list[int]]) -> list[list[list[int]]]:

@@ -1,4 +1,9 @@
-"""Branching orders from greedy tree decompositions."""
+"""Branching orders from greedy tree decompositions.
+
+Vertices are eliminated one by one, each time the one whose neighbours lack the fewest edges among themselves. The
+search goes down the resulting tree. A long clause is a vertex of its own rather than a clique, since all that the
+search has to remember of it is whether it is satisfied yet.
+"""
 
 import heapq
 import random
@@ -7,10 +12,23 @@ from collections.abc import Container, Sequence
 from kcslice.ddnnf.masks import bits
 from kcslice.logic.budget import Meter
 
+Order = list[list[int]]
+"""Groups of variables. Later groups are branched on first; within one VSADS chooses, or else the later variable."""
 
-def elimination_order(
-    clauses: Sequence[Sequence[int]], branchable: Container[int], meter: Meter, seed: int = 0, long: int = 1000
-) -> tuple[list[int], int]:
+_EXACT_FILL_DEGREE = 60
+
+
+def projected_last(order: Order, shown: Container[int]) -> Order:
+    """The order with all sliced variables moved before the projected ones, so that none is ever deferred."""
+    return [
+        [variable for variable in group if (variable in shown) == late] for late in (False, True) for group in order
+    ]
+
+
+def decompose(
+    clauses: Sequence[Sequence[int]], meter: Meter, last: Container[int] = (), long: int = 12, seed: int = 0
+) -> Order:
+    """The variables in `last` come after all others. Clauses of more than `long` literals are vertices."""
     variables = sorted({abs(literal) for clause in clauses for literal in clause})
     random.Random(seed).shuffle(variables)
     index = {variable: i for i, variable in enumerate(variables)}
@@ -22,23 +40,29 @@ def elimination_order(
             for i in members:
                 graph[i] |= 1 << len(graph)
             graph.append(mask)
-            continue
-        for i in members:
-            graph[i] |= mask ^ (1 << i)
-    late = [variable in branchable for variable in variables] + [True] * (len(graph) - len(variables))
+        else:
+            for i in members:
+                graph[i] |= mask ^ (1 << i)
+    late = [variable in last for variable in variables] + [bool(last)] * (len(graph) - len(variables))
+    groups = _walk(_eliminate(graph, late, meter), graph)
+    order = [[variables[vertex] for vertex in group if vertex < len(variables)] for group in groups]
+    return projected_last(order, last) if last else order
+
+
+def _eliminate(graph: list[int], late: list[bool], meter: Meter) -> list[int]:
+    """The vertices in the order of their elimination. Each is left with the neighbours that it had then."""
 
     def score(vertex: int) -> tuple[bool, int, int, int]:
         around = graph[vertex]
         degree = around.bit_count()
         fill = degree * (degree - 1)
-        if degree < 60:
+        if degree < _EXACT_FILL_DEGREE:
             fill -= sum([(graph[other] & around).bit_count() for other in bits(around)])
         return late[vertex], fill, degree, vertex
 
     scores: list[tuple[bool, int, int, int] | None] = [score(vertex) for vertex in range(len(graph))]
     heap = sorted(filter(None, scores))
-    order = []
-    width = 0
+    eliminated = []
     while heap:
         entry = heapq.heappop(heap)
         vertex = entry[-1]
@@ -46,14 +70,38 @@ def elimination_order(
             continue
         meter.check()
         scores[vertex] = None
-        if vertex < len(variables):
-            order.append(variables[vertex])
+        eliminated.append(vertex)
         around = graph[vertex]
-        width = max(width, entry[2])
         others = list(bits(around))
         for other in others:
             graph[other] = (graph[other] | around) ^ (1 << other | 1 << vertex)
         for other in others:
             scores[other] = entry = score(other)
             heapq.heappush(heap, entry)
-    return order, width
+    return eliminated
+
+
+def _walk(eliminated: list[int], bags: list[int]) -> list[list[int]]:
+    """The tree in groups that form one bag, each subtree in one run and before its parent."""
+    position = {vertex: place for place, vertex in enumerate(eliminated)}
+    children: list[list[int]] = [[] for _ in bags]
+    weight = [1 << bag.bit_count() for bag in bags]
+    pending = []
+    for vertex in eliminated:
+        if bags[vertex]:
+            parent = min(bits(bags[vertex]), key=position.__getitem__)
+            children[parent].append(vertex)
+            weight[parent] += weight[vertex]
+        else:
+            pending.append(vertex)
+    groups = []
+    while pending:
+        group = [pending.pop()]
+        below = children[group[-1]]
+        while len(below) == 1 and bags[below[0]].bit_count() > bags[group[-1]].bit_count():
+            group += below
+            below = children[group[-1]]
+        groups.append(group[::-1])
+        # Where a long clause joins subtrees, the heaviest is left for last, when its cache key is simplest.
+        pending += sorted(below, key=lambda child: (weight[child], bags[child]), reverse=True)
+    return groups[::-1]

@@ -3,6 +3,12 @@
 Branch on a projected variable, propagate, split what is left into components, and compile each of them once. A
 component without projected variables only has to be satisfiable. The trace of the search is the circuit.
 
+The paper never branches on a sliced variable before a projected one, since both branches could share a solution. But
+one sliced variable such as MODULES then holds a whole subsystem together. Here such a variable is *deferred*: it stays
+unassigned, and no longer joins components. A component next to deferred variables compiles to a table that groups its
+projected assignments by the condition which they leave on those variables. The groups are disjoint, so multiplying
+tables, and merging groups whose conditions become equal once a variable is quantified, keeps the circuit deterministic.
+
 The paper asks a SAT solver at every node. Nearly every answer is yes, so here the solver is asked only when a
 component has turned out to have no solution, and now and then besides. The search then returns to the first decision
 that left none. All decisions before that one have a solution, so the blame lies with that decision's own component,
@@ -10,127 +16,192 @@ and the cache never learns a failure that belongs to a sibling.
 """
 
 from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
 
-from kcslice.ddnnf.circuit import Branch, Node
-from kcslice.ddnnf.masks import MaskFormula, bits
+from kcslice.ddnnf.circuit import Branch
+from kcslice.ddnnf.conditions import ALWAYS, MAX_VARIABLES, Conditions
+from kcslice.ddnnf.masks import MaskFormula, Residual, bits
+from kcslice.ddnnf.nodes import FALSE, TRUE, NodeTable
+from kcslice.ddnnf.ordering import Order
 from kcslice.ddnnf.techniques import Techniques
 from kcslice.logic.atomic_sets import Oracle
 from kcslice.logic.budget import Meter
-from kcslice.logic.preprocess import Reduced
 
-TRUE, FALSE = -1, -2
-"""Results that need no node."""
+CACHE_BYTES = 400 << 20
 
-_Frame = Generator[tuple[int, int], int, int]
+_ENTRY_BYTES = 300
+_PAIRS_PER_STEP = 12
+_STEPS_PER_SAT_CHECK = 1024
+_CONFLICTS_PER_DECAY = 256
+
+_Table = dict[int, int]
+"""For each condition on the deferred variables, the node of the assignments that leave just that."""
+_Products = dict[int, tuple[int, ...]]
+"""The same, with a conjunction of nodes in place of one."""
+_Component = tuple[int, ...]
+"""A residual formula, followed by the deferred variables next to it if there are any."""
+_Result = int | _Table
+_Frame = Generator[_Component | None, Any, _Result]
+"""Yields each component that it needs and is sent its result. None only offers a pause."""
 
 
-class NodeTable:
-    """The nodes of a circuit under construction, each stored once."""
+@dataclass(frozen=True)
+class Problem:
+    """A connected formula without unit clauses."""
 
-    def __init__(self, formula: Reduced) -> None:
-        self.followers = formula.followers
-        self.nodes: list[Node] = []
-        self._numbers: dict[Node, int] = {}
+    clauses: Sequence[list[int]]
+    shown: set[int]
+    """The variables to branch on: the projected ones, and any that those define."""
+    flags: Sequence[int] = ()
+    """Variables that stand for long clauses. An assignment counts only if it forces them all."""
 
-    def add(self, node: Node) -> int:
-        number = self._numbers.setdefault(node, len(self.nodes))
-        if number == len(self.nodes):
-            self.nodes.append(node)
-        return number
 
-    def restored(self, literal: int) -> tuple[int, ...]:
-        """A literal together with those that preprocessing replaced by it."""
-        return (literal, *(x if literal > 0 else -x for x in self.followers.get(abs(literal), ())))
-
-    def either(self, variable: int) -> int:
-        """The node of a variable that is free, but whose followers must still agree with it."""
-        return self.add(((self.restored(variable), ()), (self.restored(-variable), ())))
+class TooWideError(Exception):
+    """The order defers too many variables at once. One that has the projected variables last never does."""
 
 
 class Search:
-    """The compilation of one connected, satisfiable formula. Later variables of `order` are branched on first."""
+    """The compilation of one problem in one order, which can be paused and resumed."""
 
-    def __init__(
-        self,
-        clauses: Sequence[list[int]],
-        order: list[int],
-        shown: set[int],
-        defined: Sequence[int],
-        table: NodeTable,
-        techniques: Techniques,
-        meter: Meter,
-    ) -> None:
-        self.clauses = clauses
-        self.formula = MaskFormula(clauses, order, meter)
+    def __init__(self, problem: Problem, order: Order, table: NodeTable, techniques: Techniques, meter: Meter) -> None:
+        self.clauses = clauses = problem.clauses
+        self.formula = formula = MaskFormula(clauses, [variable for group in order for variable in group], meter)
         self.table = table
         self.techniques = techniques
         self.meter = meter
-        self.shown = self.formula.mask(shown)
-        self.branchable = self.shown | self.formula.mask(defined)
-        self.droppable = self.formula.whole[0] ^ self.shown if techniques.pure_literals else 0
-        self.leaders = self.formula.mask(table.followers)
-        self.cache: dict[tuple[int, int], int] = {}
+        self.shown = formula.mask(problem.shown)
+        self.flags = formula.mask(problem.flags)
+        self.droppable = formula.whole[0] ^ self.shown ^ self.flags if techniques.pure_literals else 0
+        self.leaders = formula.mask(variable for variable in problem.shown if variable in table.followers)
+        self.rivals: list[int] = []
+        for group in order:
+            self.rivals += [formula.mask(group) & self.shown if techniques.vsads else 0] * len(group)
+        self.activity = [0.0] * len(self.rivals)
+        self.conflicts = 0
+        self.conditions = Conditions()
+        self.cache: dict[_Component, Any] = {}
+        self.cache_share = 1
+        """The number of searches that divide `CACHE_BYTES`."""
+        self.entry_bytes = _ENTRY_BYTES + sum(mask.bit_length() for mask in formula.whole) // 8
         self.literals: dict[tuple[int, int], tuple[int, ...]] = {}
-        self.decisions: list[int] = []
         self.oracle: Oracle | None = None
         self.steps = 0
-        self.stack = [self._compile(*self.formula.whole)]
-        self.answer: int | None = None
+        """The work so far, in units of about one decision. It does not depend on the clock."""
+        self.next_sat_check = _STEPS_PER_SAT_CHECK
+        # These three run in parallel. A frame that defers has the decision 0.
+        self.components: list[_Component] = [formula.whole]
+        self.decisions = [0]
+        self.stack = [self._frame(formula.whole)]
 
-    def run(self, steps: int) -> int | None:
-        stack, answer = self.stack, self.answer
-        limit = self.steps + steps
+    def run(self, limit: int) -> int | None:
+        """The node of the formula; None if `steps` reaches the limit first."""
+        stack, components, decisions, cache = self.stack, self.components, self.decisions, self.cache
+        checking = self.techniques.sat_checks
+        answer: _Result | None = None
         while stack:
             try:
-                component = next(stack[-1]) if answer is None else stack[-1].send(answer)
+                component = stack[-1].send(answer)
             except StopIteration as finished:
-                stack.pop()
                 answer = finished.value
-                if answer == FALSE and self.techniques.sat_checks:
+                if self.techniques.cache:
+                    cache[components[-1]] = answer
+                del stack[-1], components[-1], decisions[-1]
+                if answer == FALSE and checking:
                     self._leave_hopeless_decisions()
                 continue
+            answer = None
             self.steps += 1
-            if not self.steps & 15:
-                self.meter.check()
-                if not self.steps & 1023 and self.techniques.sat_checks and self._leave_hopeless_decisions():
+            if component is None or not self.steps & 15:
+                self._account()
+            if component is not None:
+                if checking and self.steps >= self.next_sat_check and self._leave_hopeless_decisions():
                     answer = FALSE
                     continue
-            stack.append(self._compile(*component))
-            answer = None
+                components.append(component)
+                decisions.append(0)
+                stack.append(self._frame(component))
             if self.steps >= limit:
-                self.answer = None
                 return None
+        assert isinstance(answer, int)
         return answer
 
+    def close(self) -> None:
+        """Free the frames, which refer back to the search."""
+        self.stack.clear()
+
+    def _account(self) -> None:
+        cache = self.cache
+        if len(cache) * self.entry_bytes * self.cache_share > CACHE_BYTES:
+            for component in list(islice(cache, (len(cache) + 1) // 2)):
+                del cache[component]
+            self.literals.clear()
+        entries = len(self.table.nodes) + len(self.conditions)
+        self.meter.estimated_bytes = len(cache) * self.entry_bytes * self.cache_share + entries * _ENTRY_BYTES
+        self.meter.check()
+
     def _leave_hopeless_decisions(self) -> bool:
-        """Drop the frames after the first decision that leaves no solution, and tell whether there is one."""
+        """Drop the frames after the first decision that leaves no solution, and tell whether that was done."""
+        self.next_sat_check = self.steps + _STEPS_PER_SAT_CHECK
         if self.oracle is None:
             self.oracle = Oracle(self.clauses, self.meter)
         decisions = self.decisions
         depth = len(decisions) + 1
-        while depth > 1 and not self.oracle.solve(decisions[: depth - 1]):
-            core = set(self.oracle.solver.get_core())
-            depth = max(level for level, literal in enumerate(decisions, 1) if literal in core)
-        hopeless = depth <= len(decisions)
-        del self.stack[depth:], decisions[depth:]
-        return hopeless
+        while depth > 1 and not self.oracle.solve(list(filter(None, decisions[: depth - 1]))):
+            core = set(self.oracle.solver.get_core() or ())
+            depth = max((level for level, literal in enumerate(decisions, 1) if literal in core), default=1)
+        # Through a deferred variable the blame may lie with a sibling after all.
+        if depth > len(decisions) or not decisions[depth - 1] or len(self.components[depth - 1]) > 2:
+            return False
+        del self.stack[depth:], self.components[depth:], decisions[depth:]
+        return True
 
-    def _compile(self, variables: int, clauses: int) -> _Frame:
-        """Compile a component. It yields each component below that is not in the cache, and is sent its node."""
-        formula, cache, shown, decisions = self.formula, self.cache, self.shown, self.decisions
-        projected = variables & shown
-        index = (variables & self.branchable if projected else variables).bit_length() - 1
+    def _frame(self, component: _Component) -> _Frame:
+        variables, clauses = component[0], component[1]
+        deferred = component[2] if len(component) > 2 else 0
+        index = variables.bit_length() - 1
+        if not self.shown & self.formula.bit[index]:
+            if deferred or variables & self.shown:
+                return self._defer(variables, clauses, deferred, index)
+        elif (rivals := self.rivals[index] & variables).bit_count() > 1:
+            index = self._best_by_vsads(rivals, variables | deferred, clauses)
+        if deferred:
+            return self._tabulate(variables, clauses, deferred, index)
+        return self._decide(variables, clauses, index)
+
+    def _best_by_vsads(self, candidates: int, variables: int, clauses: int) -> int:
+        occurrences, neighbours, activity = self.formula.occurrences, self.formula.binary_neighbours, self.activity
+        return max(
+            bits(candidates),
+            key=lambda i: (
+                (occurrences[i] & clauses).bit_count() + (neighbours[i] & variables).bit_count() + activity[i]
+            ),
+        )
+
+    def _note_conflict(self) -> None:
+        for index in bits(self.formula.conflict):
+            self.activity[index] += 1
+        self.conflicts += 1
+        if not self.conflicts % _CONFLICTS_PER_DECAY:
+            self.activity = [score / 2 for score in self.activity]
+
+    def _decide(self, variables: int, clauses: int, index: int) -> _Frame:
+        """Branch in a component that no deferred variable touches. The result is a node."""
+        formula, cache, shown = self.formula, self.cache, self.shown
         chosen, variable = formula.bit[index], formula.variables[index]
         branches: list[Branch] = []
-        decisions.append(0)
-        for decisions[-1], true, false in ((-variable, 0, chosen), (variable, chosen, 0)):
+        for self.decisions[-1], true, false in ((-variable, 0, chosen), (variable, chosen, 0)):
             state = formula.propagate(variables, clauses, true, false)
             if state is None:
+                self._note_conflict()
                 continue
             free, active, true, false, touched = state
             if touched & self.droppable:
                 free, active, touched = formula.satisfy_pure(free, active, touched, self.droppable)
-            components, loose = formula.split(free, active, touched)
+            components, loose = self._split(free, active, touched)
+            if loose & self.flags:
+                continue
             children = []
             for component in components:
                 child = cache.get(component)
@@ -141,16 +212,139 @@ class Search:
                 elif child == FALSE:
                     break
             else:
+                if not chosen & shown:
+                    return TRUE
                 if loose & self.leaders:
-                    children += [self.table.either(formula.variables[i]) for i in bits(loose & self.leaders)]
+                    children += self._free_leaders(loose)
                 branches.append((self._literals(true & shown, false & shown), tuple(children)))
-                if not projected:
-                    break
-        decisions.pop()
-        result = FALSE if not branches else self.table.add(tuple(branches)) if projected else TRUE
-        if self.techniques.cache:
-            cache[variables, clauses] = result
-        return result
+        return self.table.add(branches)
+
+    def _tabulate(self, variables: int, clauses: int, deferred: int, index: int) -> _Frame:
+        """Branch in a component next to deferred variables. The result is a table."""
+        formula, shown = self.formula, self.shown
+        chosen, variable = formula.bit[index], formula.variables[index]
+        groups: dict[int, list[Branch]] = {}
+        for self.decisions[-1], true, false in ((-variable, 0, chosen), (variable, chosen, 0)):
+            state = formula.propagate(variables | deferred, clauses, true, false)
+            if state is None:
+                self._note_conflict()
+                continue
+            free, active, true, false, touched = state
+            droppable = self.droppable & variables
+            if touched & droppable:
+                free, active, touched = formula.satisfy_pure(free, active, touched, droppable)
+            forced = self.conditions.cube(bits(deferred & ~free), true)
+            products = yield from self._below(free, active, touched, deferred & free, true | false, forced)
+            literals = self._literals(true & shown, false & shown)
+            for condition, children in products.items():
+                groups.setdefault(condition, []).append((literals, children))
+        self.steps += len(groups) // 4
+        return {condition: self.table.add(branches) for condition, branches in groups.items()}
+
+    def _defer(self, variables: int, clauses: int, outer: int, index: int) -> _Frame:
+        """Compile with one more variable deferred, and quantify it. Without `outer` ones the result is a node."""
+        if outer.bit_count() >= MAX_VARIABLES:
+            raise TooWideError
+        formula, conditions = self.formula, self.conditions
+        chosen = formula.bit[index]
+        condition = ALWAYS
+        for value in (0, 1):
+            for positive, forced in ((outer, formula.forced_true), (0, formula.forced_false)):
+                for other in bits(forced[value][index] & outer):
+                    binary = conditions.clause((other, index), positive if value else positive | chosen)
+                    condition = conditions.both(condition, binary)
+        touched = formula.neighbours[index]
+        products = yield from self._below(variables | outer, clauses, touched, outer | chosen, chosen, condition)
+        groups: dict[int, list[Branch]] = {}
+        quantify = conditions.forcing if chosen & self.flags else conditions.exists
+        for condition, children in products.items():
+            if rest := quantify(index, condition):
+                groups.setdefault(rest, []).append(((), children))
+        if not outer:
+            return self.table.add(groups.get(ALWAYS, ()))
+        return {condition: self.table.add(branches) for condition, branches in groups.items()}
+
+    def _below(
+        self, free: int, active: int, touched: int, deferred: int, changed: int, condition: int
+    ) -> Generator[_Component | None, Any, _Products]:
+        """The product of a condition and of all that is left after `changed` were assigned or deferred."""
+        formula, conditions, cache = self.formula, self.conditions, self.cache
+        occurrences, neighbours = formula.occurrences, formula.binary_neighbours
+        own = free ^ deferred
+        borders = [(formula.bit[index], neighbours[index], occurrences[index]) for index in bits(deferred)]
+        near = bordering = 0
+        for _, binary, long in borders:
+            near |= binary
+            bordering |= long
+        if bordering := bordering & active:
+            shortened = 0
+            for index in bits(changed):
+                shortened |= occurrences[index]
+            for number in bits(bordering & shortened):
+                members = formula.clause_variables[number]
+                if not members & own:
+                    active ^= formula.bit[number]
+                    clause = conditions.clause(bits(members & deferred), formula.clause_positives[number])
+                    condition = conditions.both(condition, clause)
+        if not condition:
+            return {}
+        components, loose = self._split(own, active, touched & own)
+        if loose & self.flags:
+            return {}
+        components += [(formula.bit[index], 0) for index in bits(loose & near)]
+        plain = self._free_leaders(loose & ~near)
+        tables: dict[int, list[_Products]] = {}
+        for variables, clauses in components:
+            border = sum([bit for bit, binary, long in borders if binary & variables or long & clauses])
+            component = (variables, clauses, border) if border else (variables, clauses)
+            child = cache.get(component)
+            if child is None:
+                child = yield component
+            if child == FALSE or child == {}:
+                return {}
+            if border:
+                tables.setdefault(border, []).append(
+                    {key: () if node == TRUE else (node,) for key, node in child.items()}
+                )
+            elif child != TRUE:
+                plain.append(child)
+        # Tables with the same border have few products, so they are multiplied among themselves first.
+        factors = []
+        for products, *others in tables.values():
+            for factor in others:
+                products = yield from self._multiply(products, factor)
+            factors.append(products)
+        common = self.table.add([((), tuple(plain))])
+        products = {condition: () if common == TRUE else (common,)}
+        for factor in sorted(factors, key=len):
+            products = yield from self._multiply(products, factor)
+        return products
+
+    def _multiply(self, first: _Products, second: _Products) -> Generator[None, Any, _Products]:
+        both, add = self.conditions.both, self.table.add
+        groups: dict[int, list[Branch]] = {}
+        pairs = 0
+        for condition, children in first.items():
+            if len(children) > 2:
+                children = (add([((), children)]),)
+            for other, more in second.items():
+                if product := both(condition, other):
+                    groups.setdefault(product, []).append(((), children + more))
+            pairs += len(second)
+            if pairs >= _PAIRS_PER_STEP:
+                self.steps += pairs // _PAIRS_PER_STEP - 1
+                pairs = 0
+                yield None
+        return {key: group[0][1] if len(group) == 1 else (add(group),) for key, group in groups.items()}
+
+    def _split(self, free: int, active: int, touched: int) -> tuple[list[Residual], int]:
+        if self.techniques.components:
+            return self.formula.split(free, active, touched)
+        _, loose = self.formula.split(free, active, free)
+        return [(free ^ loose, active)] if free ^ loose else [], loose
+
+    def _free_leaders(self, loose: int) -> list[int]:
+        return [self.table.either(self.formula.variables[index]) for index in bits(loose & self.leaders)]
 
     def _literals(self, true: int, false: int) -> tuple[int, ...]:
         literals = self.literals.get((true, false))

@@ -13,8 +13,14 @@ class Techniques:
     """Keep one literal of each class of equivalent ones, and so of each atomic set."""
     resolution: bool = True
     """Resolve away sliced variables before the search."""
+    blocked_clauses: bool = True
+    """During resolution, drop clauses that flipping a sliced variable can always satisfy."""
     definitions: bool = True
-    """Branch on sliced variables that the projected ones define, and forget them afterwards."""
+    """Name "m or y" by a new variable, branch on it, and forget it afterwards."""
+    deferral: bool = True
+    """Split components at sliced variables too, and quantify those afterwards."""
+    flags: bool = True
+    """With deferral, split components at long clauses too."""
     pure_literals: bool = True
     """Satisfy sliced variables that occur with one sign only."""
     sat_checks: bool = True

@@ -5,13 +5,21 @@ Sliced variables may simply vanish. A projected variable that is fixed, or equiv
 clauses too, but is recorded so that the compiler can restore it.
 """
 
-import threading
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import chain
 
 from kcslice.logic.atomic_sets import equivalences
 from kcslice.logic.budget import Meter
 from kcslice.logic.cnf import Cnf
+
+_MAX_PASSES = 12
+_PROGRESS = 0.98
+# Nine tenths of a cone are gates that plain elimination removes. The costlier steps wait for the later passes.
+_FIRST_OPTIONS = {"elimrounds": 4, "elimboundmin": 4}
+_FIRST_STEPS = dict.fromkeys(("probe", "probehbr", "ternary", "transred", "vivify"), False)
+_LATER_OPTIONS = {"elimrounds": 30, "elimboundmin": 16, "elimocclim": 10_000, "blockocclim": 10_000}
 
 
 @dataclass
@@ -19,7 +27,7 @@ class Reduced:
     """A formula under simplification. Its variables keep their numbers."""
 
     clauses: list[list[int]]
-    """Without repeated variables. An unsatisfiable formula may be reduced to the empty clause."""
+    """An unsatisfiable formula may be reduced to the empty clause."""
     shown: set[int]
     """The projected variables that are neither fixed nor replaced."""
     fixed: list[int] = field(default_factory=list)
@@ -29,7 +37,7 @@ class Reduced:
 
     @classmethod
     def of(cls, cnf: Cnf) -> "Reduced":
-        return cls(_normalised(cnf.clauses), set(cnf.projected))
+        return cls(cnf.clauses, set(cnf.projected))
 
     @property
     def size(self) -> int:
@@ -37,7 +45,13 @@ class Reduced:
 
     def variables(self) -> list[int]:
         """Those that occur in a clause, ascending."""
-        return sorted({abs(literal) for clause in self.clauses for literal in clause})
+        return sorted(set(map(abs, chain.from_iterable(self.clauses))))
+
+    def normalise(self) -> None:
+        """Leave no tautology, nothing repeated and no unit clause."""
+        self.clauses = _normalised(self.clauses)
+        if units := [clause[0] for clause in self.clauses if len(clause) == 1]:
+            self.fix(_propagated(self.clauses, units))
 
     def fix(self, literals: Iterable[int]) -> None:
         """Take out literals that hold in every solution."""
@@ -80,6 +94,29 @@ def _normalised(clauses: Iterable[Iterable[int | None]]) -> list[list[int]]:
     return [list(clause) for clause in unique if len(set(map(abs, clause))) == len(clause)]
 
 
+def _propagated(clauses: list[list[int]], units: list[int]) -> list[int]:
+    """The literals that unit propagation derives. At a conflict they hold some variable with both signs."""
+    shortened_by: dict[int, list[int]] = {}
+    for number, clause in enumerate(clauses):
+        for literal in clause:
+            shortened_by.setdefault(-literal, []).append(number)
+    left = list(map(len, clauses))
+    trail = list(dict.fromkeys(units))
+    known, done = set(trail), set()
+    for literal in trail:
+        if -literal in known:
+            break
+        done.add(literal)
+        for number in shortened_by.get(literal, ()):
+            left[number] -= 1
+            if left[number] == 1:
+                last = next(other for other in clauses[number] if -other not in done)
+                if last not in known:
+                    known.add(last)
+                    trail.append(last)
+    return trail
+
+
 def eliminate_atomic_sets(formula: Reduced, meter: Meter, backbone: bool = True, classes: bool = True) -> None:
     """Propagate the backbone, and replace equivalent literals, of which atomic sets are the positive case."""
     found = equivalences(formula.clauses, formula.variables(), meter)
@@ -92,27 +129,49 @@ def eliminate_atomic_sets(formula: Reduced, meter: Meter, backbone: bool = True,
         formula.merge(found[1])
 
 
-def simplify_natively(formula: Reduced, meter: Meter, rounds: int = 1) -> None:
-    """Let CaDiCaL resolve away the sliced variables that it cheaply can, and subsume and shorten clauses."""
+def resolve_sliced(formula: Reduced, meter: Meter, blocked: bool = True, raw: bool = False) -> None:
+    """Resolve away sliced variables for as long as that pays. A `raw` formula gets a quick pass first.
+
+    With `blocked`, clauses that are blocked or covered on a sliced variable go too: flipping that variable repairs any
+    solution that breaks them. In Kconfig these are mostly the options outside the slice that select into it.
+    """
+    if raw:
+        _run_cadical(formula, meter, _FIRST_OPTIONS, _FIRST_STEPS)
+    for _ in range(_MAX_PASSES):
+        before = formula.size
+        _run_cadical(formula, meter, _LATER_OPTIONS, {"block": blocked, "cover": blocked})
+        if formula.size >= before * _PROGRESS:
+            break
+
+
+def _run_cadical(formula: Reduced, meter: Meter, options: dict[str, int], steps: dict[str, bool]) -> None:
+    """One round of CaDiCaL's preprocessor, with the projected variables frozen."""
     from pysat.solvers import Cadical153
 
-    variables = formula.variables()
+    variables, clauses = formula.variables(), formula.clauses
     if not variables:
         return
+    frozen = [variable for variable in variables if variable in formula.shown]
     # CaDiCaL spends time and memory on every number below the largest.
-    inward = {sign * old: sign * new for new, old in enumerate(variables, 1) for sign in (1, -1)}
-    outward = {new: old for old, new in inward.items()}
-    solver = Cadical153()
-    for index, clause in enumerate(formula.clauses):
-        solver.add_clause([inward[literal] for literal in clause])
-        if not index & 1023:
-            meter.check()
-    frozen = [inward[variable] for variable in variables if variable in formula.shown]
-    outcome: list[tuple[bool, list[list[int]]]] = []
-    # On the main thread PySAT takes over Ctrl-C and jumps out of the solver's C++ frames.
-    thread = threading.Thread(target=lambda: outcome.append(solver.process(rounds, freeze=frozen)))
-    thread.start()
-    thread.join()
+    sparse = variables[-1] > 2 * len(variables)
+    if sparse:
+        inward = {sign * old: sign * new for new, old in enumerate(variables, 1) for sign in (1, -1)}
+        frozen, *clauses = _renamed([frozen, *clauses], inward)
+    with Cadical153() as solver, ThreadPoolExecutor(1) as thread:
+        solver.configure(options)
+        add_clause = solver.add_clause
+        for index, clause in enumerate(clauses):
+            add_clause(clause)
+            if not index & 1023:
+                meter.check()
+        # On the main thread PySAT takes over Ctrl-C and jumps out of the solver's C++ frames.
+        status, clauses = thread.submit(solver.process, 1, freeze=frozen, **steps).result()
     meter.check()
-    for status, clauses in outcome:
-        formula.clauses = [[]] if status == 20 else [[outward[literal] for literal in clause] for clause in clauses]
+    if status == 20:
+        formula.clauses = [[]]
+    else:
+        formula.clauses = _renamed(clauses, {new: old for old, new in inward.items()}) if sparse else clauses
+
+
+def _renamed(clauses: list[list[int]], names: dict[int, int]) -> list[list[int]]:
+    return [[names[literal] for literal in clause] for clause in clauses]

@@ -1,0 +1,97 @@
+"""Which orders the search tries on a connected formula, and for how long.
+
+No order is best for all formulas, and the width of a decomposition says little about the time that it takes. So a
+cheap order gets a short run, which nearly always ends the matter. Otherwise several searches take turns. Turns are
+measured in steps, not in time, so the same search wins in every run.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from kcslice.ddnnf.factoring import flag_long_clauses, name_alternatives
+from kcslice.ddnnf.nodes import NodeTable
+from kcslice.ddnnf.ordering import Order, decompose, projected_last
+from kcslice.ddnnf.search import Problem, Search, TooWideError
+from kcslice.ddnnf.techniques import Techniques
+from kcslice.logic.budget import Meter
+
+FIRST_STEPS = 3000
+TURN_STEPS = 1000
+MIN_PARTITIONED_CLAUSES = 100
+
+_LONG = 6
+_DEFERRED_WEIGHT = 2
+_SLICED_WEIGHT = 1000
+
+
+def compile_part(
+    clauses: Sequence[list[int]],
+    shown: set[int],
+    fresh: Iterator[int],
+    table: NodeTable,
+    techniques: Techniques,
+    meter: Meter,
+) -> int:
+    """The node of a connected formula without unit clauses. `fresh` gives unused variables."""
+    variables = {abs(literal) for clause in clauses for literal in clause}
+    plans = _plans(Problem(clauses, variables & shown), fresh, techniques, meter)
+    searches: list[tuple[Search, int]] = []
+    turn = FIRST_STEPS + len(variables)
+    try:
+        while True:
+            if plan := next(plans, None):
+                problem, order, share = plan
+                searches.append((Search(problem, order, table, techniques, meter), share))
+            for entry in list(searches):
+                search, share = entry
+                search.cache_share = len(searches)
+                try:
+                    node = search.run(search.steps + (turn * share if len(searches) > 1 else turn))
+                except TooWideError:
+                    search.close()
+                    searches.remove(entry)
+                else:
+                    if node is not None:
+                        return node
+            turn = TURN_STEPS
+    finally:
+        for search, _ in searches:
+            search.close()
+
+
+def _plans(
+    plain: Problem, fresh: Iterator[int], techniques: Techniques, meter: Meter
+) -> Iterator[tuple[Problem, Order, int]]:
+    """Each with its share of the steps. They are made on demand, since an order can cost more than a search."""
+
+    def greedy(problem: Problem, deferring: bool) -> Order:
+        if techniques.tree_decomposition:
+            return decompose(problem.clauses, meter, () if deferring else problem.shown)
+        variables = sorted({abs(literal) for clause in problem.clauses for literal in clause})
+        return projected_last([variables], problem.shown)
+
+    def cut(problem: Problem, deferring: bool) -> Order | None:
+        if not techniques.partitioning or len(problem.clauses) < MIN_PARTITIONED_CLAUSES:
+            return None
+        from kcslice.ddnnf.partition import dissect
+
+        order = dissect(problem.clauses, problem.shown, meter, _DEFERRED_WEIGHT if deferring else _SLICED_WEIGHT)
+        return order if deferring or order is None else projected_last(order, problem.shown)
+
+    def flagged(problem: Problem) -> Problem:
+        if not techniques.flags:
+            return problem
+        clauses, flags = flag_long_clauses(problem.clauses, problem.shown, _LONG, fresh)
+        return Problem(clauses, problem.shown, flags)
+
+    deferring = techniques.deferral and bool(plain.shown)
+    yield plain, greedy(plain, deferring), 1
+    named = plain
+    if techniques.definitions:
+        clauses, defined = name_alternatives(plain.clauses, plain.shown, fresh)
+        named = Problem(clauses, plain.shown.union(defined)) if defined else plain
+    if deferring:
+        for problem in [named] if named is plain else [named, plain]:
+            problem = flagged(problem)
+            yield problem, cut(problem, True) or greedy(problem, True), 4
+    # The paper's own order defers nothing, so this search cannot be too wide.
+    yield named, cut(named, False) or greedy(named, False), 1
