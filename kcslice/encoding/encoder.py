@@ -76,7 +76,8 @@ class Encoder:
         for name in {*domains.members(), *self.domains.members()}:
             if any(domains.of(name, kind) != self.domains.of(name, kind) for kind in tree.types(name) or [""]):
                 changed.add(name)
-        if (before.open, before.modules) != (tree.open, tree.modules) or any(name[0] == "$" for name in changed):
+        widely = (before.open, before.modules) != (tree.open, tree.modules) or tree.modules in changed
+        if widely or any(name[0] == "$" for name in changed):
             self.graph, self.values, self.cycles = Dependencies(tree, self.arches), {}, {}
             return None
         self.graph.move_to(tree, changed)
@@ -115,8 +116,13 @@ class Encoder:
 
     def join(self, alternatives: list[tuple[int, Value]]) -> Value:
         """The value that is each alternative on its architectures, and n on all others."""
-        if len(alternatives) == 1 and self.present(alternatives[0][0]) == TRUE:
-            return alternatives[0][1]
+        if len(alternatives) == 1:
+            here, value = self.present(alternatives[0][0]), alternatives[0][1]
+            if here == TRUE:
+                return value
+            if value.cases is None and value.members is None:
+                visible, changeable = self.meet((here, here), value.visible), self.circuit.both(here, value.changeable)
+                return Value(self.meet((here, here), value.tri), visible, changeable)
 
         def wire(literals: Iterable[int]) -> int:
             masks = (self.variants(mask) for mask, _ in alternatives)
@@ -243,7 +249,8 @@ class Encoder:
             selector = self.value(name).tri
         else:
             selector = self.free_tri(("doubt" if "damaged" in line.entry.flags else "external", line.entry.path))
-        return self.meet(self.relax(line, 1, selector), self.applies(line))
+        force = self.meet(self.relax(line, 1, selector), self.applies(line))
+        return options.weakened(self, line, force) if self.semantics.weak_not_n else force
 
     # Expressions
 
@@ -295,7 +302,7 @@ class Encoder:
         """The values that an atom has in a comparison."""
         circuit, tree = self.circuit, self.tree
         if atom in CONSTANTS:
-            return {("tristate", atom): TRUE}
+            return {("" if self.semantics.untyped_constants else "tristate", atom): TRUE}
         if parts := probe_parts(atom):
             works = circuit.input(("probe", parts[2]))
             (success,), (failure,) = (self.cases(p) if p in CONSTANTS else [("", constant_text(p))] for p in parts[:2])
@@ -325,7 +332,7 @@ class Encoder:
         circuit, rights, terms = self.circuit, self.cases(right), []
         related = left != right and len(rights) > 1
         for case, literal in self.cases(left).items():
-            matches = [when for other, when in rights.items() if compare(relation, case, other)]
+            matches = [when for other, when in rights.items() if compare(relation, case, other, self.semantics)]
             holds = TRUE if len(matches) == len(rights) else circuit.any(matches)
             if related and case[0] != "tristate" and case[1] in self.domains.of(left, case[0]).vague:
                 tie = circuit.any(when for other, when in rights.items() if compare("=", case, other))

@@ -19,6 +19,8 @@ from kcslice.logic.solver import Solver
 from kcslice.reading.expressions import atoms
 from kcslice.reading.model import Entry, Property, is_choice
 
+_FEW_SELECTORS = 3
+
 Goal = Callable[[Encoder], Sequence[int]]
 """Builds, with the encoder that it is given, the literals that cannot hold together."""
 
@@ -124,14 +126,16 @@ def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str 
             needs = [ties[name] for name in names if name in ties]
         if not fresh:
             return []
-        for name in fresh:
+        # An option with hundreds of selectors brings in half the tree, so it waits until no other can help.
+        weights = {name: len(exact.tree.selectors.get(name, ())) for name in fresh}
+        limit = max(_FEW_SELECTORS, min(weights.values()))
+        for name in (name for name in fresh if weights[name] <= limit):
             lowest = exact.value(name).tri[0]
             fact: Fact
             if name != subject and exact.tree.is_boolean(name) and not prover.possible(lowest, exact.present(arches)):
                 fact, ties[name] = Dead(name), -relaxed.value(name).tri[0]
             else:
                 fact = Defined(name)
-                relaxed.switch(fact)
                 ties[name] = relaxed.definition(name)
             solver.require(-relaxed.switch(fact), ties[name])
     facts = list(relaxed.switches)

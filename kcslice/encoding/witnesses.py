@@ -5,15 +5,21 @@ still holds, under several toolchains at once, so that a witness does not lean o
 """
 
 import random
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.circuit import TRUE
 from kcslice.logic.prover import Prover
+from kcslice.reading.expressions import atoms, probe_parts
+from kcslice.reading.model import is_choice
 
 _USER = ("on", "y", "answered", "text")
+_WHICH_TOOL = re.compile(r'test "\$\(.*\)" !?= ')
 _TOOLCHAINS = 32
 _NEVER = 1 << 40
 
@@ -34,21 +40,27 @@ class Witnesses:
         self.encoder = encoder
         self.prover = prover
         self._costs: dict[int, dict[int, int]] = {}
+        self._foreign: list[tuple[int, str]] = []
+        self._sorted = 0
 
     def origin(self, variable: int) -> tuple[str, Any, bool]:
         """Who decides an input, what it is about, and whether it is part of a pick among several values."""
         key: Any = self.encoder.circuit.keys[variable]
-        return (key[0], key[1], False) if isinstance(key[0], str) else (key[0][0], key[0][1], True)
+        if not isinstance(key[0], str):
+            return key[0][0], key[0][1], True
+        # A probe that asks which tool there is cannot succeed for all tools at once.
+        return "unknown" if key[0] == "probe" and _WHICH_TOOL.match(key[1]) else key[0], key[1], False
 
     def ordinary(self, unknown: bool, doubt: bool = False) -> list[int]:
         """Inputs for a current toolchain on which every probe succeeds, and for no absent file having a say."""
-        given = []
-        for variable in self.encoder.circuit.keys:
+        keys = self.encoder.circuit.keys
+        for variable in islice(keys, self._sorted, None):
             who, _, picks = self.origin(variable)
             if who not in _USER and who != "variant":
-                holds = not picks and {"probe": True, "unknown": unknown, "doubt": doubt}.get(who, False)
-                given.append(variable if holds else -variable)
-        return given
+                self._foreign.append((variable, "" if picks else who))
+        self._sorted = len(keys)
+        holds = {"probe": True, "unknown": unknown, "doubt": doubt}
+        return [variable if holds.get(who) else -variable for variable, who in self._foreign]
 
     def example(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> list[int] | None:
         return self.prover.example([*goals, self.encoder.present(arch)], given, lambda on: self._cost(on, arch))
@@ -123,11 +135,27 @@ class Witnesses:
         return texts[min((key[2] for key in true if not isinstance(key[0], str)), default=-1)]
 
     def _assumption(self, who: str, subject: str, literals: list[int]) -> str:
-        if who == "probe":
-            return f"the probe `{subject}` {'succeeds' if literals[0] > 0 else 'fails'}"
-        if who == "unknown":
-            return f"{subject} has a suitable value"
-        return f"an absent file sets {subject}" if who == "external" else f"{subject} has a suitable value"
+        if who == "external":
+            return f"an absent file sets {subject}"
+        owner = self._owners.get(subject)
+        if self.encoder.circuit.keys[abs(literals[0])] == ("probe", subject):
+            return (
+                f"the probe {f'of {owner}' if owner else f'`{subject}`'} {'succeeds' if literals[0] > 0 else 'fails'}"
+            )
+        return f"{owner or subject} has a suitable value"
+
+    @cached_property
+    def _owners(self) -> dict[str, str]:
+        """For a probe or unknown, the first option that uses it: a name says more than a shell command."""
+        owners: dict[str, str] = {}
+        for entry in self.encoder.tree.entries:
+            for line in (*entry.depends, *entry.properties) if entry.name and not is_choice(entry.name) else ():
+                for atom in (*atoms(line.condition), *(atoms(line.value) if line.kind != "prompt" else ())):
+                    if parts := probe_parts(atom):
+                        owners.setdefault(parts[2], entry.name)
+                    elif atom[0] == "$" and line.kind == "default" and atom == line.value:
+                        owners.setdefault(atom[1:], entry.name)
+        return owners
 
     def _cost(self, literal: int, arch: int) -> int:
         """Roughly how much has to be set to make a literal true. Shared gates count twice, and conflicts not at all."""

@@ -80,7 +80,11 @@ class Analysis:
         return encoder.dependency(entry)[0]
 
     def is_live(self, entry: Entry) -> bool:
-        return bool(entry.name) and self.is_known(entry.name) and self.possible(self.activity(self.encoder, entry))
+        return (
+            bool(entry.name)
+            and self.is_known(entry.name)
+            and self.possible(self.activity(self.encoder, entry), self.encoder.present(entry.arches))
+        )
 
     def arches_where(self, *literals: int) -> int:
         """Of the architectures to report on, those on which the literals can hold together."""

@@ -52,7 +52,9 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
 def _reversed(analysis: Analysis, line: Property, kind: str) -> int:
     encoder = analysis.encoder
     low = scalars.limit_cases(encoder, line.value, kind)
-    return analysis.circuit.any(scalars.beyond(encoder, kind, low, line.high, 1).values())
+    above = scalars.beyond(encoder, kind, low, line.high, 1)
+    # That a user may type a negative number for a count is no fault of the range.
+    return analysis.circuit.any(on for case, on in above.items() if len(above) == 1 or not case[1].startswith("-"))
 
 
 def _arches(analysis: Analysis, goal: int) -> int:
@@ -62,7 +64,7 @@ def _arches(analysis: Analysis, goal: int) -> int:
     if not arches:
         return 0
     witness = witnesses.find([goal], analysis.first_arch(arches))
-    return arches if witness and all(text.startswith("the probe") for text in witness.assumes) else 0
+    return arches if witness and all(text.startswith("the probe ") for text in witness.assumes) else 0
 
 
 def _details(analysis: Analysis, line: Property, limit: Property, goal: int) -> dict[str, Any]:

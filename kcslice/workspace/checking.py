@@ -1,19 +1,26 @@
 """Runs the rules."""
 
+import os
+import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 
+from kcslice.logic.budget import Budget, ExhaustedError, Meter
 from kcslice.reading.model import Entry
 from kcslice.reading.tree import Tree
-from kcslice.rules.analysis import Analysis
+from kcslice.rules.analysis import Analysis, Site
 from kcslice.rules.catalogue import RULES
 from kcslice.rules.findings import Claim, Finding
 from kcslice.rules.wording import listing
 from kcslice.workspace.exemptions import is_exempt
+from kcslice.workspace.processes import share
 from kcslice.workspace.settings import Settings
 
-HINT_RULES = frozenset(name for name, rule in RULES.items() if rule.severity == "hint")
+_SITES_PER_TASK = 1500
+_MAX_JOBS = 4
+"""Each process costs memory, and one of them has a third of the work."""
 
 
 @dataclass
@@ -26,28 +33,77 @@ class Report:
     """Why the check ended early, if it did. Its findings still hold, but there may be more."""
 
 
-def claims(
-    analysis: Analysis,
-    settings: Settings,
-    paths: Sequence[str],
-    names: Collection[str] | None,
-    hints: bool,
-    on_rule: Callable[[str], object] | None = None,
-) -> Iterator[Claim]:
-    """What the rules prove in these paths; with `names`, at least all that bears on those options."""
-    tree = analysis.tree
-    entries = tree.entries_under(paths)
-    sites = analysis.sites(entries if names is None else touching(entries, names))
-    folders = tuple(path + "/" for path in paths)
-    for rule in settings.rules:
-        if hints or rule not in HINT_RULES:
-            if on_rule:
-                on_rule(rule)
-            module, function = RULES[rule].check.split(":")
-            for claim in getattr(import_module(f"kcslice.rules.{module}"), function)(analysis, sites):
-                inside = "." in paths or claim.path in paths or claim.path.startswith(folders)
-                if inside and (hints or not claim.is_hint) and not is_exempt(tree, claim, settings.exemptions):
-                    yield claim
+class Check:
+    """One run of the rules on some paths. With `names`, it covers at least all that bears on those options."""
+
+    def __init__(
+        self, analysis: Analysis, settings: Settings, paths: Sequence[str], names: Collection[str] | None, hints: bool
+    ) -> None:
+        self.analysis = analysis
+        self.settings = settings
+        self.paths = paths
+        self.hints = hints
+        self.rules = [rule for rule in settings.rules if hints or RULES[rule].severity != "hint"]
+        entries = analysis.tree.entries_under(paths)
+        self.sites = analysis.sites(entries if names is None else touching(entries, names))
+
+    def claims(self, rule: str, sites: list[Site]) -> Iterator[Claim]:
+        paths, folders = self.paths, tuple(path + "/" for path in self.paths)
+        module, function = RULES[rule].check.split(":")
+        for claim in getattr(import_module(f"kcslice.rules.{module}"), function)(self.analysis, sites):
+            inside = "." in paths or claim.path in paths or claim.path.startswith(folders)
+            wanted = inside and (self.hints or not claim.is_hint)
+            if wanted and not is_exempt(self.analysis.tree, claim, self.settings.exemptions):
+                yield claim
+
+    def report(self, meter: Meter, jobs: int, on_rule: Callable[[str], object] | None) -> Report:
+        analysis, size = self.analysis, len(self.sites)
+        report = Report(notes=notes(analysis.tree))
+
+        def run(rule: str, sites: list[Site]) -> tuple[list[Finding], str]:
+            found = []
+            try:
+                meter.check()
+                if on_rule:
+                    on_rule(rule)
+                found += map(analysis.finding, self.claims(rule, sites))
+            except ExhaustedError as error:
+                return found, str(error)
+            return found, ""
+
+        def keep_quiet() -> None:
+            nonlocal meter, on_rule
+            parent = os.getppid()
+            seconds = meter.budget.seconds and meter.budget.seconds - (time.monotonic() - started)
+            meter = Meter(Budget(seconds, meter.budget.megabytes), lambda: os.getppid() == parent or os._exit(0))
+            analysis.prover.meter, on_rule = meter, None
+
+        started = time.monotonic()
+        analysis.prover.meter = meter
+        try:
+            # A witness depends on the order of the gates. So all options are encoded first, and the rules that give
+            # witnesses run here and in one order, whatever the number of processes.
+            for site in self.sites if {*self.rules} - {"syntax-error", "undefined-symbol", "type-mismatch"} else ():
+                meter.check()
+                for entry in site:
+                    if entry.name:
+                        analysis.encoder.value(entry.name)
+            analysis.prover.simulation.update()
+            tasks = [partial(run, rule, self.sites) for rule in self.rules if not RULES[rule].divisible]
+            own, step = len(tasks), max(_SITES_PER_TASK, size // 20 + 1)
+            for rule in reversed(self.rules):
+                if RULES[rule].divisible:
+                    tasks += [partial(run, rule, self.sites[at : at + step]) for at in range(0, size, step)]
+            jobs = min(jobs, _MAX_JOBS) if size > 2 * _SITES_PER_TASK else 1
+            for findings, unknown in share(tasks, own, jobs, keep_quiet):
+                report.findings += [finding for finding in findings if self.hints or finding.severity != "hint"]
+                report.unknown = report.unknown or unknown
+        except ExhaustedError as error:
+            report.unknown = str(error)
+        finally:
+            analysis.prover.meter = Meter()
+        report.findings = in_order(report.findings)
+        return report
 
 
 def touching(entries: Iterable[Entry], names: Collection[str]) -> list[Entry]:

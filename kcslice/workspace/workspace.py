@@ -1,12 +1,12 @@
 """The API that the command line and the language server share."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from kcslice.encoding.encoder import Encoder
 from kcslice.errors import KcsliceError, near_names, unknown_name
-from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
+from kcslice.logic.budget import Budget, Meter, Progress
 from kcslice.logic.prover import Prover
 from kcslice.reading.files import Files
 from kcslice.reading.model import is_choice
@@ -15,12 +15,13 @@ from kcslice.reading.tree import Tree
 from kcslice.rules.analysis import Analysis
 from kcslice.rules.findings import Claim
 from kcslice.text import normalise
-from kcslice.workspace import checking
-from kcslice.workspace.checking import Report
+from kcslice.workspace.checking import Check, Report
 from kcslice.workspace.discovery import discover
+from kcslice.workspace.processes import cores
 from kcslice.workspace.settings import Settings
 
 if TYPE_CHECKING:
+    from kcslice.workspace.assumptions import Assumed, Assumption
     from kcslice.workspace.slices import Slice
 
 _SPARE_GATES = 100_000
@@ -32,14 +33,16 @@ class Workspace:
     Paths are absolute, or relative to the root.
     """
 
-    def __init__(self, path: str | os.PathLike[str] = ".", settings: Settings | None = None) -> None:
-        """Finds the tree that `path` is in. Nothing is read until it is needed."""
-        layout = discover(os.fspath(path), settings or Settings())
+    def __init__(
+        self, path: str | os.PathLike[str] = ".", settings: Settings | None = None, *, view: Files | None = None
+    ) -> None:
+        """Finds the tree that `path` is in. Nothing is read until it is needed, and then from `view` if given."""
+        layout = self.layout = discover(os.fspath(path), settings or Settings(), view)
         self.root = layout.root
         self.settings = layout.settings
         self.arches = tuple(name for name in layout.arches if name)
         self.dialect = layout.dialect
-        self.files = Files(self.root)
+        self.files = view or Files(self.root)
         self.focus = self.arch_mask(self.settings.arch) or (1 << len(layout.arches)) - 1
         run = None
         if self.settings.run_probes:
@@ -164,7 +167,8 @@ class Workspace:
         self, paths: Sequence[str] = (".",), names: Collection[str] | None = None, hints: bool = True
     ) -> list[Claim]:
         """The findings of `check` without their explanations, which `analysis.finding` adds until the next edit."""
-        return list(checking.claims(self.analysis, self.settings, paths, names, hints))
+        check = Check(self.analysis, self.settings, paths, names, hints)
+        return [claim for rule in check.rules for claim in check.claims(rule, check.sites)]
 
     def check(
         self,
@@ -175,26 +179,27 @@ class Workspace:
         budget: Budget | None = None,
         progress: Progress | None = None,
         on_rule: Callable[[str], object] | None = None,
+        jobs: int | None = 1,
     ) -> Report:
-        """The findings in these files and folders, judged against the whole tree."""
-        scope, analysis = self.scope(paths), self.analysis
-        report = Report(notes=checking.notes(analysis.tree))
-        analysis.prover.meter = Meter(budget, progress)
-        try:
-            for claim in checking.claims(analysis, self.settings, scope, names, hints, on_rule):
-                finding = analysis.finding(claim)
-                if hints or finding.severity != "hint":
-                    report.findings.append(finding)
-        except ExhaustedError as error:
-            report.unknown = str(error)
-        finally:
-            analysis.prover.meter = Meter()
-        report.findings = checking.in_order(report.findings)
-        return report
+        """The findings in these files and folders, judged against the whole tree. `jobs=None` uses all cores."""
+        meter, scope = Meter(budget, progress), self.scope(paths)
+        return Check(self.analysis, self.settings, scope, names, hints).report(meter, jobs or cores(), on_rule)
 
-    def formula(self, paths: Iterable[str | os.PathLike[str]] = (), assume: Mapping[str, str] | None = None) -> "Slice":
-        """The slice of these files and folders, on the architecture that `arch_for` picks."""
-        from kcslice.workspace.slices import Slice
+    def _assumptions(self, assume: "Assumed | None", paths: Sequence[str] = ()) -> tuple[list["Assumption"], int]:
+        """With the one architecture to ask on."""
+        from kcslice.workspace.assumptions import resolve
+
+        assumptions = resolve(self.tree, self.option, assume)
+        return assumptions, self.arch_for(paths, (a.name for a in assumptions if a.value != "n"))
+
+    def formula(self, paths: Iterable[str | os.PathLike[str]] = (), assume: "Assumed | None" = None) -> "Slice":
+        """The slice of these files and folders, on the architecture that `arch_for` picks.
+
+        It answers `count`, `atomic_sets`, `sample` and `export`.
+        """
+        from kcslice.workspace.slices import Slice, require_kconfig
 
         scope = self.scope(paths)
-        return Slice(self.tree, scope, self.arch_for(scope), assume)
+        assumptions, arch = self._assumptions(assume, scope)
+        require_kconfig(self.tree, scope, arch)
+        return Slice(self.tree, scope, arch, assumptions)
