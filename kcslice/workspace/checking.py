@@ -61,7 +61,7 @@ class Check:
         report = Report(notes=notes(analysis.tree))
 
         def run(rule: str, sites: list[Site]) -> tuple[list[Finding], str]:
-            found = []
+            found: list[Finding] = []
             try:
                 meter.check()
                 if on_rule:
@@ -104,6 +104,22 @@ class Check:
             analysis.prover.meter = Meter()
         report.findings = in_order(report.findings)
         return report
+
+
+def claims(
+    analysis: Analysis,
+    settings: Settings,
+    paths: Sequence[str],
+    names: Collection[str] | None,
+    hints: bool,
+    on_rule: Callable[[str], object] | None = None,
+) -> Iterator[Claim]:
+    """The findings of a `Check` without their explanations."""
+    check = Check(analysis, settings, paths, names, hints)
+    for rule in check.rules:
+        if on_rule:
+            on_rule(rule)
+        yield from check.claims(rule, check.sites)
 
 
 def touching(entries: Iterable[Entry], names: Collection[str]) -> list[Entry]:

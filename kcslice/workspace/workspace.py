@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from kcslice.encoding.encoder import Encoder
 from kcslice.errors import KcsliceError, near_names, unknown_name
-from kcslice.logic.budget import Budget, Meter, Progress
+from kcslice.logic.budget import DEFAULT_BUDGET, Budget, ExhaustedError, Meter, Progress, Unknown
 from kcslice.logic.prover import Prover
 from kcslice.reading.files import Files
 from kcslice.reading.model import is_choice
@@ -15,13 +15,16 @@ from kcslice.reading.tree import Tree
 from kcslice.rules.analysis import Analysis
 from kcslice.rules.findings import Claim
 from kcslice.text import normalise
-from kcslice.workspace.checking import Check, Report
+from kcslice.workspace.checking import Check, Report, claims
 from kcslice.workspace.discovery import discover
 from kcslice.workspace.processes import cores
 from kcslice.workspace.settings import Settings
 
 if TYPE_CHECKING:
     from kcslice.workspace.assumptions import Assumed, Assumption
+    from kcslice.workspace.explanations import Explanation
+    from kcslice.workspace.formulas import AtomicSets, Count
+    from kcslice.workspace.implications import Implied
     from kcslice.workspace.slices import Slice
 
 _SPARE_GATES = 100_000
@@ -167,8 +170,7 @@ class Workspace:
         self, paths: Sequence[str] = (".",), names: Collection[str] | None = None, hints: bool = True
     ) -> list[Claim]:
         """The findings of `check` without their explanations, which `analysis.finding` adds until the next edit."""
-        check = Check(self.analysis, self.settings, paths, names, hints)
-        return [claim for rule in check.rules for claim in check.claims(rule, check.sites)]
+        return list(claims(self.analysis, self.settings, paths, names, hints))
 
     def check(
         self,
@@ -203,3 +205,63 @@ class Workspace:
         assumptions, arch = self._assumptions(assume, scope)
         require_kconfig(self.tree, scope, arch)
         return Slice(self.tree, scope, arch, assumptions)
+
+    def count(
+        self,
+        paths: Iterable[str | os.PathLike[str]] = (),
+        assume: "Assumed | None" = None,
+        *,
+        per_option: bool = False,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "Count | Unknown":
+        """In how many ways the configurations that agree with `assume` set the slice's options."""
+        return self.formula(paths, assume).count(per_option, budget, progress)
+
+    def atomic_sets(
+        self,
+        paths: Iterable[str | os.PathLike[str]] = (),
+        assume: "Assumed | None" = None,
+        *,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "AtomicSets | Unknown":
+        """The slice's options that always have the same value, are always on, or are never on."""
+        return self.formula(paths, assume).atomic_sets(budget, progress)
+
+    def implied(
+        self,
+        assume: "Assumed",
+        *,
+        reasons: bool = True,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "Implied | Unknown":
+        """Every setting that these force, anywhere in the tree, on the architecture that `arch_for` picks."""
+        from kcslice.workspace.implications import Implications
+
+        assumptions, arch = self._assumptions(assume)
+        try:
+            return Implications(self.tree, arch, assumptions).of(assumptions, reasons, Meter(budget, progress))
+        except ExhaustedError as error:
+            return Unknown(str(error))
+
+    def explain(
+        self,
+        goals: "Assumed",
+        *,
+        config: str | os.PathLike[str] | None = None,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "Explanation | Unknown":
+        """Why these values are impossible, or the prompts to change in `config`, or in the defaults, to reach them."""
+        from kcslice.workspace.explanations import explain
+        from kcslice.workspace.starting_point import StartingPoint
+
+        assumptions, start = self._assumptions(goals)[0], None
+        if config is not None:
+            start = StartingPoint(self.tree, os.path.join(self.root, config), self.relative(config), self.focus)
+        try:
+            return explain(self.tree, assumptions, self.focus, start, Meter(budget, progress))
+        except ExhaustedError as error:
+            return Unknown(str(error))
