@@ -5,11 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from kcslice.encoding.prompts import answer, changed, promote, visibility
-from kcslice.encoding.values import MOD, NO, YES, Tri, Value
+from kcslice.encoding.values import CONSTANTS, MOD, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
 
 if TYPE_CHECKING:
     from kcslice.encoding.encoder import Encoder
+
+_Ranking = list[tuple[str, int]]
+"""Options in the order in which they are tried, each with the condition for trying it."""
 
 
 def encode(encoder: Encoder, choice: str, kind: str) -> Value:
@@ -48,46 +51,91 @@ def encode(encoder: Encoder, choice: str, kind: str) -> Value:
     return Value(mode, members=members)
 
 
+def _input_lines(encoder: Encoder, types: dict[str, str]) -> list[tuple[str, Tri]]:
+    """What the lines of the input `.config` say of the members, in their order: the base's, then the new answers."""
+    assert encoder.base is not None
+    kept, new = {}, []
+    for name, kind in types.items():
+        (answered, user), anew = answer(encoder, name, kind), changed(encoder, name, kind)
+        new.append((name, encoder.meet((anew, anew), user)))
+        if answered == TRUE:
+            kept[name] = encoder.meet((-anew, -anew), CONSTANTS[encoder.base[name]])
+    return [(name, kept[name]) for name in encoder.base if name in kept] + new if kept else new
+
+
 def _mode(encoder: Encoder, choice: str, kind: str, types: dict[str, str], optional: bool) -> Tri:
-    if encoder.base is None:
-        wanted = answer(encoder, choice, kind)[1] if optional or kind == "tristate" else YES
+    if not kind:
+        return encoder.relax(encoder.tree.definitions[choice][0], 0, NO)
+    if not optional and kind != "tristate":
+        wanted = YES
+    elif encoder.base is None:
+        wanted = answer(encoder, choice, kind)[1]
     else:
-        # A `.config` has no line for a choice: its mode is the highest value given to a member.
-        answers = [answer(encoder, name, member_kind) for name, member_kind in types.items()]
-        wanted = encoder.highest([encoder.meet((answered, answered), user) for answered, user in answers])
+        wanted = _mode_asked(encoder, kind, [said for _, said in _input_lines(encoder, types)])
     wanted = encoder.highest([wanted, NO if optional else MOD])
     return promote(encoder, encoder.meet(wanted, visibility(encoder, choice, kind)), kind)
 
 
-def _chosen(encoder: Encoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> dict[str, int]:
-    """Exactly one of the candidates, if there is any."""
+def _mode_asked(encoder: Encoder, kind: str, lines: list[Tri]) -> Tri:
+    """A `.config` has no line for a choice, so its mode follows from those of the members."""
     circuit = encoder.circuit
-    ranked: list[tuple[str, int]] = []
+    some = some_y = last_y = conflict = FALSE
+    for low, high in lines:
+        is_m = circuit.both(low, -high)
+        conflict = circuit.either(conflict, circuit.both(some_y, is_m))
+        some, some_y = circuit.either(some, low), circuit.either(some_y, high)
+        last_y = circuit.either(high, circuit.both(last_y, -is_m))
+    if encoder.semantics.kconfiglib:
+        return (some, last_y) if kind == "tristate" else (some_y, some_y)
+    return circuit.both(some, -conflict), circuit.both(some_y, -conflict)
+
+
+def _chosen(encoder: Encoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> dict[str, int]:
+    """At most one of the candidates."""
+    circuit = encoder.circuit
     if encoder.base is None:
-        # The user can pick any candidate, so the defaults add no configuration.
+        # The user can pick any candidate, so the defaults add no configuration but the one without a member.
+        ranked = _defaults(encoder, choice, candidates, strays_only=True)
         for index, name in enumerate(list(candidates)[:-1]):
             ranked.append((name, circuit.input(("pick", choice, name), len(candidates) - index)))
         ranked += [(name, TRUE) for name in reversed(candidates)]
     else:
-        answers = {name: answer(encoder, name, types[name]) for name in candidates}
-        said_y = {name: circuit.both(answered, user[1]) for name, (answered, user) in answers.items()}
-        ranked += [(name, circuit.both(changed(encoder, name, types[name]), said_y[name])) for name in candidates]
-        ranked += reversed(said_y.items())
-        lines = [line for line in encoder.tree.lines_of(choice, "default", encoder.arches) if line.value in candidates]
-        defaults = [(str(line.value), encoder.applies(line)[0]) for line in lines]
-        defaults += [(name, TRUE) for name in candidates]
-        if encoder.semantics.old_choices:
-            ranked += defaults
-        else:
-            # A member that the user set to n is passed over while there is another.
-            firsts = circuit.first(circuit.both(candidates[name], applies) for name, applies in defaults)
-            ranked += [
-                (name, circuit.both(on, -answers[name][0])) for (name, _), on in zip(defaults, firsts, strict=False)
-            ]
-            ranked += [(name, -answers[name][0]) for name in candidates]
-            ranked += [(name, TRUE) for name in candidates]
-    wins: dict[str, list[int]] = {name: [] for name in candidates}
-    firsts = circuit.first(circuit.both(candidates[name], wanted) for name, wanted in ranked)
+        ranked = _preferences(encoder, choice, candidates, types)
+    wins: dict[str, list[int]] = {}
+    firsts = circuit.first(circuit.both(candidates.get(name, TRUE), wanted) for name, wanted in ranked)
     for (name, _), first in zip(ranked, firsts, strict=False):
-        wins[name].append(first)
-    return {name: circuit.both(candidates[name], circuit.any(firsts)) for name, firsts in wins.items()}
+        wins.setdefault(name, []).append(first)
+    return {name: circuit.both(on, circuit.any(wins[name])) for name, on in candidates.items()}
+
+
+def _preferences(encoder: Encoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> _Ranking:
+    circuit, lines = encoder.circuit, _input_lines(encoder, types)
+    picks = [(name, said[1]) for name, said in reversed(lines)]
+    defaults = _defaults(encoder, choice, candidates) + [(name, TRUE) for name in candidates]
+    if encoder.semantics.old_choices:
+        # Only the last pick counts, even if it is not visible.
+        lasts = circuit.first(on for _, on in picks)
+        return [(name, last) for (name, _), last in zip(picks, lasts, strict=False)] + defaults
+    refused = {name for name in candidates if answer(encoder, name, "bool")[0] == TRUE}
+    if not refused:
+        return picks + defaults
+    # A member that the user set to n is passed over while there is another. Of those, the first in the file wins.
+    firsts = circuit.first(circuit.both(candidates.get(name, TRUE), applies) for name, applies in defaults)
+    picks += [(name, first) for (name, _), first in zip(defaults, firsts, strict=False) if name not in refused]
+    picks += [(name, TRUE) for name in candidates if name not in refused]
+    return picks + [(name, TRUE) for name, _ in lines if name in refused]
+
+
+def _defaults(encoder: Encoder, choice: str, candidates: dict[str, int], strays_only: bool = False) -> _Ranking:
+    """A default that is no member leaves all members n if its own prompt is visible. `conf` does not compute that
+    visibility but takes whatever it has at the time, so it is an unknown."""
+    circuit, tree, ranked = encoder.circuit, encoder.tree, []
+    for line in tree.lines_of(choice, "default", encoder.arches):
+        name = str(line.value)
+        if name in candidates:
+            if not strays_only:
+                ranked.append((name, encoder.applies(line)[0]))
+        elif tree.lines_of(name, "prompt", encoder.arches):
+            visible = circuit.input(("doubt", f"the default {name} of a choice"))
+            ranked.append((name, circuit.both(visible, encoder.applies(line)[0])))
+    return ranked

@@ -4,6 +4,8 @@ import operator
 import re
 from functools import lru_cache
 
+from kcslice.reading.dialects import Semantics
+
 Case = tuple[str, str]
 """A type and a text. Constants and undefined names have the empty type; bools count as `tristate`."""
 
@@ -21,7 +23,9 @@ _DIGITS = {
     8: re.compile(r"\s*[-+]?0[0-7]{0,400}"),
 }
 SMALLEST, LARGEST = -(1 << 63), (1 << 63) - 1
-_WORD = 1 << 64
+WORD = 1 << 64
+_BASES = {"int": 10, "hex": 16}
+_CURRENT = Semantics()
 
 
 def _prefix(text: str, base: int) -> tuple[int, int]:
@@ -39,23 +43,36 @@ def number(case: Case) -> int | None:
     kind, text = case
     if kind == "tristate":
         return "nmy".index(text)
-    value, length = _prefix(text, {"int": 10, "hex": 16}.get(kind, 0))
-    fits = abs(value) < _WORD if kind == "hex" else SMALLEST <= value <= LARGEST
+    value, length = _prefix(text, _BASES.get(kind, 0))
+    fits = abs(value) < WORD if kind == "hex" else SMALLEST <= value <= LARGEST
     return value if length and length == len(text) and fits else None
 
 
 @lru_cache(1 << 16)
-def bound(case: Case, kind: str) -> int:
+def _python_number(case: Case) -> int | None:
+    """As `number`, for kconfiglib, which reads with Python's `int`."""
+    kind, text = case
+    try:
+        return "nmy".index(text) if kind == "tristate" else int(text, _BASES.get(kind, 0))
+    except ValueError:
+        return None
+
+
+@lru_cache(1 << 16)
+def bound(case: Case, kind: str, kconfiglib: bool = False) -> int:
     """The number that a value is for a range of an option of this type. What is no number counts as zero."""
-    base = {"int": 10, "hex": 16}.get(case[0]) or (16 if kind == "hex" else 10)
-    return max(SMALLEST, min(LARGEST, _prefix(case[1], base)[0]))
+    if kconfiglib:
+        return _python_number((kind, case[1])) or 0
+    return max(SMALLEST, min(LARGEST, _prefix(case[1], _BASES.get(case[0]) or _BASES.get(kind, 10))[0]))
 
 
-def compare(relation: str, left: Case, right: Case) -> bool:
-    if left[0] != "string" or right[0] != "string":
-        a, b = number(left), number(right)
+def compare(relation: str, left: Case, right: Case, semantics: Semantics = _CURRENT) -> bool:
+    kinds = left[0], right[0]
+    if kinds != ("string", "string") and not (semantics.untyped_tristates and "tristate" in kinds):
+        read = _python_number if semantics.kconfiglib else number
+        a, b = read(left), read(right)
         if a is not None and b is not None:
-            if "hex" in (left[0], right[0]):
-                a, b = a % _WORD, b % _WORD
+            if "hex" in kinds and not semantics.kconfiglib:
+                a, b = a % WORD, b % WORD
             return bool(_RELATIONS[relation](a, b))
     return bool(_RELATIONS[relation](left[1], right[1]))

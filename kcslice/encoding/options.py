@@ -10,8 +10,9 @@ from kcslice.encoding.domains import is_unknown_name
 from kcslice.encoding.prompts import answer, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
-from kcslice.reading.expressions import probe_parts
+from kcslice.reading.expressions import Expression, probe_parts
 from kcslice.reading.model import SCALAR_TYPES, Property, is_choice
+from kcslice.reading.tree import Tree
 
 if TYPE_CHECKING:
     from kcslice.encoding.encoder import Encoder
@@ -39,7 +40,10 @@ def encode(encoder: Encoder, name: str) -> Value:
                     arches &= ~mask
             if arches:
                 alternatives.append((arches, _plain(encoder, name, kind)))
-    if not alternatives and tree.open and not tree.types(name) and not is_choice(name):
+    if is_choice(name):
+        if untyped := tree.defined_on(name) & encoder.arches & ~sum(tree.types(name).values()):
+            alternatives.append((untyped, choices.encode(encoder, name, "")))
+    elif not alternatives and tree.open and not tree.types(name):
         return free(encoder, name, "external")  # An absent file may declare its type.
     return encoder.join(alternatives)
 
@@ -82,6 +86,41 @@ def direct_dependency(encoder: Encoder, name: str) -> Tri:
     return encoder.highest([*tris, (unconstrained, unconstrained)])
 
 
+def weakened(encoder: Encoder, line: Property, force: Tri) -> Tri:
+    """The force of a bool's `select` or `imply` where its conditions' `X != n` is read as `X`, which may be m."""
+    tree = encoder.tree
+    if not tree.modules or "tristate" not in tree.types(str(line.value)) or "bool" not in tree.types(line.entry.name):
+        return force
+    conditions = [(outer, outer.value) for outer in dependency_lines(tree, line.entry)[0]] + [(line, line.condition)]
+    for source, condition in conditions:
+        weak = _not_n_as_value(tree, condition, False)
+        if weak != condition:
+            high = encoder.relax(source, 0, encoder.expression(weak))[1]
+            applies = encoder.present(source.arches & tree.types(line.entry.name)["bool"])
+            force = force[0], encoder.circuit.both(force[1], encoder.circuit.either(high, -applies))
+    return force
+
+
+def _not_n_as_value(tree: Tree, expression: Expression, negated: bool) -> Expression:
+    """The expression, which stands under a `!` if `negated`, as `conf` rewrites it once it has moved each `!` inwards."""
+    if isinstance(expression, str):
+        return expression
+    operator, *operands = expression
+    if operator in ("!", "&&", "||"):
+        parts = [_not_n_as_value(tree, operand, negated != (operator == "!")) for operand in operands]
+        if operator == ("&&" if negated else "||"):
+            # `X = y || X = m` has been joined to `X != n` before.
+            relation = "!=" if negated else "="
+            for name in [part[1] for part in parts if part[::2] == (relation, "y")]:
+                pair = [(relation, name, "y"), (relation, name, "m")]
+                if pair[1] in parts:
+                    parts = [part for part in parts if part not in pair] + [("!", name) if negated else name]
+        return (operator, *parts)
+    if (operator, operands[1]) == ("=" if negated else "!=", "n") and "tristate" in tree.types(operands[0]):
+        return ("!", operands[0]) if negated else str(operands[0])
+    return expression
+
+
 def first_default(encoder: Encoder, name: str, kind: str) -> Tri:
     circuit, (low, high) = encoder.circuit, NO
     for line in reversed(encoder.tree.lines_of(name, "default", encoder.arches)):
@@ -115,8 +154,10 @@ def _plain(encoder: Encoder, name: str, kind: str) -> Value:
     forced = promote(encoder, encoder.highest(selects), kind)
     implied = promote(encoder, encoder.highest(implies), kind)
     allowed = promote(encoder, direct_dependency(encoder, name), kind) if implied != NO else NO
+    never_m = implied[1] if semantics.kconfiglib else FALSE
     if semantics.old_imply:
         implied = encoder.meet(implied, (allowed[0], allowed[0]))
+        never_m = never_m if semantics.kconfiglib else implied[1]
 
     if (
         encoder.base is None
@@ -134,8 +175,7 @@ def _plain(encoder: Encoder, name: str, kind: str) -> Value:
             own = circuit.select(implied[0], raised[0], own[0]), circuit.select(implied[0], raised[1], own[1])
         own = _answered_or(encoder, name, kind, visible, own)
     low, high = promote(encoder, encoder.highest([own, forced]), kind)
-    if semantics.old_imply:
-        high = circuit.either(high, circuit.both(low, implied[1]))
+    high = circuit.either(high, circuit.both(low, never_m))
     changeable = circuit.either(circuit.both(visible[0], -forced[0]), circuit.both(visible[1], -forced[1]))
     return Value((low, high), visible, changeable)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from kcslice.encoding.comparison import Case, bound, number
+from kcslice.encoding.comparison import WORD, Case, bound, number
 from kcslice.encoding.prompts import visibility
 from kcslice.encoding.values import NO, Cases, Value
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
@@ -33,18 +33,34 @@ def encode(encoder: Encoder, name: str, kind: str) -> Value:
             external = circuit.both(external, circuit.any(encoder.dependency(e)[0] for e in tree.definitions[name]))
         cases = merge(circuit, [(external, encoder.free_cases(("external", name), name, kind)), (-external, cases)])
     if visible != NO:
-        answered, user = circuit.input(("answered", name)), encoder.free_cases(("text", name), name, kind)
+        answered = anew = circuit.input(("answered", name))
+        user = encoder.free_cases(("text", name), name, kind)
         before = encoder.base.get(name) if encoder.base else None
         if before is not None and (kind == "string" or number((kind, before)) is not None):
             answered, user = TRUE, merge(circuit, [(answered, user), (-answered, {(kind, before): TRUE})])
         taken = circuit.both(visible[0], answered)
-        if encoder.base is not None and encoder.semantics.old_choices and kind != "string":
-            # These evaluators drop an answer that is out of range, where later ones move it to the bound.
-            taken = circuit.both(taken, -outside(encoder, name, kind, user))
+        if kind != "string":
+            taken = circuit.both(taken, -_dropped(encoder, name, kind, user, anew))
         cases = merge(circuit, [(taken, user), (-taken, cases)])
     if kind != "string":
         cases = _clamp(encoder, name, kind, cases)
     return Value(NO, visible, visible[0], cases)
+
+
+def _dropped(encoder: Encoder, name: str, kind: str, user: Cases, anew: int) -> int:
+    """That an answer is passed over for being out of range, rather than moved to the nearest bound."""
+    circuit, semantics = encoder.circuit, encoder.semantics
+    if semantics.kconfiglib:
+        return outside(encoder, name, kind, user)
+    if not semantics.drops_out_of_range or encoder.base is None:
+        return FALSE
+    # Before it drops the answer, `conf` has computed all other options from the nearest bound, and it writes those.
+    # That adds configurations only where a range is empty, since elsewhere the bound is a valid answer.
+    empty = circuit.any(
+        circuit.both(on, outside_line(encoder, kind, limit_cases(encoder, line.value, kind), line))
+        for line, on in ranges(encoder, name)
+    )
+    return circuit.both(outside(encoder, name, kind, user), -circuit.both(anew, empty))
 
 
 def merge(circuit: Circuit, alternatives: Iterable[tuple[int, Cases]]) -> Cases:
@@ -85,20 +101,25 @@ def ranges(encoder: Encoder, name: str) -> list[tuple[Property, int]]:
 
 def beyond(encoder: Encoder, kind: str, cases: Cases, limit: Expression, sign: int) -> Cases:
     """For each value of the limit, that it has it and that the cases lie below it (sign -1) or above (1)."""
-    circuit, found = encoder.circuit, {}
-    numbers = [(sign * bound((kind, case[1]), kind), literal) for case, literal in cases.items()]
+    circuit, kconfiglib, found = encoder.circuit, encoder.semantics.kconfiglib, {}
+    numbers = [(sign * bound((kind, case[1]), kind, kconfiglib), literal) for case, literal in cases.items()]
     for case, literal in _copied(encoder, limit).items():
-        edge = sign * bound(case, kind)
+        edge = sign * bound(case, kind, kconfiglib)
         found[case] = circuit.both(literal, circuit.any(on for value, on in numbers if value > edge))
     return found
 
 
 def limit_cases(encoder: Encoder, limit: Expression, kind: str) -> Cases:
     """The numbers that a bound can be, as values of the option that it bounds."""
-    spell = hex if kind == "hex" else str
-    return merge(
-        encoder.circuit, ((on, {(kind, spell(bound(c, kind))): TRUE}) for c, on in _copied(encoder, limit).items())
-    )
+    cases = _copied(encoder, limit).items()
+    return merge(encoder.circuit, ((on, {_respelt(encoder, case, kind): TRUE}) for case, on in cases))
+
+
+def _respelt(encoder: Encoder, limit: Case, kind: str) -> Case:
+    value = bound(limit, kind, encoder.semantics.kconfiglib)
+    if kind != "hex":
+        return kind, str(value)
+    return kind, hex(value if encoder.semantics.kconfiglib else value % WORD)
 
 
 def outside_line(encoder: Encoder, kind: str, cases: Cases, line: Property) -> int:
@@ -113,11 +134,14 @@ def outside(encoder: Encoder, name: str, kind: str, cases: Cases) -> int:
 
 def _clamp(encoder: Encoder, name: str, kind: str, cases: Cases) -> Cases:
     circuit = encoder.circuit
+    respells = encoder.semantics.respells_bounds or encoder.semantics.kconfiglib
     moved: list[tuple[int, Cases]] = []
     for line, in_force in ranges(encoder, name):
         low = beyond(encoder, kind, cases, line.value, -1)
         not_low = circuit.both(in_force, -circuit.any(low.values()))
-        moved += [(in_force, {(kind, case[1]): on}) for case, on in low.items()]
-        moved += [(not_low, {(kind, case[1]): on}) for case, on in beyond(encoder, kind, cases, line.high, 1).items()]
+        for applies, limits in (in_force, low), (not_low, beyond(encoder, kind, cases, line.high, 1)):
+            for limit, on in limits.items():
+                case = _respelt(encoder, limit, kind) if respells else (kind, limit[1])
+                moved.append((applies, {case: on}))
     clamped = merge(circuit, moved)
     return merge(circuit, [(TRUE, clamped), (-circuit.any(clamped.values()), cases)]) if clamped else cases

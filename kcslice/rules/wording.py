@@ -46,6 +46,8 @@ def describe(tree: Tree, facts: Sequence[Fact], arches: int, subject: str = "") 
     for fact in facts:
         if isinstance(fact, Property):
             found.append(related(tree, fact, _line(tree, fact, arches, subject)))
+        elif isinstance(fact, Entry) and tree.dialect.semantics.old_choices and not tree.types(fact.name):
+            found.append(related(tree, fact, f"{title(fact)} is off: it has no type, and takes none from inside an if"))
         elif isinstance(fact, Entry):
             found.append(related(tree, fact, f"exactly one visible member of {title(fact)} is y"))
         else:

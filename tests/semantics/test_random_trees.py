@@ -1,0 +1,21 @@
+"""Random trees against brute force. Set KCSLICE_SEEDS=FIRST:END for a longer run."""
+
+import os
+
+import pytest
+
+from tests.semantics.agreement import JUDGES, assert_agreement
+from tests.semantics.generator import generate
+
+SEEDS = range(*map(int, os.environ.get("KCSLICE_SEEDS", "0:50").split(":")))
+
+
+@pytest.mark.parametrize("judge", JUDGES, indirect=True)
+def test_random_trees_agree_with_brute_force(judge):
+    for seed in SEEDS:
+        text = "".join(generate(seed, judge.grammar))
+        try:
+            assert_agreement(judge, text)
+        except AssertionError as error:
+            error.add_note(f"seed {seed}:\n{text}")
+            raise
