@@ -8,12 +8,40 @@ if TYPE_CHECKING:
     from kcslice.logic.budget import Budget, Unknown
     from kcslice.rules.findings import Finding, Fix, Related
     from kcslice.workspace.checking import Report
+    from kcslice.workspace.conflicts import Conflict
+    from kcslice.workspace.dimacs_file import DimacsFile
+    from kcslice.workspace.explanations import Change, Explanation
+    from kcslice.workspace.formulas import AtomicSets, Count, Export, Sample, Samples
+    from kcslice.workspace.implications import Implied
+    from kcslice.workspace.reasons import Reason
     from kcslice.workspace.settings import Settings
     from kcslice.workspace.slices import Slice
     from kcslice.workspace.workspace import Workspace
 
 __version__ = "0.1.0"
-__all__ = ["Budget", "Finding", "Fix", "KcsliceError", "Related", "Report", "Settings", "Slice", "Unknown", "Workspace"]
+__all__ = [
+    "AtomicSets",
+    "Budget",
+    "Change",
+    "Conflict",
+    "Count",
+    "DimacsFile",
+    "Explanation",
+    "Export",
+    "Finding",
+    "Fix",
+    "Implied",
+    "KcsliceError",
+    "Reason",
+    "Related",
+    "Report",
+    "Sample",
+    "Samples",
+    "Settings",
+    "Slice",
+    "Unknown",
+    "Workspace",
+]
 
 # Imported on first use, since every command pays for what this module imports.
 _MODULES = {
@@ -21,6 +49,12 @@ _MODULES = {
     "logic.budget": ("Budget", "Unknown"),
     "rules.findings": ("Finding", "Fix", "Related"),
     "workspace.checking": ("Report",),
+    "workspace.conflicts": ("Conflict",),
+    "workspace.dimacs_file": ("DimacsFile",),
+    "workspace.explanations": ("Change", "Explanation"),
+    "workspace.formulas": ("AtomicSets", "Count", "Export", "Sample", "Samples"),
+    "workspace.implications": ("Implied",),
+    "workspace.reasons": ("Reason",),
     "workspace.settings": ("Settings",),
     "workspace.slices": ("Slice",),
     "workspace.workspace": ("Workspace",),

@@ -5,7 +5,7 @@ and some values in each gap between them: as many as it has free members, so tha
 class with more free members than that gets one value for each gap, and two members in one gap compare as unknown.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -36,12 +36,13 @@ class Domain:
 
 
 class Domains:
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, named: Iterable[tuple[str, str]] = ()) -> None:
+        """`named` holds options and values that a question adds to the tree's own constants."""
         self._tree = tree
         self._leaders: dict[str, str] = {}
         self._domains: dict[tuple[str, str], Domain] = {}
         self._scalars = {entry.name for entry in tree.entries if entry.type in SCALAR_TYPES and entry.name}
-        meetings = list(self._meetings())
+        meetings = [*self._meetings(), *(("=", name, '"' + value) for name, value in named)]
         for _, left, right in meetings:
             if self._varies(left) and self._varies(right):
                 self._leaders[self._leader(left)] = self._leader(right)
@@ -96,6 +97,10 @@ class Domains:
 
     def _class(self, member: str) -> _Class:
         return self._classes.setdefault(self._leader(member), _Class())
+
+    def constants(self, member: str) -> set[str]:
+        """The texts that stand only for themselves."""
+        return self._class(member).constants
 
     def members(self) -> list[str]:
         return list(self._leaders)

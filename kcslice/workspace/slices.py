@@ -1,74 +1,96 @@
 """A slice: the bool and tristate options that some files define, on one architecture."""
 
-from collections.abc import Mapping, Sequence
+import posixpath
+from collections.abc import Iterable, Iterator, Sequence
 
-from kcslice.ddnnf import queries
-from kcslice.ddnnf.cache import compile_cached, fingerprint
-from kcslice.ddnnf.circuit import Ddnnf
-from kcslice.encoding.encoder import Encoder
-from kcslice.logic.budget import DEFAULT_BUDGET, Budget, Progress, Unknown
+from kcslice.errors import KcsliceError
+from kcslice.logic.budget import Meter
 from kcslice.reading.linker import OPTIONS
 from kcslice.reading.tree import Tree
+from kcslice.rules.wording import listing
+from kcslice.workspace.assumptions import Assumption, NamingEncoder, holds
+from kcslice.workspace.conflicts import Conflict, analyse, conflict
+from kcslice.workspace.formulas import CompiledSlice, Formula, Sample, is_inside
+
+__all__ = ["CompiledSlice", "Slice", "require_kconfig"]
+
+_UNREAD = {"external": "files that are absent", "doubt": "lines with a syntax error or in a dependency loop"}
 
 
-class Slice:
+class Slice(Formula):
     """Its formula is built in a circuit of its own, so equal cones give equal formulas whatever else was asked."""
 
-    def __init__(self, tree: Tree, paths: Sequence[str], arch: int, assume: Mapping[str, str] | None = None) -> None:
+    always_solvable = True
+
+    def __init__(self, tree: Tree, paths: Sequence[str], arch: int, assume: Sequence[Assumption] = ()) -> None:
         """`arch` is a bit. Only configurations that agree with `assume` count."""
         self.paths = tuple(paths)
         self.arch = "".join(tree.arch_names(arch))
-        self.encoder = Encoder(tree, arch)
+        self.encoder = encoder = NamingEncoder(tree, arch, assume)
         names = (e.name for e in tree.entries_under(paths) if e.kind in OPTIONS and e.name and e.arches & arch)
-        self.variables: dict[str, dict[str, int]] = {}
-        """For each option, the variable that says that it is y and, for a tristate, the one that says it is m."""
+        variables: dict[str, dict[str, int]] = {}
         self.outputs: list[int] = []
         for name in dict.fromkeys(names):
             for value in {"bool": "y", "tristate": "ym"}.get(tree.type_of(name, arch), ""):
-                self.outputs.append(self.encoder.has(name, value))
-                self.variables.setdefault(name, {})[value] = len(self.outputs)
-        required = [self.encoder.has(name, value) for name, value in (assume or {}).items()]
-        self.cnf = self.encoder.circuit.formula(self.outputs, required)
-        for name, variables in self.variables.items():
-            self.cnf.names.update({number: name if v == "y" else f"{name}=m" for v, number in variables.items()})
+                self.outputs.append(encoder.has(name, value))
+                variables.setdefault(name, {})[value] = len(self.outputs)
+        required = [holds(encoder, a) for a in assume if not is_inside(variables, a)]
+        cnf = encoder.circuit.formula(self.outputs, required)
+        for name, own in variables.items():
+            cnf.names.update({number: name if value == "y" else f"{name}=m" for value, number in own.items()})
+        super().__init__(variables, cnf, assume)
+
+    def _goals(self) -> list[int]:
+        return [holds(self.encoder, assumption) for assumption in self.assumptions]
 
     @property
-    def options(self) -> list[str]:
-        return list(self.variables)
+    def notes(self) -> list[str]:
+        circuit = self.encoder.circuit
+        keys = [circuit.keys.get(variable) for variable in circuit.cone([*self.outputs, *self._goals()])]
+        deciders = {key[0][0] if isinstance(key[0], tuple) else key[0] for key in keys if isinstance(key, tuple)}
+        return [
+            f"{what} are taken to allow anything, so the real tree may have fewer configurations"
+            for decider, what in _UNREAD.items()
+            if decider in deciders
+        ]
 
-    @property
-    def fingerprint(self) -> str:
-        return fingerprint(self.cnf)
+    def conflict(self, meter: Meter) -> Conflict:
+        return conflict(analyse(self.encoder.tree, self.assumptions, meter), self.assumptions, self.encoder.arches)
 
-    def compile(self, budget: Budget = DEFAULT_BUDGET, progress: Progress | None = None) -> "CompiledSlice | Unknown":
-        circuit = compile_cached(self.cnf, budget=budget, progress=progress)
-        return circuit if isinstance(circuit, Unknown) else CompiledSlice(self.variables, circuit)
+    def signatures(self) -> dict[int, int] | None:
+        from kcslice.logic.simulation import Simulation
+
+        simulation = Simulation(self.encoder.circuit)
+        valid = simulation.lanes(self.encoder.circuit.all(self._goals()))
+        if not valid:
+            return None
+        # A vector that breaks an assumption is overwritten with the first that does not.
+        first, invalid = valid & -valid, simulation.full ^ valid
+        lanes = map(simulation.lanes, self.outputs)
+        return {number: bits & valid | (invalid if bits & first else 0) for number, bits in enumerate(lanes, 1)}
+
+    def complete(self, drawn: Iterable[dict[str, str]], meter: Meter) -> Iterator[Sample]:
+        from kcslice.workspace.contexts import Contexts
+
+        return map(Contexts(self.encoder.tree, self.encoder.arches, self.assumptions, meter).complete, drawn)
 
 
-class CompiledSlice:
-    """Answers in time linear in its d-DNNF. It holds no tree. `assume` names options of the slice."""
+def require_kconfig(tree: Tree, paths: Sequence[str], arch: int) -> None:
+    """Refuses a path whose slice is empty for a reason that its count of 1 would hide."""
+    for path in paths:
+        if not _files_under(tree, path):
+            folder = posixpath.dirname(path)
+            while folder.strip("/") and not _files_under(tree, folder):
+                folder = posixpath.dirname(folder)
+            advice = f"; the nearest folder that has some is {folder}" if folder.strip("/") else ""
+            raise KcsliceError(f"{path}: the tree reads no Kconfig file there, so it has no options{advice}")
+        arches = 0
+        for entry in tree.entries_under([path]):
+            arches |= entry.arches
+        if arches and not arches & arch:
+            here, there = (listing(tree.arch_names(mask)) for mask in (arch, arches))
+            raise KcsliceError(f"{path}: has no options on {here}, only on {there}")
 
-    def __init__(self, variables: Mapping[str, Mapping[str, int]], circuit: Ddnnf) -> None:
-        self.variables = variables
-        self.circuit = circuit
 
-    def _literals(self, assume: Mapping[str, str] | None) -> list[int]:
-        literals = []
-        for name, value in (assume or {}).items():
-            variables = self.variables[name]
-            literals += [number if own == value else -number for own, number in variables.items()]
-            if value != "n" and value not in variables:
-                literals.append(variables["y"])
-        return literals
-
-    def count(self, assume: Mapping[str, str] | None = None) -> int:
-        return queries.count(self.circuit, self._literals(assume))
-
-    def shares(self, assume: Mapping[str, str] | None = None) -> dict[str, dict[str, int]]:
-        """For each option, in how many of the configurations it is n, m and y."""
-        total, counts = self.count(assume), queries.variable_counts(self.circuit, self._literals(assume))
-        found = {}
-        for name, variables in self.variables.items():
-            y, m = counts[variables["y"]], counts[variables["m"]] if "m" in variables else 0
-            found[name] = {"n": total - y - m, "m": m, "y": y}
-        return found
+def _files_under(tree: Tree, path: str) -> bool:
+    return path == "." or any(name == path or name.startswith(path + "/") for name in tree.texts)

@@ -1,0 +1,87 @@
+"""What the answers to all questions share, as text and as JSON. Lines are safe for a terminal."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from kcslice.errors import KcsliceError
+from kcslice.output.text import plural
+from kcslice.rules.findings import Related
+from kcslice.text import printable
+from kcslice.workspace.conflicts import Conflict
+from kcslice.workspace.formulas import AtomicSets, Formula
+
+FORMAT_VERSION = 1
+Spell = Callable[[str], str]
+"""How a path of the tree is shown."""
+
+
+def record(result: Any) -> dict[str, Any]:
+    return asdict(result)
+
+
+def why(conflict: Conflict | None) -> dict[str, Any] | None:
+    return record(conflict) if conflict else None
+
+
+def subject(formula: Formula) -> dict[str, Any]:
+    """The fields that say what was asked about."""
+    return {
+        "paths": list(formula.paths),
+        "arch": formula.arch or None,
+        "options": len(formula.variables),
+        "assume": list(map(str, formula.assumptions)),
+    }
+
+
+def title(formula: Formula) -> str:
+    paths = ", ".join("the tree" if path == "." else path for path in formula.paths)
+    text = f"{plural(len(formula.variables), 'option')} in {paths}{formula.arch and ' on '}{formula.arch}"
+    return f"{text}, with {' '.join(map(str, formula.assumptions))}" if formula.assumptions else text
+
+
+def source_lines(related: Iterable[Related], spell: Spell) -> Iterator[str]:
+    return (printable(f"{spell(line.path)}:{line.line}: {line.message}") for line in related)
+
+
+def conflict_lines(conflict: Conflict | None, spell: Spell) -> Iterator[str]:
+    if conflict:
+        yield printable(conflict.message)
+        yield from (f"  {line}" for line in source_lines(conflict.related, spell))
+        if conflict.help:
+            yield printable(f"  help: {conflict.help}")
+
+
+def fixed_lines(core: list[str], dead: list[str]) -> Iterator[str]:
+    for label, names in (("always on", core), ("never on", dead)):
+        if names:
+            yield printable(f"{label} ({len(names)}): {' '.join(names)}")
+
+
+def atomic_set_lines(formula: Formula, result: AtomicSets, spell: Spell) -> Iterator[str]:
+    if result.conflict:
+        yield from conflict_lines(result.conflict, spell)
+        return
+    yield printable(f"{plural(len(result.sets), 'atomic set')} among {title(formula)}")
+    yield from (printable(f"  {' = '.join(names)}") for names in result.sets)
+    yield from fixed_lines(result.core, result.dead)
+
+
+def write_whole(path: str, text: str) -> None:
+    """A run that is stopped leaves the file as it was. A link is followed, and a device or pipe is written to."""
+    target = os.path.realpath(path)
+    in_place = os.path.exists(target) and not os.path.isfile(target)
+    partial = target if in_place else f"{target}.{os.getpid()}.partial"
+    try:
+        with open(partial, "w", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+        if not in_place:
+            os.replace(partial, target)
+    except OSError as error:
+        raise KcsliceError(f"{path}: {(error.strerror or str(error)).lower()}") from None
+    finally:
+        if not in_place:
+            with contextlib.suppress(OSError):
+                os.unlink(partial)

@@ -1,0 +1,93 @@
+"""Why a value is impossible, or which prompts to change to reach it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kcslice.encoding.witnesses import Witness, Witnesses
+from kcslice.logic.budget import Meter
+from kcslice.logic.circuit import FALSE, TRUE, Circuit
+from kcslice.logic.prover import Prover
+from kcslice.reading.tree import Tree
+from kcslice.workspace.assumptions import Assumption, NamingEncoder, holds
+from kcslice.workspace.conflicts import Conflict, analyse, conflict
+from kcslice.workspace.starting_point import StartingPoint
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    value: str
+    before: str | None
+    """The value in the given `.config`, if it has one."""
+    prompt: str
+    path: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Either a conflict, or changes."""
+
+    goals: tuple[str, ...]
+    conflict: Conflict | None = None
+    arches: tuple[str, ...] = ()
+    """Of the architectures asked about, those on which the goals are possible."""
+    arch: str = ""
+    """The one that the changes are for."""
+    changes: tuple[Change, ...] = ()
+    """Each comes after those that make its prompt visible. None can be left out."""
+    assumes: tuple[str, ...] = ()
+    """What must hold besides, of the toolchain or of files that are absent."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def possible(self) -> bool:
+        return self.conflict is None
+
+
+def explain(
+    tree: Tree, goals: Sequence[Assumption], arches: int, start: StartingPoint | None, meter: Meter
+) -> Explanation:
+    words, analysis = tuple(map(str, goals)), analyse(tree, goals, meter)
+    arches = start.arch if start else arches
+    possible = analysis.arches_where(*(holds(analysis.encoder, goal) for goal in goals)) & arches
+    notes = list(start.notes) if start else []
+    if not possible:
+        return Explanation(words, conflict(analysis, goals, arches), notes=tuple(notes))
+    base = start.values if start else {}
+    named = [*goals, *(start.probed if start else ())]
+
+    def attempt(arch: int, toolchain: dict[object, bool]) -> tuple[Witness | None, list[str]]:
+        circuit = Circuit()
+        circuit.inputs.update({key: TRUE if value else FALSE for key, value in toolchain.items()})
+        encoder = NamingEncoder(tree, arch, named, base, circuit)
+        literals = [holds(encoder, goal) for goal in goals]
+        return witness_for(Witnesses(encoder, Prover(circuit, meter)), literals, arch), list(encoder.values)
+
+    arch = analysis.first_arch(possible)
+    toolchain = start.toolchain(named, meter) if start else {}
+    witness, order = attempt(arch, toolchain)
+    if witness is None and start:
+        notes.append(f"{start.path} was made with a toolchain that does not allow this")
+        witness, order = attempt(arch, {})
+    assert witness is not None
+    changes = [_change(tree, arch, n, witness.settings[n], base.get(n)) for n in order if n in witness.settings]
+    return Explanation(
+        words, None, tree.arch_names(possible), witness.arch, tuple(changes), witness.assumes, tuple(notes)
+    )
+
+
+def witness_for(witnesses: Witnesses, goals: Sequence[int], arch: int) -> Witness | None:
+    """One for an ordinary toolchain, if there is such a one; else one in which at least no absent file has a say."""
+    ordinary = witnesses.ordinary(True)
+    present = [literal for literal in ordinary if witnesses.origin(abs(literal))[0] == "external"]
+    for given in dict.fromkeys(map(tuple, (ordinary, present, []))):
+        if witness := witnesses.find(goals, arch, given):
+            return witness
+    return None
+
+
+def _change(tree: Tree, arch: int, name: str, value: str, before: str | None) -> Change:
+    entries = [entry for entry in tree.definitions[name] if entry.arches & arch]
+    entry = next((entry for entry in entries if entry.prompt is not None), entries[0])
+    return Change(name, value, before, entry.prompt or "", entry.path, entry.line)
