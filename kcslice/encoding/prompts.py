@@ -44,5 +44,7 @@ def answer(encoder: Encoder, name: str, kind: str) -> tuple[int, Tri]:
 
 def changed(encoder: Encoder, name: str, kind: str) -> int:
     """That the user answers a prompt anew. A bool member of a choice is only picked, which turns the others off."""
-    picked = kind == "bool" and name in encoder.tree.choices and (encoder.base or {}).get(name) != "y"
+    choices = encoder.tree.choices.get(name)
+    is_member = choices and sum(choices.values()) == encoder.tree.defined_on(name)
+    picked = kind == "bool" and is_member and (encoder.base or {}).get(name) != "y"
     return encoder.circuit.input(("on" if picked else "answered", name))

@@ -25,10 +25,13 @@ class Speller:
                 return exact
         if name.lower() in ("n", "m", "y"):
             return name.lower()
+        # A word more or less makes the name of another driver, unless both stand in one file.
         words = name.split("_")
         local = {entry.name for entry in self._tree.by_file.get(path, ())}
         rarest = min((self._by_word.get(word, []) for word in words), key=len)
-        near = [other for other in rarest if len(words) > 1 and _has_one_more(other.split("_"), words)]
+        near = [
+            other for other in rarest if len(words) > 1 and other in local and _has_one_more(other.split("_"), words)
+        ]
         near += [
             other
             for index in range(len(words))
