@@ -18,7 +18,7 @@ from kcslice.logic.prover import Prover
 from kcslice.reading.expressions import atoms, probe_parts
 from kcslice.reading.model import is_choice
 
-_USER = ("on", "y", "answered", "text")
+USER_INPUTS = ("on", "y", "answered", "text")
 _WHICH_TOOL = re.compile(r'test "\$\(.*\)" !?= ')
 _TOOLCHAINS = 32
 _NEVER = 1 << 40
@@ -56,7 +56,7 @@ class Witnesses:
         keys = self.encoder.circuit.keys
         for variable in islice(keys, self._sorted, None):
             who, _, picks = self.origin(variable)
-            if who not in _USER and who != "variant":
+            if who not in USER_INPUTS and who != "variant":
                 self._foreign.append((variable, "" if picks else who))
         self._sorted = len(keys)
         holds = {"probe": True, "unknown": unknown, "doubt": doubt}
@@ -77,7 +77,9 @@ class Witnesses:
             if who == "variant":
                 fixed.append(literal)
             else:
-                groups.setdefault((who in _USER, subject if who in _USER else (who, subject)), []).append(literal)
+                groups.setdefault((who in USER_INPUTS, subject if who in USER_INPUTS else (who, subject)), []).append(
+                    literal
+                )
         # What is assumed goes first: a setting more is better than a need for a certain toolchain.
         keys = sorted((key for key in groups if not key[0] or max(groups[key]) > 0), key=lambda key: (key[0], str(key)))
         goal = self.encoder.circuit.all(goals)
@@ -116,7 +118,7 @@ class Witnesses:
         def inputs(variable: int) -> int:
             who, _, _ = self.origin(variable)
             rest = 0
-            if who not in _USER and who != "variant" and (who != "external" or variable in lanes):
+            if who not in USER_INPUTS and who != "variant" and (who != "external" or variable in lanes):
                 # The first toolchain has everything, the second nothing.
                 bits = random.Random(str(self.encoder.circuit.keys[variable])).getrandbits(_TOOLCHAINS) & ~2 | 1
                 rest = bits * (full // block)
@@ -189,7 +191,7 @@ class Witnesses:
 
     def _input_cost(self, literal: int) -> int:
         who, _, picks = self.origin(abs(literal))
-        if who in _USER:
+        if who in USER_INPUTS:
             return 0 if literal < 0 else 2 if who == "y" else 10
         if who == "probe":
             return 100 if literal > 0 else 1000

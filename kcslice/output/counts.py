@@ -23,6 +23,12 @@ def readable(count: int) -> str:
     return f"about {leading[0]}.{leading[1:3]}e{len(digits) + len(leading) - 4}"
 
 
+def headline(count: int, path: str, arch: str) -> str:
+    """The count of one subsystem, where there is room for a few words only."""
+    where = ("the tree" if path == "." else path) + (f" on {arch}" if arch else "")
+    return f"{readable(count)} configuration{'' if count == 1 else 's'} of {where}"
+
+
 def document(formula: Formula, result: Count) -> dict[str, Any]:
     found = {**answers.subject(formula), "count": decimal_text(result.count), "conflict": answers.why(result.conflict)}
     if result.shares is not None:

@@ -23,11 +23,11 @@ _TOOLCHAIN = ("probe", "unknown")
 
 
 class StartingPoint:
-    def __init__(self, tree: Tree, path: str, name_in_tree: str, arches: int) -> None:
-        """The architecture is one of `arches`."""
+    def __init__(self, tree: Tree, path: str, name_in_tree: str, arches: int, text: str | None = None) -> None:
+        """The architecture is one of `arches`. `text` takes the place of the file."""
         self.tree = tree
-        self.path = path
-        text = read_text(path)
+        self.name = name_in_tree
+        text = read_text(path) if text is None else text
         assignments, problems = parse(text, tree.dialect.prefix)
         if problems:
             raise KcsliceError(f"{path}:{problems[0][0]}: {problems[0][1]}")
@@ -37,24 +37,24 @@ class StartingPoint:
             self.values.pop(assignment.name, None)
             self.values[assignment.name] = assignment.value
         self.notes: list[str] = []
-        self.arch = self._arch(text, name_in_tree, arches)
+        self.arch = self._arch(text, arches)
         self.probed = self._probed() if _GENERATED.search(text) else []
         """The values of the options that read the toolchain. Only a file that `conf` wrote shows them."""
         if strangers := [n for n, value in self.values.items() if value != "n" and n not in tree.definitions]:
-            self.notes.append(f"{path} sets {listing(strangers, 4)}, which this tree does not define")
+            self.notes.append(f"{self.name} sets {listing(strangers, 4)}, which this tree does not define")
 
-    def _arch(self, text: str, name_in_tree: str, arches: int) -> int:
+    def _arch(self, text: str, arches: int) -> int:
         """The one that the header names, or whose folder holds the file, or that has most of its options."""
         tree, dialect = self.tree, self.tree.dialect
         bits = {name: 1 << index for index, name in enumerate(tree.arches)}
         header = _ARCH.search(text)
         stated = dialect.arch_aliases.get(header[1], header[1]) if header else None
         if stated not in bits and dialect.arch_folder:
-            stated = next((n for n in bits if name_in_tree.startswith(dialect.arch_folder.format(n) + "/")), None)
+            stated = next((n for n in bits if self.name.startswith(dialect.arch_folder.format(n) + "/")), None)
         if stated in bits:
             if bits[stated] & arches:
                 return bits[stated]
-            self.notes.append(f"{self.path} is for {stated}")
+            self.notes.append(f"{self.name} is for {stated}")
         defined = [tree.defined_on(name) for name in self.values]
         return bits[
             max(
@@ -87,6 +87,13 @@ class StartingPoint:
         encoder = NamingEncoder(self.tree, self.arch, named, self.values)
         circuit = encoder.circuit
         shown = [holds(encoder, assumption) for assumption in self.probed]
+        for name in (assumption.name for assumption in self.probed if assumption.value == "n"):
+            # `conf` writes "is not set" for each visible prompt, and its old versions for each default too.
+            visible = encoder.value(name).visible[0]
+            if name not in self.values:
+                shown.append(-visible)
+            elif not self.tree.lines_of(name, "default", self.arch):
+                shown.append(visible)
         origin = Witnesses(encoder, Prover(circuit)).origin
         solver = Solver(circuit, meter)
         solver.load(shown)
@@ -103,7 +110,7 @@ class StartingPoint:
             solver.require(literal)
         solver.solve()
         candidates = [variable if solver.holds(variable) else -variable for variable in unknown]
-        known = {}
+        known: dict[object, bool] = {}
         while candidates:
             meter.check()
             literal = candidates.pop()
@@ -112,4 +119,4 @@ class StartingPoint:
                 candidates = [other for other in candidates if solver.holds(other)]
             else:
                 known[circuit.keys[abs(literal)]] = literal > 0
-        return dict(known.items())
+        return known
