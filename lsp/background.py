@@ -1,0 +1,250 @@
+"""The worker that nobody waits for: counts, what follows from an option, and findings in files that are not open."""
+
+import gc
+import os
+import posixpath
+import queue
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from kcslice_lsp import diagnostics, hover
+from kcslice_lsp.markdown import escape
+from kcslice_lsp.messages import Busy, Counted, Diagnostics, Start, Studied, Suspects, Update, Want
+from kcslice_lsp.mirror import Mirror
+from kcslice_lsp.worker import Send, SupersededError
+
+from kcslice.logic.budget import Budget, ExhaustedError, Meter, Unknown
+from kcslice.output.counts import headline
+from kcslice.reading.tree import Tree
+from kcslice.rules.wording import describe
+from kcslice.workspace.assumptions import Assumption
+from kcslice.workspace.implications import Implications
+from kcslice.workspace.ledger import Ledger
+from kcslice.workspace.occurrences import is_option
+from kcslice.workspace.subsystems import DEFAULT_SECONDS, Subsystem, Subsystems
+from kcslice.workspace.workspace import Workspace
+
+_NICENESS = 10
+_QUIET_SECONDS = 0.25
+"""How long typing must pause before work starts again."""
+_SURVEY_FIRST_SECONDS = 1.0
+"""How long after an edit its effect on other files goes before counting."""
+_IDLE_SECONDS = 2.0
+_MAX_WANTS = 16
+_MOST_AHEAD = 30
+"""For so many of the edited file's options, the whole tree is searched for what they imply before anybody asks."""
+
+
+class Worker:
+    def __init__(self, start: Start, send: Send) -> None:
+        if hasattr(os, "nice"):
+            os.nice(_NICENESS)
+        self._send = send
+        self._inbox: queue.SimpleQueue[Update | Want] = queue.SimpleQueue()
+        self._mirror = Mirror(start)
+        if self._mirror.workspace is None:
+            raise SystemExit(self._mirror.failure)
+        self._workspace: Workspace = self._mirror.workspace
+        preferences, origin = start.preferences, start.origin or {}
+        self._workspace.files.overlay.update(origin)
+        self._ledger = Ledger(self._workspace, hints=False, only_new=not preferences.whole_tree)
+        for path in origin:
+            self._workspace.use_disk(path)
+        self._subsystems = Subsystems(self._workspace, preferences.timeout)
+        self._wants: list[Want] = []
+        """What the editor has asked for and not yet got, the newest last."""
+        self._is_current = False
+        """Whether all that follows is of the mirror's revision."""
+        self._suspects: list[str] = []
+        """Closed files that are still to check, the nearest to the edit last."""
+        self._survey_seconds = 0.0
+        self._counted: dict[str, Subsystem | Unknown] = {}
+        self._sketched: set[Want] = set()
+        self._studied: set[Want] = set()
+        """The options of which all has been said. Of the sketched ones, at least what is quick has."""
+        self._edited = ""
+        """The file whose subsystem is kept compiled."""
+        self._implications: tuple[Tree, int, Implications] | None = None
+
+    def receive(self, message: Update | Want) -> None:
+        self._inbox.put(message)
+
+    def run(self) -> None:
+        while True:
+            try:
+                self._take_messages()
+                if step := next(self._steps(), None):
+                    step()
+                    continue
+            except SupersededError:
+                continue
+            self._send(Busy(""))
+            if not self._wait(_IDLE_SECONDS):
+                gc.collect()
+                self._wait(None)
+
+    # Messages
+
+    def _wait(self, seconds: float | None) -> Update | Want | None:
+        try:
+            message = self._inbox.get(timeout=seconds)
+        except queue.Empty:
+            return None
+        if isinstance(message, Want):
+            self._wants = [*(want for want in self._wants if want != message), message][-_MAX_WANTS:]
+        else:
+            self._is_current &= message.revision == self._mirror.revision
+            self._mirror.apply(message)
+        return message
+
+    def _take_messages(self) -> None:
+        while self._wait(0):
+            pass
+        if self._is_current:
+            return
+        # Unless somebody is asking, a half-typed state is not worth any work.
+        while self._counted and not self._wants and self._wait(_QUIET_SECONDS):
+            pass
+        self._is_current, self._survey_seconds = True, 0.0
+        self._counted, self._sketched, self._studied, self._suspects, self._edited = {}, set(), set(), [], ""
+        mirror, tree = self._mirror, self._mirror.tree()
+        if tree:
+            self._ledger.advance()
+            opened = [mirror.name(document.path) for document in mirror.documents.values()]
+            self._edited = next((path for path in reversed(opened) if path in tree.texts), "")
+            closed = tree.texts.keys() - {*opened, *tree.dialect.stand_ins}
+            self._suspects = sorted(
+                (path for path in closed if not self._ledger.is_clean(path)),
+                key=lambda path: (len(posixpath.commonprefix([path, self._edited])), path),
+            )
+        self._send(Suspects(mirror.revision, frozenset(map(mirror.uri, self._suspects))))
+
+    def _yield_to_messages(self) -> None:
+        if not self._inbox.empty():
+            raise SupersededError
+
+    # What to do next
+
+    def _steps(self) -> Iterator[Callable[[], None]]:
+        """The most urgent first."""
+        tree = self._mirror.tree()
+        if tree is None:
+            return
+        yield from self._urgent_steps(tree)
+        for path in (*(want.path for want in reversed(self._wants)), self._edited):
+            if path in tree.texts and path not in self._counted:
+                yield partial(self._count, path)
+        yield from (partial(self._study, w, True) for w in reversed(self._wants) if w.name and w not in self._studied)
+        if self._suspects:
+            yield self._survey
+        entries = tree.by_file.get(self._edited, [])
+        ahead = [Want(self._edited, e.name) for e in entries if is_option(e) and tree.is_boolean(e.name)]
+        yield from (partial(self._study, want, False) for want in ahead if want not in self._sketched)
+        yield from (partial(self._study, want, True) for want in ahead[:_MOST_AHEAD] if want not in self._studied)
+
+    def _urgent_steps(self, tree: Tree) -> Iterator[Callable[[], None]]:
+        """Those that do not wait for a compilation to end."""
+        self._wants = [
+            want
+            for want in self._wants
+            if want.path in tree.texts
+            and (not want.name or want.name in tree.definitions)
+            and (want.path not in self._counted or (want.name and want not in self._studied))
+        ]
+        yield from (partial(self._study, w, False) for w in reversed(self._wants) if w.name and w not in self._sketched)
+        if self._suspects and self._survey_seconds < _SURVEY_FIRST_SECONDS:
+            yield self._survey
+
+    def _while_compiling(self, path: str) -> None:
+        """A compilation holds no tree, so it goes on through edits unless they change its formula."""
+        while True:
+            self._take_messages()
+            tree = self._mirror.tree()
+            if tree is None or path not in (self._edited, *(want.path for want in self._wants)):
+                raise SupersededError
+            if (step := next(self._urgent_steps(tree), None)) is None:
+                self._send(Busy("Counting", path))
+                return
+            try:
+                step()
+            except SupersededError:
+                continue
+
+    # Steps
+
+    def _survey(self) -> None:
+        mirror, path, started = self._mirror, self._suspects[-1], time.monotonic()
+        self._send(Busy("Checking other files", f"{len(self._suspects)} to go"))
+        report = self._ledger.report(path, Budget(mirror.start.preferences.timeout, None), self._yield_to_messages)
+        items = []
+        if report.findings:
+            view = mirror.view_of_closed(path, self._ledger.analysis.tree)
+            items = diagnostics.of_report(view, report.findings, report.unknown)
+        self._send(Diagnostics(mirror.revision, mirror.uri(path), None, items))
+        self._suspects.pop()
+        self._survey_seconds += time.monotonic() - started
+
+    def _count(self, path: str) -> None:
+        self._send(Busy("Counting", path))
+        subsystem = self._subsystems.around(path, partial(self._while_compiling, path))
+        tree = self._workspace.tree
+        self._counted[path] = subsystem
+        # What was said of an option before its subsystem was compiled lacks a part.
+        self._sketched = {want for want in self._sketched if want.path != path or want in self._studied}
+        if isinstance(subsystem, Unknown):
+            title, shares = f"The count is unknown: {subsystem.reason}", {}
+        else:
+            title = headline(subsystem.count, subsystem.path, "".join(tree.arch_names(subsystem.arch)))
+            names = (entry.name for entry in tree.by_file.get(path, ()) if entry.name in subsystem.shares)
+            shares = {name: hover.share(subsystem, name) for name in names}
+        self._send(Counted(self._mirror.revision, path, title, shares))
+
+    def _study(self, want: Want, whole_tree: bool) -> None:
+        """Without `whole_tree`, only what is quick: why the option is dead, and what the d-DNNF says of it."""
+        self._send(Busy("Finding what follows from", want.name))
+        seconds = self._mirror.start.preferences.timeout
+        meter = Meter(Budget(DEFAULT_SECONDS if seconds is None else seconds, None), self._yield_to_messages)
+        subsystem, name = self._counted.get(want.path), want.name
+        arch = self._workspace.arch_for([want.path])
+        forced: dict[str, tuple[str, ...]] = {}
+        lines, together, is_final = [], [], whole_tree
+        try:
+            if lines := self._death(name, arch, meter):
+                is_final = True
+            else:
+                if isinstance(subsystem, Subsystem) and name in subsystem.shares:
+                    forced, together = subsystem.forced_by(name), subsystem.atomic_set(name)
+                if whole_tree and self._workspace.tree.defined_on(name) & arch:
+                    forced |= {n: left for n, left in self._beyond(name, arch, meter).items() if n not in forced}
+        except ExhaustedError as error:
+            lines, is_final = [escape(f"What else it implies is unknown: {error}")], True
+        self._sketched.add(want)
+        if is_final:
+            self._studied.add(want)
+        self._send(Studied(self._mirror.revision, want, [*hover.consequences(forced, together), *lines], is_final))
+
+    def _death(self, name: str, arch: int, meter: Meter) -> list[str]:
+        """Why an option is dead: on all architectures that are analysed, or else on the one that is counted."""
+        analysis = self._ledger.analysis
+        tree, encoder = analysis.tree, analysis.encoder
+        analysis.prover.meter = meter
+        try:
+            for arches in (analysis.focus & tree.defined_on(name), arch & tree.defined_on(name)):
+                if arches and not analysis.possible(encoder.value(name).tri[0], encoder.present(arches)):
+                    where = () if arches == tree.defined_on(name) else tree.arch_names(arches)
+                    return [hover.death(where, describe(tree, analysis.death(name, arches), arches, name))]
+            return []
+        finally:
+            analysis.prover.meter = Meter()
+
+    def _beyond(self, name: str, arch: int, meter: Meter) -> dict[str, tuple[str, ...]]:
+        """What an option forces anywhere in the tree, first that which its own lines name."""
+        tree = self._workspace.tree
+        if self._implications is None or self._implications[:2] != (tree, arch):
+            self._implications = None  # Or two whole circuits would be held at once.
+            self._implications = tree, arch, Implications(tree, arch)
+        values = self._implications[2].of([Assumption(name, None)], False, meter).values
+        lines = [line for entry in tree.definitions[name] for line in (*entry.depends, *entry.properties)]
+        named = {other for line in lines for other in (*line.names, line.value)}
+        return dict(sorted(values.items(), key=lambda item: item[0] not in named))

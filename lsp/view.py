@@ -1,0 +1,115 @@
+"""One document with the trees that give it meaning, and the conversion of places to the editor's positions."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from kcslice_lsp.messages import Document, Json
+
+from kcslice.reading.model import Entry, Place
+from kcslice.reading.tree import Tree
+from kcslice.text import normalise
+from kcslice.workspace.occurrences import statements
+
+_WORD = re.compile(r"\w+(?:-\w+)*")
+_IDENTIFIER = re.compile(r"\w+")
+_UNIT_BYTES = {"utf-8": 1, "utf-16": 2, "utf-32": 4}
+
+
+def units(text: str, encoding: str) -> int:
+    """The length of a text as the editor counts it."""
+    if text.isascii():
+        return len(text)
+    size = _UNIT_BYTES[encoding]
+    return len(text.encode(encoding if size == 1 else encoding + "-le", "surrogatepass")) // size
+
+
+@dataclass(frozen=True)
+class Word:
+    name: str
+    """Without a prefix such as `CONFIG_`."""
+    place: Place
+
+
+@dataclass
+class View:
+    """A snapshot: later edits do not change it."""
+
+    document: Document
+    path: str
+    """The document's name in the trees."""
+    trees: Sequence[Tree]
+    """First the one that has the document. A file that the project does not source has a tree of its own."""
+    encoding: str
+    uri_of: Callable[[str], str]
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return normalise(self.document.text).split("\n")
+
+    @property
+    def entries(self) -> list[Entry]:
+        """The document's, once each however often it is sourced."""
+        own = self.trees[0].by_file.get(self.path, ()) if self.trees else ()
+        return list({entry.line: entry for entry in reversed(own)}.values())[::-1]
+
+    @property
+    def prefix(self) -> str:
+        return self.trees[0].dialect.prefix if self.trees else "CONFIG_"
+
+    def tree_defining(self, name: str) -> Tree | None:
+        return next((tree for tree in self.trees if name in tree.definitions), None)
+
+    def text_at(self, path: str, line: int) -> str:
+        if path == self.path:
+            return "".join(self.lines[line - 1 : line])
+        tree = next(tree for tree in self.trees if path in tree.texts)
+        return "".join(tree.source_lines(path, line)[:1])
+
+    def position(self, path: str, line: int, column: int) -> Json:
+        return {"line": line - 1, "character": units(self.text_at(path, line)[: column - 1], self.encoding)}
+
+    def range(self, place: Place, end_line: int = 0) -> Json:
+        return {
+            "start": self.position(place.path, place.line, place.column),
+            "end": self.position(place.path, end_line or place.line, place.end_column),
+        }
+
+    def whole_lines(self, first: int, last: int) -> Json:
+        return self.range(Place(self.path, first, 1, len(self.text_at(self.path, last)) + 1), last)
+
+    def location(self, place: Place) -> Json | None:
+        """None in the text that stands in for a generated file."""
+        if place.path in self.trees[0].dialect.stand_ins:
+            return None
+        return {"uri": self.uri_of(place.path), "range": self.range(place)}
+
+    def before(self, line: int, character: int) -> str:
+        """The text of a line up to one of the editor's positions."""
+        text = self.text_at(self.path, line + 1)
+        if text.isascii():
+            return text[:character]
+        length = 0
+        while length < len(text) and (character := character - units(text[length], self.encoding)) >= 0:
+            length += 1
+        return text[:length]
+
+    def word_at(self, line: int, character: int) -> Word | None:
+        """The name of an option, defined or not, at one of the editor's positions."""
+        index, pattern = len(self.before(line, character)), _IDENTIFIER if self.document.kind == "source" else _WORD
+        words = pattern.finditer(self.text_at(self.path, line + 1))
+        match = next((word for word in words if word.start() <= index <= word.end()), None)
+        if match is None or not self.trees:
+            return None
+        written, place = match[0], Place(self.path, line + 1, match.start() + 1, match.end() + 1)
+        if self.document.kind == "kconfig":
+            tree = self.trees[0]
+            if any(place in tree.mentions(self.path, at, written) for at in statements(tree, written, self.path)):
+                return Word(written, place)
+        # Elsewhere only a prefix makes a word a name. Buildroot's names carry theirs with them.
+        if not written.startswith(self.prefix):
+            return None
+        name = written.removeprefix(self.prefix)
+        names = [name, name.removesuffix("_MODULE")] if self.document.kind == "source" else [name]
+        return next((Word(name, place) for name in names if self.tree_defining(name)), None)
