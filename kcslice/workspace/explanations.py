@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.witnesses import Witness, Witnesses
 from kcslice.logic.budget import Meter
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
@@ -62,13 +63,14 @@ def explain(
         circuit.inputs.update({key: TRUE if value else FALSE for key, value in toolchain.items()})
         encoder = NamingEncoder(tree, arch, named, base, circuit)
         literals = [holds(encoder, goal) for goal in goals]
-        return witness_for(Witnesses(encoder, Prover(circuit, meter)), literals, arch), list(encoder.values)
+        witnesses = Witnesses(encoder, Prover(circuit, meter))
+        return witness_for(witnesses, literals, arch, _restraints(encoder, goals)), list(encoder.values)
 
     arch = analysis.first_arch(possible)
     toolchain = start.toolchain(named, meter) if start else {}
     witness, order = attempt(arch, toolchain)
     if witness is None and start:
-        notes.append(f"{start.path} was made with a toolchain that does not allow this")
+        notes.append(f"the toolchain that {start.name} was made with does not allow this")
         witness, order = attempt(arch, {})
     assert witness is not None
     changes = [_change(tree, arch, n, witness.settings[n], base.get(n)) for n in order if n in witness.settings]
@@ -77,11 +79,30 @@ def explain(
     )
 
 
-def witness_for(witnesses: Witnesses, goals: Sequence[int], arch: int) -> Witness | None:
-    """One for an ordinary toolchain, if there is such a one; else one in which at least no absent file has a say."""
+def _restraints(encoder: Encoder, goals: Sequence[Assumption]) -> list[list[int]]:
+    """Inputs that keep all options on that the user has on, and inputs that at least keep modules on.
+
+    Switching modules off turns every m into y. That is often the shortest way, and never what was meant.
+    """
+    tree, inputs = encoder.tree, encoder.circuit.inputs
+    on = {name for name, value in (encoder.base or {}).items() if value in ("m", "y")}
+    if tree.modules and tree.modules not in (encoder.base or {}) and tree.lines_of(tree.modules, "default"):
+        on.add(tree.modules)
+    on -= {goal.name for goal in goals}
+    kept = {name: inputs["on", name] for name in encoder.values if name in on and ("on", name) in inputs}
+    return [list(kept.values()), [literal for name, literal in kept.items() if name == tree.modules]]
+
+
+def witness_for(
+    witnesses: Witnesses, goals: Sequence[int], arch: int, restraints: Sequence[Sequence[int]] = ()
+) -> Witness | None:
+    """One for an ordinary toolchain if there is one, else one that needs no absent file, else any.
+
+    Within each of these, it keeps to the first of the restraints that it can.
+    """
     ordinary = witnesses.ordinary(True)
     present = [literal for literal in ordinary if witnesses.origin(abs(literal))[0] == "external"]
-    for given in dict.fromkeys(map(tuple, (ordinary, present, []))):
+    for given in dict.fromkeys((*a, *b) for a in (ordinary, present, ()) for b in (*restraints, ())):
         if witness := witnesses.find(goals, arch, given):
             return witness
     return None

@@ -133,6 +133,4 @@ class _Possibilities:
                 shown.update([literal], filter(solver.holds, pending))
                 pending = [other for other in pending if other not in shown]
                 solver.prefer(pending)
-            else:
-                solver.require(-literal)
         return shown

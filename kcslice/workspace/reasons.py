@@ -112,6 +112,11 @@ class _Spreading:
         own = list(dict.fromkeys([definition, *members]))
         scope = dict.fromkeys(read for name in own for read in (name, *self.encoder.graph.successors(name)))
         targets = [name for name in scope if name in self.pending]
+        modules = self.tree.modules or ""
+        if tuple(self.known.get(modules, ())) == ("n",) and self.pending.get(definition) == ("n", "y"):
+            # This is the reason for thousands of options at once, and needs no solver.
+            self._explain(definition, Reason((modules,), (self._modules_line(),)))
+            targets.remove(definition)
         if not targets:
             return
         local = _Local(self.encoder, own)
@@ -163,7 +168,11 @@ class _Spreading:
                     mentioned.add(read)
         yield from describe(tree, list(dict.fromkeys(lines)), arch)
         if tree.modules and tree.modules in wanted.difference(mentioned, own):
-            yield related(tree, tree.definitions[tree.modules][0], f"an option can be m only with {tree.modules}")
+            yield self._modules_line()
+
+    def _modules_line(self) -> Related:
+        entry = self.tree.definitions[self.tree.modules or ""][0]
+        return related(self.tree, entry, f"an option can be m only with {entry.name}")
 
     def _prove(self, name: str) -> None:
         def goal(encoder: Encoder) -> list[int]:
