@@ -76,11 +76,16 @@ def settings_of(arguments: argparse.Namespace) -> "Settings":
     )
 
 
+def start_of(paths: Sequence[str]) -> str:
+    """Where the search for the tree begins."""
+    return paths[0] if paths and os.path.exists(paths[0]) else "."
+
+
 def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> tuple["Workspace", list[str]]:
     """The workspace of the first path, and all paths as it names them. They count from here, or else from the root."""
     from kcslice.workspace.workspace import Workspace
 
-    workspace = Workspace(paths[0] if paths and os.path.exists(paths[0]) else ".", settings_of(arguments))
+    workspace = Workspace(start_of(paths), settings_of(arguments))
     names = []
     for path in paths:
         name = workspace.relative(os.path.abspath(path))

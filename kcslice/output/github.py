@@ -2,9 +2,10 @@
 
 from functools import cache, partial
 
-from kcslice.output.results import Results, checkout_of, path_from
+from kcslice.output.results import Results, path_from
 from kcslice.output.text import explanation, summary
 from kcslice.text import printable
+from kcslice.workspace.git import checkout_of
 
 _COMMANDS = {"error": "error", "warning": "warning", "hint": "notice"}
 

@@ -3,9 +3,10 @@
 from functools import cache, partial
 
 from kcslice.output.json import dump
-from kcslice.output.results import Results, checkout_of, fingerprints, path_from
+from kcslice.output.results import Results, fingerprints, path_from
 from kcslice.output.text import explanation
 from kcslice.text import printable
+from kcslice.workspace.git import checkout_of
 
 _SEVERITIES = {"error": "major", "warning": "minor", "hint": "info"}
 

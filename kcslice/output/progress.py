@@ -1,4 +1,4 @@
-"""One line on standard error that says what is going on. It is drawn on a terminal only."""
+"""What goes to standard error beside a result: notes, and on a terminal a line that says what is going on."""
 
 import os
 import sys
@@ -8,6 +8,10 @@ from kcslice.text import printable
 
 _QUIET_SECONDS = 0.5
 _ERASE = "\r\x1b[K"
+
+
+def note(message: str) -> None:
+    print(f"kcslice: note: {printable(message)}", file=sys.stderr)
 
 
 class ProgressLine:

@@ -43,16 +43,6 @@ def path_from(folder: str, root: str, path: str) -> str:
         return os.path.join(root, path)
 
 
-def checkout_of(root: str) -> str:
-    """The folder that CI services count paths from: the top of the repository, or else the root."""
-    folder = root
-    while not os.path.lexists(os.path.join(folder, ".git")):
-        if folder == os.path.dirname(folder):
-            return root
-        folder = os.path.dirname(folder)
-    return folder
-
-
 def fingerprints(findings: Iterable[Finding]) -> Iterator[str]:
     """For each finding, a name of its own that stays the same when lines move."""
     import hashlib

@@ -10,11 +10,12 @@ from urllib.parse import quote
 
 from kcslice import __version__
 from kcslice.output.json import dump
-from kcslice.output.results import Results, checkout_of, fingerprints, path_from
+from kcslice.output.results import Results, fingerprints, path_from
 from kcslice.output.text import explanation
 from kcslice.rules.catalogue import RULES
 from kcslice.rules.findings import Finding, Fix, Related
 from kcslice.text import printable
+from kcslice.workspace.git import checkout_of
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning", "hint": "note"}

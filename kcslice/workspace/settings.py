@@ -7,10 +7,15 @@ from typing import Any
 
 from kcslice.errors import KcsliceError, unknown_name
 from kcslice.rules.catalogue import RULES
-from kcslice.text import read_text
+from kcslice.text import is_conflict_marker, read_text
 
 FILE_NAME = ".kcslice.toml"
 FORMAT_VERSION = 1
+
+_FOLDER_KEYS = ("root", "build-dir", "base")
+_TEXT_KEYS = (*_FOLDER_KEYS, "kconfig", "dialect")
+_LIST_KEYS = ("arch", "select", "ignore")
+_EXEMPTION_KEYS = ("rules", "options", "paths")
 
 
 @dataclass(frozen=True)
@@ -68,73 +73,75 @@ def load(folder: str) -> Settings:
     return parse(read_text(path), path) if os.path.lexists(path) else Settings()
 
 
-def parse(text: str, path: str) -> Settings:
-    import tomllib
-
-    from kcslice.text import is_conflict_marker
-
+def refuse_conflict(text: str, path: str) -> None:
     for number, line in enumerate(text.split("\n"), 1):
         if is_conflict_marker(line):
             raise KcsliceError(f"{path}:{number}: merge-conflict marker '{line[:7]}': resolve the conflict")
+
+
+def parse(text: str, path: str) -> Settings:
+    import tomllib
+
+    refuse_conflict(text, path)
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise KcsliceError(f"{path}: not valid TOML: {error}") from None
     version = table.pop("version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if type(version) is not int or version != FORMAT_VERSION:
         raise KcsliceError(f"{path}: version {version!r} is not known; this kcslice reads version {FORMAT_VERSION}")
     found: dict[str, Any] = {}
     for key, value in table.items():
-        if key in ("root", "kconfig", "dialect", "build-dir", "base"):
-            if not isinstance(value, str):
+        if key in _TEXT_KEYS:
+            if not _is_text(value):
                 raise KcsliceError(f"{path}: '{key}' must be a quoted text")
-            is_folder = key in ("root", "build-dir", "base") and value
+            is_folder = key in _FOLDER_KEYS and value
             found[key.replace("-", "_")] = os.path.join(os.path.dirname(path), value) if is_folder else value
-        elif key in ("arch", "select", "ignore"):
-            found[key] = _texts(value, key, path)
+        elif key in _LIST_KEYS:
+            advice = " of rules; for options and paths, write [[exempt]]" if key == "ignore" else " of quoted texts"
+            found[key] = _texts(value, f"{path}: '{key}' must be a list{advice}")
         elif key == "defines":
-            if not isinstance(value, dict) or not all(type(text) in (str, int) for text in value.values()):
+            if not isinstance(value, dict) or not all(_is_text(item) or type(item) is int for item in value.values()):
                 raise KcsliceError(f"{path}: 'defines' must be a table of texts")
-            found[key] = {name: str(text) for name, text in value.items()}
+            found[key] = {name: str(item) for name, item in value.items()}
         elif key == "exempt":
             if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
                 raise KcsliceError(f"{path}: write each exemption under a line [[exempt]]")
-            found["exemptions"] = tuple(_exemption(item, path) for item in value)
+            found["exemptions"] = tuple(
+                _exemption(item, f"{path}: [[exempt]] number {number}") for number, item in enumerate(value, 1)
+            )
         elif key.replace("_", "-") == "run-probes":
             raise KcsliceError(f"{path}: a file in a tree cannot have commands run; pass --run-probes instead")
         else:
-            known = (
-                "version",
-                "root",
-                "kconfig",
-                "dialect",
-                "build-dir",
-                "base",
-                "arch",
-                "select",
-                "ignore",
-                "defines",
-                "exempt",
-            )
-            raise unknown_name("key", key, known, path)
+            raise unknown_name("key", key, ("version", *_TEXT_KEYS, *_LIST_KEYS, "defines", "exempt"), path)
     _check_rules((*found.get("select", ()), *found.get("ignore", ())), path)
     return Settings(**found)
 
 
-def _exemption(table: dict[str, Any], path: str) -> Exemption:
-    for key in table.keys() - {"rules", "options", "paths", "reason"}:
-        raise unknown_name("key", key, ("rules", "options", "paths", "reason"), f"{path}: [[exempt]]")
-    exemption = Exemption(*(_texts(table.get(key, []), key, path) for key in ("rules", "options", "paths")))
-    if exemption == Exemption():
-        raise KcsliceError(f"{path}: an [[exempt]] needs rules, options or paths")
-    _check_rules(exemption.rules, path)
-    return exemption
+def _exemption(table: dict[str, Any], place: str) -> Exemption:
+    for key in table:
+        if key not in (*_EXEMPTION_KEYS, "reason"):
+            raise unknown_name("key", key, (*_EXEMPTION_KEYS, "reason"), place)
+    parts = {
+        key: _texts(table[key], f"{place}: '{key}' must be a list of quoted texts")
+        for key in _EXEMPTION_KEYS
+        if key in table
+    }
+    # A list whose last item was taken out must not come to match everything.
+    if not parts or not all(parts.values()):
+        raise KcsliceError(f"{place} needs rules, options or paths, and no empty list")
+    _check_rules(parts.get("rules", ()), place)
+    return Exemption(**parts)
 
 
-def _texts(value: object, key: str, path: str) -> tuple[str, ...]:
-    items = [part.strip() for part in value.split(",")] if isinstance(value, str) else value
-    if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
-        raise KcsliceError(f"{path}: '{key}' must be a list of quoted texts")
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and "\0" not in value
+
+
+def _texts(value: object, complaint: str) -> tuple[str, ...]:
+    items = [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+    if not isinstance(items, list) or not all(map(_is_text, items)):
+        raise KcsliceError(complaint)
     return tuple(items)
 
 
