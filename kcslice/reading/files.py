@@ -1,10 +1,11 @@
 """A tree's files as kcslice sees them: the disk, under texts that take its place."""
 
 import fnmatch
-import glob
 import os
 
 from kcslice.text import UnreadableError, read_text
+
+MAX_LISTED = 500_000
 
 
 class Files:
@@ -39,19 +40,39 @@ class Files:
             raise UnreadableError(path, "no such file or directory")
         return text
 
+    def text_or_empty(self, path: str) -> str:
+        try:
+            return self.read(path)
+        except UnreadableError:
+            return ""
+
     def glob(self, pattern: str) -> list[str]:
-        found = {self.name(path) for path in glob.glob(pattern, root_dir=self.root, recursive=True)}
+        """As in the projects' own tools, `**` is no more than `*`."""
+        parts, paths, listed = pattern.split("/"), [""], 0
+        for part in parts:
+            if not is_pattern(part):
+                paths = [f"{path}{part}/" for path in paths]
+                continue
+            folders, paths = paths, []
+            for folder in folders:
+                try:
+                    names = os.listdir(self.absolute(folder))
+                except (OSError, ValueError):
+                    continue
+                listed += len(names)
+                if listed > MAX_LISTED:
+                    raise UnreadableError(pattern, f"is a pattern that searches more than {MAX_LISTED} files")
+                paths += [
+                    f"{folder}{name}/" for name in fnmatch.filter(names, part) if name[0] != "." or part[0] == "."
+                ]
+        found = {path[:-1] for path in paths if os.path.exists(self.absolute(path[:-1]))}
         for path, text in self.overlay.items():
             if text is None:
                 found.discard(path)
-            elif _matches(path.split("/"), pattern.split("/")):
+            elif path.count("/") == len(parts) - 1 and all(map(fnmatch.fnmatchcase, path.split("/"), parts)):
                 found.add(path)
         return sorted(found)
 
 
-def _matches(path: list[str], pattern: list[str]) -> bool:
-    if not pattern or not path:
-        return not pattern and not path
-    if pattern[0] == "**":
-        return _matches(path, pattern[1:]) or _matches(path[1:], pattern)
-    return fnmatch.fnmatchcase(path[0], pattern[0]) and _matches(path[1:], pattern[1:])
+def is_pattern(path: str) -> bool:
+    return "*" in path or "?" in path or "[" in path

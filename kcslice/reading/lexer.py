@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import kconfiglib as k
 
 from kcslice.errors import KcsliceError, near_names
+from kcslice.reading.dialects import Dialect
 from kcslice.reading.expressions import MODULE, TRISTATES, Expression, is_name, probe
 
 if getattr(k, "VERSION", None) != (14, 1, 0) or not hasattr(k, "_T_ORSOURCE"):
@@ -61,6 +62,8 @@ KEYWORDS = (
     *("select", "imply", "range", "visible", "help"),
 )
 _ADDED_KEYWORD = re.compile(r"\s*(?:configdefault(?=\s)|(transitional)\s*(?:#|$))")
+_UNMODELLED = re.compile(r"\s*(?:set\s+(?:default\s+)?(\w+)\s*=\s*\S|float\b)")
+_FRACTION = re.compile(r"-?\d+\.\d+([eE][-+]?\d+)?$")
 _OLD_VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 
 
@@ -98,7 +101,9 @@ class LineError(Exception):
 
 
 class Lexer(k.Kconfig):  # type: ignore[misc]
-    def __init__(self) -> None:
+    def __init__(self, dialect: Dialect) -> None:
+        self._spellings = [(re.compile(rf"\s*{start}"), usual) for start, usual in dialect.spellings.items()]
+        self._unmodelled = dialect.unmodelled
         self.const_syms = {name: self._atom(name) for name in TRISTATES}
         self.y, self.m = self.const_syms["y"], self.const_syms["m"]
         self.modules = self._atom(MODULE)
@@ -114,6 +119,14 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         try:
             if len(line) > MAX_LINE_LENGTH:
                 raise LineError(f"the line is longer than the limit of {MAX_LINE_LENGTH} characters")
+            for start, usual in self._spellings:
+                if found := start.match(line):
+                    line = usual + line[found.end() :]
+            if self._unmodelled and (found := _UNMODELLED.match(line)):
+                if found[1]:
+                    return Statement("set", found[1])
+                self._tokens, self._tokens_i = self._tokenize("string" + line[found.end() :]), 1
+                return self._statement()._replace(extra="float")
             if added := _ADDED_KEYWORD.match(line):
                 if added[1]:
                     return Statement("transitional")
@@ -238,6 +251,8 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
     # The rest overrides kconfiglib.
 
     def _lookup_sym(self, name: str) -> Any:
+        if self._unmodelled and _FRACTION.match(name):
+            return self._atom("$" + name)
         return self._unknown(name, "") if self._macros and UNKNOWN_START in name else self._atom(name)
 
     def _lookup_const_sym(self, text: str) -> Any:

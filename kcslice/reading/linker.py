@@ -4,8 +4,6 @@ The walk carries a mask of architectures, which splits where a `source` path dep
 becomes a `Unit`. A unit is kept until a file in it changes, so an edit relinks one file and those that source it.
 """
 
-import fnmatch
-import posixpath
 import re
 from collections.abc import Iterable, Iterator
 
@@ -14,8 +12,9 @@ from kcslice.reading.expressions import DOUBT, Expression
 from kcslice.reading.files import Files
 from kcslice.reading.lexer import UNKNOWN_START, Statement
 from kcslice.reading.macros import Preprocessor, Variables
-from kcslice.reading.model import Entry, Problem, Property
+from kcslice.reading.model import Entry, Problem, Property, is_stand_in
 from kcslice.reading.parser import Line, Parser
+from kcslice.reading.sources import Sources
 from kcslice.text import UnreadableError
 
 MAX_SOURCE_DEPTH = 100
@@ -32,6 +31,7 @@ _OWNERS = {
     **dict.fromkeys(("prompt", "type", "help"), (*OPTIONS, "choice")),
     **dict.fromkeys(("select", "imply", "range", "modules", "transitional", "env"), OPTIONS),
 }
+_KCONFIGLIB_OWNERS = {**_OWNERS, "help": (*_OWNERS["help"], "menu", "comment")}
 _WORD = re.compile(r"\w+")
 
 
@@ -70,7 +70,8 @@ class Linker:
         self.preprocessor = preprocessor
         self.texts: dict[str, str] = {}
         """The text of each file as it was linked."""
-        self.wanted: set[str] = set()
+        self.sources = Sources(files, dialect)
+        self.wanted = self.sources.wanted
         """Paths and patterns that were sourced, or would be if they were there."""
         self._parsed: dict[str, list[Line]] = {}
         self._units: dict[tuple[object, ...], Unit] = {}
@@ -89,7 +90,8 @@ class Linker:
         stale = set(paths)
         if any(path not in self.texts or not self.files.exists(path) for path in stale):
             self._units = {}  # A file came or went, and any `source` may now have another result.
-            stale.update(self.dialect.stand_ins)
+            stale.update(path for path in self.texts if is_stand_in(path))
+            self.sources.forget()
         for path in stale:
             self.texts.pop(path, None)
             self._parsed.pop(path, None)
@@ -102,8 +104,8 @@ class Linker:
     def lines(self, path: str) -> list[Line]:
         lines = self._parsed.get(path)
         if lines is None:
-            stand_in = self.dialect.stand_ins.get(path)
-            text = self.texts[path] = stand_in(self.files) if stand_in else self.files.read(path)
+            text = self.sources.stand_ins.get(path) if is_stand_in(path) else None
+            text = self.texts[path] = self.files.read(path) if text is None else text
             lines = self._parsed[path] = self.parser.parse(text)
         return lines
 
@@ -146,6 +148,7 @@ class _FileWalk:
         self.current: list[Entry] = []
         """What takes properties: one entry, or several if its name depends on the architecture."""
         self.recovering = False
+        self.owners = _KCONFIGLIB_OWNERS if linker.dialect.semantics.kconfiglib else _OWNERS
 
     def run(self, lines: list[Line]) -> None:
         unit, arches = self.unit, self.arches
@@ -163,7 +166,7 @@ class _FileWalk:
 
     def take(self, statement: Statement, line: int, end: int, arches: int, first: bool) -> None:
         kind = statement[0]
-        owners = _OWNERS.get(kind)
+        owners = self.owners.get(kind)
         if owners:
             if not self.current or self.current[0].kind not in owners:
                 if not self.recovering:
@@ -178,7 +181,7 @@ class _FileWalk:
             self.name_choice(statement.value)
             name = statement.value
             entry = self.start(kind, "" if name[0] == "$" else name, line, arches, first)
-            if name[0] == "$":
+            if name[0] == "$" and not self.linker.sources.is_optional(name[1:]):
                 self.unit.absent.append(Problem(entry.path, line, f"the option {name[1:]}", arches))
         elif kind == "source":
             self.current, self.recovering = [], False
@@ -193,6 +196,8 @@ class _FileWalk:
         elif kind == "comment":
             if first:
                 self.start(kind, "", line, self.arches, True)
+        elif kind == "set":
+            self.unit.doubtful.add(statement.value)
         elif kind == "assign":
             self.unit.variables = self.unit.variables.after(statement.value, arches)
         elif kind == "error":
@@ -204,6 +209,9 @@ class _FileWalk:
             entry.help = (line + 1, end)
             return
         if extra and kind != "range":
+            if extra == "float":
+                self.unit.doubtful.add(entry.name)
+                extra = "string"
             entry.type = entry.type or extra
             extra = ""
         if kind == "type":
@@ -320,31 +328,27 @@ class _FileWalk:
 
     def source(self, statement: Statement, line: int, arches: int) -> None:
         linker, unit = self.linker, self.unit
-        dialect, files, keyword = linker.dialect, linker.files, statement.extra
         written = linker.preprocessor.readable(statement.value)
         self.name_choice(written)
-        if written in dialect.stand_ins:
-            paths = [written]
-        elif written != statement.value:
-            unit.absent.append(Problem(unit.path, line, written, arches))
+        try:
+            paths = linker.sources.resolve(statement.extra, written, written == statement.value, unit.path)
+        except UnreadableError as error:
+            self.unsourced(written, error.cause, line, arches)
             return
-        else:
-            relative = keyword in ("rsource", "orsource")
-            path = files.name(posixpath.join(posixpath.dirname(unit.path), written) if relative else written)
-            linker.wanted.add(path)
-            is_pattern = any(character in written for character in "*?[") and not files.exists(path)
-            paths = (files.glob(path) or ([] if dialect.globs else [path])) if is_pattern else [path]
-            if keyword[0] == "o" or any(fnmatch.fnmatchcase(path, pattern) for pattern in dialect.optional):
-                paths = [path for path in paths if files.exists(path)]
-        for path in paths:
+        if paths is None:
+            unit.absent.append(Problem(unit.path, line, written.removeprefix("./"), arches))
+        for path in paths or ():
             try:
                 child = linker.unit(path, self.parent, unit.variables, arches)
             except UnreadableError as error:
-                cause = error.cause if error.cause.startswith(("is ", "sources ", "would ")) else f"({error.cause})"
-                self.error(f"cannot source {path}{': it' if cause[0] != '(' else ''} {cause}", "", line, arches)
-                if not cause.startswith("sources "):
-                    unit.doubtful.add("*")
+                self.unsourced(path, error.cause, line, arches)
                 continue
             unit.items.append(child)
             unit.sources.append((line, child))
             unit.variables = child.variables
+
+    def unsourced(self, path: str, cause: str, line: int, arches: int) -> None:
+        reason = f": it {cause}" if cause.startswith(("is ", "sources ")) else f" ({cause})"
+        self.error(f"cannot source {path}{reason}", "", line, arches)
+        if not cause.startswith("sources "):
+            self.unit.doubtful.add("*")

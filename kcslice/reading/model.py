@@ -139,5 +139,10 @@ class Entry:
         )
 
 
+def is_stand_in(path: str) -> bool:
+    """Whether a path names text that stands in for a generated file. Such a file is on no disk."""
+    return path.startswith("$(")
+
+
 def is_choice(name: str) -> bool:
     return name[0] == "<"

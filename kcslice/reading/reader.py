@@ -25,7 +25,7 @@ class Reader:
         run: Callable[[str], str] | None = None,
     ) -> None:
         """`arches` gives each architecture's variables; `defines` overrides them and the dialect's."""
-        lexer = Lexer()
+        lexer = Lexer(dialect)
         self.linker = Linker(files, dialect, Parser(lexer), Preprocessor(lexer, dialect, run))
         self._top = top
         self._arches = list(arches)

@@ -1,12 +1,13 @@
 """A linked tree, indexed by name. It is a snapshot: an edit makes a new one."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from kcslice.reading.dialects import Dialect
 from kcslice.reading.linker import OPTIONS, Unit
-from kcslice.reading.model import BOOLEAN_TYPES, Entry, Place, Problem, Property, is_choice
+from kcslice.reading.model import BOOLEAN_TYPES, Entry, Place, Problem, Property, is_choice, is_stand_in
 
 _QUOTED_OR_WORD = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|#.*|[\w-]+""")
 
@@ -112,6 +113,9 @@ class Tree:
         found: dict[str, int] = {}
         typed = 0
         inherited = self.members.get(name, []) if is_choice(name) else []
+        if inherited and self.dialect.semantics.old_choices and not self.dialect.semantics.kconfiglib:
+            # An old `conf` does not look into `if` blocks for a choice's type, and a choice without one is n.
+            inherited = [member for member in inherited if member.parent and member.parent.kind == "choice"]
         for entry in (*definitions, *inherited):
             if entry.type and entry.arches & ~typed:
                 found[entry.type] = found.get(entry.type, 0) | entry.arches & ~typed
@@ -146,12 +150,18 @@ class Tree:
         return found
 
     def entries_under(self, paths: Iterable[str]) -> list[Entry]:
-        """The entries in these files and folders, in the order of the tree. `.` is the root."""
+        """The entries in these files and folders, in the order of the tree. `.` is the root.
+
+        The root has neither the files of an application's base nor those that stand in for generated ones.
+        """
         wanted = set(paths)
-        if "." in wanted:
+        if "." in wanted and not self.dialect.base and not self.dialect.stand_ins:
             return self.entries
         folders = tuple(path + "/" for path in wanted)
         files = {path for path in self.texts if path in wanted or path.startswith(folders)}
+        if "." in wanted:
+            foreign = self.dialect.base
+            files.update(p for p in self.texts if not is_stand_in(p) and not (foreign and os.path.isabs(p)))
         return [entry for entry in self.entries if entry.path in files]
 
     def source_lines(self, path: str, line: int) -> list[str]:
