@@ -57,7 +57,8 @@ class _Relaxed(Encoder):
         return self.switches[fact]
 
     def relax(self, fact: Property | Entry, part: Hashable, tri: Tri) -> Tri:
-        if isinstance(fact, Property) and part == 0 and tri == YES:
+        # A line that asks nothing proves nothing, unless it is one that shuts out those after it.
+        if isinstance(fact, Property) and part == 0 and tri == YES and fact.kind not in ("default", "range"):
             return tri
         switch = self.switch(fact)
         low, high = self.free_tri(("off", (switch, part)))
@@ -114,6 +115,16 @@ def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str 
     circuit, goals = relaxed.circuit, list(goal(relaxed))
     solver = Solver(circuit, prover.meter)
     ties: dict[str, int] = {}
+
+    def tie(name: str) -> None:
+        lowest = exact.value(name).tri[0]
+        fact: Fact
+        if name != subject and exact.tree.is_boolean(name) and not prover.possible(lowest, exact.present(arches)):
+            fact, ties[name] = Dead(name), -relaxed.value(name).tri[0]
+        else:
+            fact, ties[name] = Defined(name), relaxed.definition(name)
+        solver.require(-relaxed.switch(fact), ties[name])
+
     while solver.solve([*goals, *relaxed.switches.values()]):
         prover.meter.check()
         seen: set[int] = set()
@@ -129,15 +140,13 @@ def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str 
         # An option with hundreds of selectors brings in half the tree, so it waits until no other can help.
         weights = {name: len(exact.tree.selectors.get(name, ())) for name in fresh}
         limit = max(_FEW_SELECTORS, min(weights.values()))
-        for name in (name for name in fresh if weights[name] <= limit):
-            lowest = exact.value(name).tri[0]
-            fact: Fact
-            if name != subject and exact.tree.is_boolean(name) and not prover.possible(lowest, exact.present(arches)):
-                fact, ties[name] = Dead(name), -relaxed.value(name).tri[0]
-            else:
-                fact = Defined(name)
-                ties[name] = relaxed.definition(name)
-            solver.require(-relaxed.switch(fact), ties[name])
+        for name in fresh:
+            if weights[name] <= limit:
+                tie(name)
+    for name in exact.tree.dialect.meant_dead:
+        if name in relaxed.values and name in exact.tree.definitions and name not in ties:
+            tie(name)
+            solver.solve([*goals, *relaxed.switches.values()])
     facts = list(relaxed.switches)
     order = sorted(facts, key=lambda fact: (_is_deliberate(exact, fact), -relaxed.switches[fact]))
     kept = set(solver.minimal_core(goals, [relaxed.switches[fact] for fact in order]))

@@ -62,6 +62,10 @@ class Witnesses:
         holds = {"probe": True, "unknown": unknown, "doubt": doubt}
         return [variable if holds.get(who) else -variable for variable, who in self._foreign]
 
+    def unaided(self, doubt: bool = False) -> list[int]:
+        """The part of `ordinary` that leaves the toolchain open."""
+        return [on for on in self.ordinary(True, doubt) if self.origin(abs(on))[0] in ("external", "doubt")]
+
     def example(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> list[int] | None:
         return self.prover.example([*goals, self.encoder.present(arch)], given, lambda on: self._cost(on, arch))
 
@@ -100,7 +104,7 @@ class Witnesses:
             )
             keys = [key for key in keys if key not in dropped]
         settings = {key[1]: self._setting(key[1], groups[key], arch) for key in keys if key[0]}
-        assumes = tuple(self._assumption(key[1][0], key[1][1], groups[key]) for key in keys if not key[0])
+        assumes = tuple(dict.fromkeys(self._assumption(k[1][0], k[1][1], groups[k]) for k in keys if not k[0]))
         order = {name: index for index, name in enumerate(self.encoder.tree.definitions) if name in settings}
         return Witness("".join(self.encoder.tree.arch_names(arch)), {name: settings[name] for name in order}, assumes)
 

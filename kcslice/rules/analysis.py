@@ -86,12 +86,29 @@ class Analysis:
             and self.possible(self.activity(self.encoder, entry), self.encoder.present(entry.arches))
         )
 
+    def arches_of(self, items: Iterable[Entry | Property]) -> int:
+        arches = 0
+        for item in items:
+            arches |= item.arches
+        return arches & self.encoder.arches
+
     def arches_where(self, *literals: int) -> int:
         """Of the architectures to report on, those on which the literals can hold together."""
         encoder = self.encoder
         return encoder.arches_of(
             encoder.dimension.satisfiable_on(self.prover, *literals, context=encoder.present(self.focus))
         )
+
+    def arches_surely(self, goal: int) -> int:
+        """As `arches_where`, but not by the say of an absent file or of a line with an error."""
+        arches = self.arches_where(goal)
+        tree, witnesses = self.tree, self.witnesses
+        if not (tree.open or tree.problems or self.encoder.cycles):
+            return arches
+        for doubt in (False, True) if tree.problems or self.encoder.cycles else (False,):
+            given = witnesses.unaided(doubt)
+            arches = sum(bit for bit in self.encoder.bits if bit & arches and witnesses.example([goal], bit, given))
+        return arches
 
     def first_arch(self, arches: int) -> int:
         """The bit of the architecture to give an example on."""
@@ -155,11 +172,8 @@ class Analysis:
     ) -> Claim:
         """A claim at the one place that these entries or properties share."""
         first = where[0]
-        arches = 0
-        for item in where:
-            arches |= item.arches
         path = first.path if isinstance(first, Entry) else first.entry.path
-        return Claim(rule, symbol, path, first.line, subject, arches & self.focus, details, is_hint)
+        return Claim(rule, symbol, path, first.line, subject, self.arches_of(where) & self.focus, details, is_hint)
 
     def text_of(self, line: Property) -> str:
         return self.tree.source_text(line.entry.path, line.line)

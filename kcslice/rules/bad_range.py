@@ -6,7 +6,9 @@ from functools import partial
 from typing import Any
 
 from kcslice.encoding import scalars
+from kcslice.encoding.domains import is_unknown_name
 from kcslice.logic.circuit import FALSE
+from kcslice.reading.expressions import probe_parts
 from kcslice.reading.model import Property
 from kcslice.rules.analysis import Analysis, Site
 from kcslice.rules.dead_line import in_force
@@ -15,38 +17,36 @@ from kcslice.rules.wording import describe
 
 
 def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
-    tree, encoder, circuit = analysis.tree, analysis.encoder, analysis.circuit
+    tree = analysis.tree
     for lines in analysis.lines(sites, "range", "default"):
         for line in lines:
             name = line.entry.name
             kind = tree.type_of(name, line.arches) if name else ""
             if kind not in ("int", "hex") or not tree.lines_of(name, "range") or not analysis.is_known(name):
                 continue
-            applies = in_force(encoder, name, line.kind).get(line, FALSE)
-            if line.kind == "range":
-                faults = [(line, circuit.both(applies, _reversed(analysis, line, kind)))]
-            else:
-                cases = scalars.default_cases(encoder, line, kind)
-                faults = [
-                    (
-                        limit,
-                        circuit.all(
-                            [
-                                applies,
-                                on,
-                                -_reversed(analysis, limit, kind),
-                                scalars.outside_line(encoder, kind, cases, limit),
-                            ]
-                        ),
-                    )
-                    for limit, on in scalars.ranges(encoder, name)
-                ]
-            found = next(((limit, goal) for limit, goal in faults if _arches(analysis, goal)), None)
-            if found:
-                arches = _arches(analysis, circuit.any(goal for _, goal in faults))
-                details = partial(_details, analysis, line, *found)
+            faults = [
+                (limit, goal)
+                for limit, goal in _faults(analysis, line, kind)
+                if analysis.possible(goal) and not _is_foreign(analysis, line, limit) and analysis.arches_surely(goal)
+            ]
+            if faults:
+                arches = analysis.arches_surely(analysis.circuit.any(goal for _, goal in faults))
+                details = partial(_details, analysis, line, *faults[0])
                 yield replace(analysis.claim("bad-range", name, lines, details, analysis.text_of(line)), arches=arches)
                 break
+
+
+def _faults(analysis: Analysis, line: Property, kind: str) -> Iterator[tuple[Property, int]]:
+    """Each range that the line may be at odds with, and when it is."""
+    encoder, circuit, name = analysis.encoder, analysis.circuit, line.entry.name
+    applies = in_force(encoder, name, line.kind).get(line, FALSE)
+    if line.kind == "range":
+        yield line, circuit.both(applies, _reversed(analysis, line, kind))
+        return
+    cases = scalars.default_cases(encoder, line, kind)
+    for limit, on in scalars.ranges(encoder, name):
+        outside = scalars.outside_line(encoder, kind, cases, limit)
+        yield limit, circuit.all([applies, on, outside, -_reversed(analysis, limit, kind)])
 
 
 def _reversed(analysis: Analysis, line: Property, kind: str) -> int:
@@ -57,19 +57,21 @@ def _reversed(analysis: Analysis, line: Property, kind: str) -> int:
     return analysis.circuit.any(on for case, on in above.items() if len(above) == 1 or not case[1].startswith("-"))
 
 
-def _arches(analysis: Analysis, goal: int) -> int:
-    """Where the user's answers can bring it about. That an unknown might be out of range is no fault of the tree."""
-    witnesses = analysis.witnesses
-    arches = analysis.arches_where(goal)
-    if not arches:
-        return 0
-    witness = witnesses.find([goal], analysis.first_arch(arches))
-    return arches if witness and all(text.startswith("the probe ") for text in witness.assumes) else 0
+def _is_foreign(analysis: Analysis, *lines: Property) -> bool:
+    """Whether a value on these lines may be copied from an unknown. That one might be odd is no fault of the tree."""
+    tree = analysis.tree
+    found = [atom for line in lines for atom in (line.value, line.high) if atom and isinstance(atom, str)]
+    for atom in found:
+        if (atom[0] == "$" and not probe_parts(atom)) or is_unknown_name(tree, atom) or atom in tree.doubtful:
+            return True
+        for line in (*tree.lines_of(atom, "default"), *tree.lines_of(atom, "range")):
+            found += [new for new in (line.value, line.high) if new and isinstance(new, str) and new not in found]
+    return False
 
 
 def _details(analysis: Analysis, line: Property, limit: Property, goal: int) -> dict[str, Any]:
-    name, arch = line.entry.name, analysis.first_arch(analysis.arches_where(goal))
-    witness = analysis.witnesses.find([goal], arch)
+    name, arch = line.entry.name, analysis.first_arch(analysis.arches_surely(goal))
+    witness = analysis.witnesses.find([goal], arch, analysis.witnesses.unaided())
     verb = "can be" if analysis.possible(-goal, in_force(analysis.encoder, name, line.kind)[line]) else "is"
     if line is limit:
         message = f"`{analysis.text_of(line)}` of {name} {verb} reversed: its lower bound is above its upper one"

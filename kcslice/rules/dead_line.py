@@ -10,7 +10,7 @@ from kcslice.reading.expressions import show
 from kcslice.reading.model import Property
 from kcslice.rules.analysis import Analysis, Site, symbol_of
 from kcslice.rules.findings import Claim
-from kcslice.rules.wording import describe, related, title
+from kcslice.rules.wording import related, title
 
 
 def check_defaults(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
@@ -85,20 +85,7 @@ def _details(analysis: Analysis, lines: list[Property]) -> dict[str, Any]:
     def goal(encoder: Encoder) -> list[int]:
         return [encoder.circuit.any(in_force(encoder, each.entry.name, each.kind).get(each, FALSE) for each in lines)]
 
-    arches = sum({bit for each in lines for bit in analysis.encoder.bits if bit & each.arches})
-    facts = analysis.proof(goal, arches)
-    # An earlier line without a condition has no switch in the proof, and needs none: it is the whole reason.
-    earlier = tree.lines_of(entry.name, line.kind, arches)
-    earlier = earlier[: earlier.index(line)]
-    if analysis.possible(_holds(analysis.encoder, line)[0]):
-        own = _holds(analysis.encoder, line)[0]
-        plain = [
-            other
-            for other in earlier
-            if other.condition == "y" and analysis.possible(own, _holds(analysis.encoder, other)[1])
-        ]
-        if not any(fact in earlier for fact in facts):
-            facts = [*plain[:1], *facts]
+    if any(analysis.possible(_holds(analysis.encoder, each)[0]) for each in lines):
         details["message"] += ": an earlier one always does"
-    details["related"] = describe(tree, facts, arches, entry.name)
+    details["related"] = analysis.why_never(goal, analysis.arches_of(lines), entry.name)
     return details

@@ -27,7 +27,7 @@ def _acts(lines: list[Property], encoder: Encoder) -> list[int]:
 
 def _details(analysis: Analysis, lines: list[Property]) -> dict[str, Any]:
     line = lines[0]
-    arches = sum({bit for each in lines for bit in analysis.encoder.bits if bit & each.arches})
+    arches = analysis.arches_of(lines)
     return {
         "severity": "warning",
         "message": f"`{analysis.text_of(line)}` of {line.entry.name} never takes effect",

@@ -46,7 +46,7 @@ def _lowers(encoder: Encoder, line: Property) -> set[int]:
 
 def _details(analysis: Analysis, lines: list[Property]) -> dict[str, Any]:
     line = lines[0]
-    arches = sum({bit for each in lines for bit in analysis.encoder.bits if bit & each.arches})
+    arches = analysis.arches_of(lines)
     facts = analysis.proof(lambda e: [e.circuit.any(way for each in lines for way in _lowers(e, each))], arches)
     return {
         "severity": "hint",

@@ -10,6 +10,7 @@ from kcslice.reading.linker import OPTIONS
 from kcslice.reading.model import Entry
 from kcslice.rules.analysis import Analysis, Site
 from kcslice.rules.findings import Claim
+from kcslice.rules.wording import related, title
 
 
 def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
@@ -33,11 +34,16 @@ def _details(analysis: Analysis, entry: Entry) -> dict[str, Any]:
     def goal(encoder: Encoder) -> list[int]:
         return [options.encode(encoder, name).changeable]
 
-    reason = "it is the only visible member of its choice" if name in analysis.tree.choices else "it is always selected"
+    tree = analysis.tree
+    lines = analysis.why_never(goal, analysis.encoder.arches & tree.defined_on(name), name)
+    if not lines:
+        choices = [tree.definitions[choice][0] for choice in tree.choices.get(name, ())]
+        lines = tuple(related(tree, choice, f"{title(choice)} has no other member") for choice in choices)
+    reason = "it is the only visible member of its choice" if name in tree.choices else "it is always selected"
     return {
         "severity": "hint",
         "at": name,
         "message": f"the user can never change {name}: "
         + (f"where it is shown, {reason}" if shown else "its prompt is never shown"),
-        "related": analysis.why_never(goal, analysis.encoder.arches & analysis.tree.defined_on(name), name),
+        "related": lines,
     }

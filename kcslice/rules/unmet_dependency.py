@@ -36,7 +36,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
             )
             if goal == FALSE or not all(map(analysis.is_known, [target, *(line.entry.name for line in lines)])):
                 continue
-            if arches := _arches(analysis, goal):
+            if arches := analysis.arches_surely(goal):
                 details = partial(_details, analysis, lines, force, goal, arches)
                 claim = analysis.claim("unmet-dependency", target, lines, details, lines[0].entry.name)
                 yield replace(claim, arches=arches)
@@ -54,18 +54,6 @@ def excess(analysis: Analysis, target: str, force: Tri, allowed: Tri) -> Iterato
                 yield circuit.all([here, promote(encoder, force, kind)[1], -promote(encoder, allowed, kind)[1]])
 
 
-def _arches(analysis: Analysis, goal: int) -> int:
-    """Where the goal can hold, other than by the say of an absent file or of a line with an error."""
-    arches = analysis.arches_where(goal)
-    tree, witnesses = analysis.tree, analysis.witnesses
-    if not (tree.open or tree.problems or analysis.encoder.cycles):
-        return arches
-    for doubt in (False, True) if tree.problems or analysis.encoder.cycles else (False,):
-        given = [on for on in witnesses.ordinary(True, doubt) if witnesses.origin(abs(on))[0] in ("external", "doubt")]
-        arches = sum(bit for bit in analysis.encoder.bits if bit & arches and witnesses.example([goal], bit, given))
-    return arches
-
-
 def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> dict[str, Any]:
     tree, encoder, witnesses = analysis.tree, analysis.encoder, analysis.witnesses
     target, first = str(lines[0].value), analysis.first_arch(arches)
@@ -80,9 +68,7 @@ def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, a
                 if not found.assumes:
                     break
     severity = "error" if witness else "warning"
-    witness = witness or witnesses.find(
-        [goal], first, [on for on in ordinary if witnesses.origin(abs(on))[0] == "external"]
-    )
+    witness = witness or witnesses.find([goal], first, witnesses.unaided())
 
     broken: list[Property] = []
     missing: list[Expression] = []

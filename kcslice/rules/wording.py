@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from kcslice.encoding.proofs import Dead, Defined, Fact
-from kcslice.reading.expressions import is_number, show
+from kcslice.reading.expressions import MODULE, atoms, is_number, show
 from kcslice.reading.model import Entry, Property, is_choice
 from kcslice.reading.tree import Tree
 from kcslice.rules.findings import Related
@@ -72,6 +72,8 @@ def _definition(tree: Tree, fact: Defined, facts: Sequence[Fact], arches: int, c
         if not tree.is_boolean(name):
             return f"has no {' and no '.join(lacks)}"
         return f"has no {' and no '.join(lacks)}, and nothing {'else ' if selectors else ''}selects it"
+    # That a selector exists where its `select` line does is needed by the proof, but not by the reader.
+    cited = cited or any(isinstance(other, Property) and other.entry.name == name for other in facts)
     if not cited and tree.defined_on(name) & arches != arches and tree.defined_on(name).bit_count() <= 6:
         return f"is defined only on {listing(tree.arch_names(tree.defined_on(name)))}"
     if not cited and tree.type_of(name, arches) == "tristate" and not tree.modules:
@@ -97,6 +99,8 @@ def _line(tree: Tree, line: Property, arches: int, subject: str) -> str:
         text = f"{who} ranges from {value} to {show(line.high)}{condition}"
     else:
         text = f"{who} {'selects' if line.kind == 'select' else 'implies'} {value}{condition}"
+    if not tree.modules and MODULE in (*atoms(line.condition), *(atoms(line.value) if line.kind == "depends" else ())):
+        return f"{text}, and no option enables modules"
     missing, where = undefined_names(tree, line), "defined nowhere"
     if not missing:
         missing = [

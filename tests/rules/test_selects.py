@@ -1,0 +1,146 @@
+from kcslice import Settings, Workspace
+from tests.rules.marked import LINUX, apply_fix, check_marks, options
+
+MODULES = "config MODULES\n\tbool 'modules'\n\tmodules\n"
+
+
+def test_each_select_at_fault_is_found_and_its_cure_works(make_tree):
+    root = make_tree(
+        MODULES
+        + options("BUS", "EXTRA", kind="tristate")
+        + """
+config CORE
+    tristate
+    depends on BUS
+config SAFE
+    tristate "safe"
+    depends on BUS
+    select CORE
+config GUARDED
+    bool "guarded"
+    select CORE if BUS=y
+config RASH
+    tristate "rash"
+    select CORE  # ^ unmet-dependency error CORE
+config SOMETIMES
+    tristate "sometimes"
+    select CORE if EXTRA=y  # ^ unmet-dependency error CORE
+"""
+    )
+    check_marks(root, "unmet-dependency")
+    for left in (1, 0):
+        finding = Workspace(root, Settings(select=("unmet-dependency",))).check().findings[-1]
+        assert "depends on BUS" in finding.help
+        apply_fix(root, finding)
+        assert sum(f.severity != "hint" for f in Workspace(root).check().findings) == left
+
+
+def test_y_over_m_is_unmet_with_the_settings_that_show_it(make_tree):
+    found = check_marks(
+        make_tree(
+            MODULES
+            + options("BUS", "NOISE", kind="tristate")
+            + """
+config CORE
+    tristate
+    depends on BUS
+config BUILT_IN
+    tristate "built in"
+    depends on BUS != n
+    select CORE  # ^ unmet-dependency error CORE
+"""
+        ),
+        "unmet-dependency",
+    )
+    assert found["CORE"].settings == {"MODULES": "y", "BUS": "m", "BUILT_IN": "y"}
+
+
+def test_no_cure_is_offered_that_would_make_a_loop(make_tree):
+    found = check_marks(
+        make_tree("""
+        config CORE
+            bool
+            depends on BUS
+        config CARD
+            bool "card"
+            select CORE  # ^ unmet-dependency error CORE
+        config BUS
+            bool "bus"
+            depends on CARD
+        """),
+        "unmet-dependency",
+    )
+    assert (found["CORE"].fix, found["CORE"].help) == (None, "")
+
+
+def test_a_failing_probe_or_a_certain_compiler_makes_it_a_warning(make_tree):
+    found = check_marks(
+        make_tree("""
+        success = $(shell,{ $(1); } >/dev/null 2>&1 && echo "y" || echo "n")
+        config HAS_FLAG
+            def_bool $(success,cc -flag)
+        config IS_CLANG
+            def_bool $(success,test "$(shell,cc-name)" = Clang)
+        config NEEDS_FLAG
+            bool
+            depends on HAS_FLAG
+        config NEEDS_GCC
+            bool
+            depends on !IS_CLANG
+        config USER
+            bool "user"
+            select NEEDS_FLAG  # ^ unmet-dependency warning NEEDS_FLAG
+            select NEEDS_GCC  # ^ unmet-dependency warning NEEDS_GCC
+        """),
+        "unmet-dependency",
+    )
+    assert found["NEEDS_FLAG"].assumes == ("the probe of HAS_FLAG fails",)
+
+
+def test_findings_name_their_architectures(make_tree):
+    root = make_tree(
+        LINUX
+        | {
+            "arch/x86/Kconfig": "config PORTS\n\tdef_bool y\n" + options("MODE"),
+            "arch/arm/Kconfig": "choice\n\tprompt 'mode'\n" + options("MODE", "OTHER") + "endchoice\n",
+            "arch/sh/Kconfig": "",
+            "init/Kconfig": "config IO\n\tbool\n\tdepends on PORTS\nconfig CARD\n\tbool 'card'\n\tselect MODE\n"
+            "\tselect IO  # ^ unmet-dependency error IO\n",
+        }
+    )
+    assert check_marks(root, "unmet-dependency", "select-choice-member")["IO"].arches == ("arm", "sh")
+    assert Workspace(root, Settings(arch=("x86",), select=("unmet-dependency",))).check().findings == []
+
+
+def test_selects_without_effect(make_tree):
+    check_marks(
+        make_tree(
+            options("A", "T")
+            + """
+config B
+    bool "b"
+    depends on A
+config USER
+    bool "user"
+    depends on !A
+    select T if B  # ^ dead-select warning USER
+    imply T if A  # ^ dead-select warning USER
+    select T if !B
+    select ONE  # ^ select-choice-member warning ONE
+config DEAD
+    bool "dead"
+    depends on A && !A
+    select T if B
+choice
+    prompt "pick"
+config ONE
+    bool "one"
+    depends on A
+config TWO
+    bool "two"
+endchoice
+"""
+        ),
+        "dead-select",
+        "select-choice-member",
+    )
