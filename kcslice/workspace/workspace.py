@@ -88,6 +88,10 @@ class Workspace:
 
     @property
     def tree(self) -> Tree:
+        if self._tree is not None:
+            # Opening a file or saving a buffer changes nothing that has been read.
+            texts = self._tree.texts
+            self._changed = {p for p in self._changed if not texts.get(p) or texts[p] != self.files.text_or_empty(p)}
         if self._tree is None or self._changed:
             self._tree = self.reader.read(self._changed)
             self._changed = set()
