@@ -1,6 +1,5 @@
 """The worker that nobody waits for: counts, what follows from an option, and findings in files that are not open."""
 
-import gc
 import os
 import posixpath
 import queue
@@ -12,10 +11,11 @@ from kcslice_lsp import diagnostics, hover
 from kcslice_lsp.markdown import escape
 from kcslice_lsp.messages import Busy, Counted, Diagnostics, Start, Studied, Suspects, Update, Want
 from kcslice_lsp.mirror import Mirror
-from kcslice_lsp.worker import Send, SupersededError
+from kcslice_lsp.worker import Send, SupersededError, start_collecting
 
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Unknown
 from kcslice.output.counts import headline
+from kcslice.reading.model import is_stand_in
 from kcslice.reading.tree import Tree
 from kcslice.rules.wording import describe
 from kcslice.workspace.assumptions import Assumption
@@ -30,7 +30,6 @@ _QUIET_SECONDS = 0.25
 """How long typing must pause before work starts again."""
 _SURVEY_FIRST_SECONDS = 1.0
 """How long after an edit its effect on other files goes before counting."""
-_IDLE_SECONDS = 2.0
 _MAX_WANTS = 16
 _MOST_AHEAD = 30
 """For so many of the edited file's options, the whole tree is searched for what they imply before anybody asks."""
@@ -51,6 +50,7 @@ class Worker:
         self._ledger = Ledger(self._workspace, hints=False, only_new=not preferences.whole_tree)
         for path in origin:
             self._workspace.use_disk(path)
+        start_collecting()
         self._subsystems = Subsystems(self._workspace, preferences.timeout)
         self._wants: list[Want] = []
         """What the editor has asked for and not yet got, the newest last."""
@@ -80,9 +80,7 @@ class Worker:
             except SupersededError:
                 continue
             self._send(Busy(""))
-            if not self._wait(_IDLE_SECONDS):
-                gc.collect()
-                self._wait(None)
+            self._wait(None)
 
     # Messages
 
@@ -113,7 +111,7 @@ class Worker:
             self._ledger.advance()
             opened = [mirror.name(document.path) for document in mirror.documents.values()]
             self._edited = next((path for path in reversed(opened) if path in tree.texts), "")
-            closed = tree.texts.keys() - {*opened, *tree.dialect.stand_ins}
+            closed = [path for path in tree.texts.keys() - opened if not is_stand_in(path)]
             self._suspects = sorted(
                 (path for path in closed if not self._ledger.is_clean(path)),
                 key=lambda path: (len(posixpath.commonprefix([path, self._edited])), path),

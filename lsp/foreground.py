@@ -3,7 +3,6 @@
 One thread takes edits and answers questions, so a question never waits for a proof. The other checks snapshots.
 """
 
-import gc
 import threading
 import time
 import traceback
@@ -15,7 +14,7 @@ from kcslice_lsp import completion, diagnostics, hover, navigation, outline
 from kcslice_lsp.messages import Answer, Busy, Card, Diagnostics, Document, Json, Question, Read, Start, Update
 from kcslice_lsp.mirror import Mirror
 from kcslice_lsp.view import View
-from kcslice_lsp.worker import Send, SupersededError
+from kcslice_lsp.worker import Send, SupersededError, start_collecting
 
 from kcslice.errors import KcsliceError
 from kcslice.logic.budget import Budget
@@ -24,8 +23,6 @@ from kcslice.text import UnreadableError, read_text
 from kcslice.workspace.checking import Report
 from kcslice.workspace.ledger import Ledger
 from kcslice.workspace.sources import Sources
-
-IDLE_SECONDS = 2.0
 
 
 class Worker:
@@ -77,7 +74,7 @@ class Worker:
 
     def _architectures(self, _: View) -> Json | None:
         workspace, tree = self._mirror.workspace, self._mirror.tree()
-        return workspace and tree and {"all": workspace.arches, "selected": tree.arch_names(workspace.focus)}
+        return {"all": workspace.arches, "selected": tree.arch_names(workspace.focus)} if workspace and tree else None
 
     def _card(self, view: View, line: int, character: int) -> Card | None:
         workspace = self._mirror.workspace
@@ -94,14 +91,14 @@ class Worker:
 
     def run(self) -> None:
         while True:
-            if not self._updated.wait(IDLE_SECONDS):
-                self._tidy()
-                self._updated.wait()
+            self._updated.wait()
             try:
                 self._check_documents()
             except SupersededError:
                 continue
             self._send(Busy(""))
+            if self._ledger:
+                self._ledger.prepare_for_edits()
 
     def _poll(self) -> None:
         if self._updated.is_set():
@@ -166,6 +163,7 @@ class Worker:
         self._sources, origin = sources, None
         if tree and not self._origin_sent:
             self._origin_sent, origin = True, dict(tree.texts)
+            start_collecting()
             # What an unsaved buffer brings is news, even if the buffer was there from the start.
             for document in documents:
                 if (path := mirror.name(document.path)) in origin:
@@ -174,6 +172,3 @@ class Worker:
                     except UnreadableError:
                         origin[path] = ""
         self._send(Read(sources, origin))
-
-    def _tidy(self) -> None:
-        gc.collect()

@@ -20,7 +20,7 @@ _REASONS = 4
 
 def card(view: View, line: int, character: int, project: Tree | None, focus: int) -> Card | None:
     word = view.word_at(line, character)
-    tree = word and view.tree_defining(word.name)
+    tree = view.tree_defining(word.name) if word else None
     if word is None or tree is None:
         return None
     name = word.name
@@ -77,7 +77,8 @@ def share(subsystem: Subsystem, name: str) -> str:
 
 def consequences(forced: Mapping[str, Sequence[str]], together: Sequence[str]) -> list[str]:
     """`forced` has the values that are left to other options while this one is on."""
-    implied, excluded = [], []
+    implied: list[str] = []
+    excluded: list[str] = []
     for name, left in forced.items():
         if len(left) == 1:
             (excluded if left[0] == "n" else implied).append(name if left[0] == "n" else str(Assumption(name, left[0])))

@@ -32,7 +32,7 @@ def references(view: View, line: int, character: int, with_definitions: bool) ->
 
 def prepare_rename(view: View, line: int, character: int) -> Json | None:
     word = _renamable(view, line, character)
-    return word and view.range(word.place)
+    return view.range(word.place) if word else None
 
 
 def rename(view: View, line: int, character: int, new_name: str) -> Json | None:

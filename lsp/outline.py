@@ -63,7 +63,7 @@ def workspace_symbols(view: View, query: str) -> list[Json]:
 
 
 def folding_ranges(view: View) -> list[Json]:
-    found = []
+    found: list[Json] = []
     for entry in view.entries:
         # The line that ends a block stays in sight.
         last = entry.end_line - (entry.kind in _BLOCKS and view.lines[entry.end_line - 1].lstrip().startswith("end"))

@@ -152,8 +152,12 @@ class Project:
     # Workers
 
     def _worker(self, role: str) -> WorkerProcess:
-        callbacks = (partial(callback, role) for callback in (self._briefing, self._receive, self._died))
-        return WorkerProcess(f"kcslice_lsp.{role}", *callbacks)
+        return WorkerProcess(
+            f"kcslice_lsp.{role}",
+            partial(self._briefing, role),
+            partial(self._receive, role),
+            partial(self._died, role),
+        )
 
     def _briefing(self, role: str) -> Iterator[object]:
         start = self.start

@@ -105,7 +105,7 @@ def _locate(
         if "CONFIG_" not in line and "BR2_" not in line:
             return None
     project = ls.project_of(document, load)
-    return project and (project, document)
+    return (project, document) if project else None
 
 
 async def _ask(found: tuple[Project, Document] | None, topic: str, *arguments: object) -> Any:
@@ -183,7 +183,7 @@ async def document_symbol(ls: Session, params: types.DocumentSymbolParams) -> An
 
 @_feature(types.WORKSPACE_SYMBOL)
 async def workspace_symbol(ls: Session, params: types.WorkspaceSymbolParams) -> list[Json]:
-    symbols = []
+    symbols: list[Json] = []
     for project in list(ls.projects.values()):
         document = next(reversed(project.documents.values()), Document("", project.start.path, "source", 0, ""))
         symbols += await _ask((project, document), "workspace_symbols", params.query) or ()

@@ -3,21 +3,21 @@
 import asyncio
 import os
 import re
+from collections.abc import Hashable
 from typing import Any, Literal
 
+from kcslice_lsp.homes import find_home
 from kcslice_lsp.messages import Busy, Document, Json, Start
 from kcslice_lsp.preferences import Preferences
 from kcslice_lsp.progress import ProgressBars
 from kcslice_lsp.project import Project
-from lsprotocol import types
+from lsprotocol import converters, types
 from pygls.lsp.server import LanguageServer
-from pygls.protocol import default_converter
 from pygls.uris import to_fs_path
 
 from kcslice import __version__
 from kcslice.errors import KcsliceError
 from kcslice.text import printable
-from kcslice.workspace.discovery import find_root
 
 _SOURCE_NAME = re.compile(
     r"(Makefile|Kbuild)(\..*)?|CMakeLists\.txt|.*\.(c|h|cc|cpp|hpp|S|rs|mk|py|rst|md|cmake|dtsi?)"
@@ -45,10 +45,9 @@ class Session(LanguageServer):
         super().__init__("kcslice", __version__, text_document_sync_kind=types.TextDocumentSyncKind.Full)
         self.preferences = self._defaults = defaults
         self.documents: dict[str, Document] = {}
-        self.projects: dict[str, Project] = {}
-        """By the folder that each was found in."""
+        self.projects: dict[Hashable, Project] = {}
         self._bars = ProgressBars(self)
-        self._converter = default_converter()
+        self._converter = converters.get_converter()
         self._stopping: set[asyncio.Future[Any]] = set()
         self._refresh: asyncio.TimerHandle | None = None
 
@@ -94,18 +93,15 @@ class Session(LanguageServer):
         for project in self.projects.values():
             if real in project.sources.read:
                 return project
-        preferences = self.preferences.within(self._folder_of(document.path))
-        try:
-            home = find_root(document.path, preferences.settings)
-        except KcsliceError:
-            if document.kind != "kconfig":
-                return None
-            home = os.path.dirname(real)
-        if load and home not in self.projects:
+        folder = self._folder_of(document.path)
+        preferences = self.preferences.within(folder)
+        home = find_home(document.path, preferences.settings, folder)
+        if load and home.key not in self.projects and (home.is_found or document.kind == "kconfig"):
             encoding = self.workspace.position_encoding or "utf-16"
-            start = Start(document.path, preferences, getattr(encoding, "value", encoding))
-            self.projects[home] = Project(start, self)
-        return self.projects.get(home)
+            self.projects[home.key] = Project(
+                Start(home.start, preferences, getattr(encoding, "value", encoding)), self
+            )
+        return self.projects.get(home.key)
 
     def _folder_of(self, path: str) -> str:
         """The workspace folder that holds a file; else the first, or the file's own."""
@@ -125,7 +121,7 @@ class Session(LanguageServer):
             self.set_document(document)
         self.counts_changed()
 
-    def _stop(self, home: str) -> None:
+    def _stop(self, home: Hashable) -> None:
         stopped = self.projects.pop(home).stop()
         self._stopping.add(stopped)
         stopped.add_done_callback(self._stopping.discard)

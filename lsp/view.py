@@ -7,7 +7,7 @@ from functools import cached_property
 
 from kcslice_lsp.messages import Document, Json
 
-from kcslice.reading.model import Entry, Place
+from kcslice.reading.model import Entry, Place, is_stand_in
 from kcslice.reading.tree import Tree
 from kcslice.text import normalise
 from kcslice.workspace.occurrences import statements
@@ -81,7 +81,7 @@ class View:
 
     def location(self, place: Place) -> Json | None:
         """None in the text that stands in for a generated file."""
-        if place.path in self.trees[0].dialect.stand_ins:
+        if is_stand_in(place.path):
             return None
         return {"uri": self.uri_of(place.path), "range": self.range(place)}
 

@@ -17,12 +17,20 @@ from kcslice_lsp.messages import HEADER, frame
 Send = Callable[[object], None]
 
 _PR_SET_PDEATHSIG = 1
+_COLLECTION_THRESHOLDS = (20_000, 2, 2)
 _SWITCH_SECONDS = 0.001
 """How long the thread that solves may keep one that answers a question waiting."""
 
 
 class SupersededError(Exception):
     """Unwinds work that a newer message has made useless."""
+
+
+def start_collecting() -> None:
+    """To be called once the tree has been read. It is left out of all collections, each of which would be a pause."""
+    gc.freeze()
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    gc.enable()
 
 
 def _receive(stream: BinaryIO) -> Any:
@@ -41,7 +49,7 @@ def main(module: str) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.setswitchinterval(_SWITCH_SECONDS)
-    gc.disable()  # A collection walks the whole tree, so workers pick the moment themselves.
+    gc.disable()  # Until `start_collecting`.
     # Libraries print, and probes may read: neither must reach the streams that carry messages.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

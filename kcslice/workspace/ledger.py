@@ -58,6 +58,10 @@ class Ledger:
             if affected is not None and clean.units == self._units.get(path) and affected.isdisjoint(clean.names)
         }
 
+    def prepare_for_edits(self) -> None:
+        """Builds the tables that the first edit would otherwise have to wait for."""
+        self.analysis.encoder.graph.downstream(())
+
     def is_clean(self, path: str) -> bool:
         """Whether a file is known to have no findings."""
         return path in self._clean or path not in self._units

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from kcslice.reading.model import Entry, Place, is_choice
+from kcslice.reading.model import Entry, Place, is_choice, is_stand_in
 from kcslice.reading.tree import Tree
 
 
@@ -43,7 +43,7 @@ def obstacle_to_renaming(tree: Tree, name: str) -> str:
             return f"{problem.path}:{problem.line}: mend this syntax error first"
     for path in tree.texts:
         for line in statements(tree, name, path):
-            if path in tree.dialect.stand_ins:
+            if is_stand_in(path):
                 return f"{name} is also in {path}, which a build generates"
             if not any(tree.mentions(path, line, name)):
                 return f"{path}:{line}: a macro makes the name {name} here"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kcslice.reading.model import is_stand_in
 from kcslice.workspace.settings import FILE_NAME
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class Sources:
         read: frozenset[str] = frozenset()
         if workspace:
             linker, absolute = workspace.reader.linker, workspace.files.absolute
-            read = frozenset(absolute(path) for path in linker.texts if path not in workspace.dialect.stand_ins)
+            read = frozenset(absolute(path) for path in linker.texts if not is_stand_in(path))
             wanted.update(map(absolute, (*linker.wanted, FILE_NAME)))
         return Sources(read, frozenset(wanted - read), since_ns)
 
