@@ -68,12 +68,15 @@ _OLD_VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 
 
 class Statement(NamedTuple):
-    """A line's meaning. `kind` is its keyword, `type` for a type, `error` with the message as `value`, or empty."""
+    """A line's meaning. `kind` is its keyword, `type` for a type, or empty.
+
+    An `error` has the message as `value` and the line as `extra`; a `gap` is the same for text that is left unread.
+    """
 
     kind: str
     value: Any = ""
     extra: Any = ""
-    """The type that the line declares, or the upper bound of a range."""
+    """The type that the line declares, a range's upper bound, or a source's keyword and whether its path is known."""
     condition: Expression = "y"
     names: tuple[str, ...] = ()
     compares: bool = False
@@ -94,6 +97,8 @@ class Macros(Protocol):
     def assign(self, name: str, operator: str, text: str) -> None: ...
 
     def unknown(self, text: str) -> tuple[str, tuple[str, str] | None]: ...
+
+    def readable(self, text: str) -> str: ...
 
 
 class LineError(Exception):
@@ -171,7 +176,8 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         if first is k._T_IF:
             return self._end("if", self._expression(True))
         if first in _SOURCES:
-            return self._end("source", self._text(), _SOURCES[first])
+            is_known = UNKNOWN_START not in str(self._tokens[1])
+            return self._end("source", self._text(), (_SOURCES[first], is_known))
         if first in _TITLED:
             return self._end(_TITLED[first], self._text())
         if first is k._T_PROMPT:
@@ -214,7 +220,8 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         if token.__class__ is not str:
             raise LineError("expected a quoted text")
         self._tokens_i += 1
-        return str(token).replace(_DOLLAR, "$")
+        text = str(token).replace(_DOLLAR, "$")
+        return self._macros.readable(text) if self._macros else text
 
     def _expression(self, is_condition: bool) -> Expression:
         if self._tokens[self._tokens_i] is None:
@@ -286,8 +293,8 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
                 self._macros.assign(line[:end], *right.groups())
                 return
         word = line.split()[0][:40]
-        near = near_names(word, KEYWORDS, 1)
-        raise LineError(f"unknown keyword '{word}'" + (f"; did you mean '{near[0]}'?" if near else ""))
+        near = meant_keyword(line)
+        raise LineError(f"unknown keyword '{word}'" + (f"; did you mean '{near}'?" if near else ""))
 
     def _expand_name(self, line: str, start: int) -> tuple[str, str, int]:
         """A word with macros in it. kconfiglib would cut it at any character of the expansion that no name has."""
@@ -339,6 +346,15 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
 
     def _warn(self, *_: object) -> None:
         """kconfiglib's remarks on style are not findings."""
+
+
+def meant_keyword(line: str) -> str:
+    """The keyword that a line starts with, or that its first word is the start or a misspelling of; else empty."""
+    word = "".join(line[:200].split()[:1]).strip("-").lower()[:40]
+    if word in KEYWORDS or not word:
+        return word
+    begun = [keyword for keyword in KEYWORDS if keyword.startswith(word)]
+    return next(iter(sorted(begun, key=lambda keyword: keyword != "help") or near_names(word, KEYWORDS, 1)), "")
 
 
 def _or(value: str | None, match: re.Match[str]) -> str:

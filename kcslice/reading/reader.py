@@ -8,7 +8,7 @@ from kcslice.reading.dialects import Dialect
 from kcslice.reading.files import Files
 from kcslice.reading.lexer import Lexer
 from kcslice.reading.linker import Linker
-from kcslice.reading.macros import Binding, Preprocessor, Variables
+from kcslice.reading.macros import Preprocessor, Variables
 from kcslice.reading.parser import Parser
 from kcslice.reading.tree import Tree
 from kcslice.text import UnreadableError
@@ -29,15 +29,13 @@ class Reader:
         self.linker = Linker(files, dialect, Parser(lexer), Preprocessor(lexer, dialect, run))
         self._top = top
         self._arches = list(arches)
-        masks: dict[str, dict[str, int]] = {}
+        masks: dict[tuple[str, str], int] = {}
         for index, own in enumerate(arches.values()):
-            for name, text in {"srctree": ".", **dialect.variables, **own, **defines}.items():
-                texts = masks.setdefault(name, {})
-                texts[text] = texts.get(text, 0) | 1 << index
-        bindings: dict[str, tuple[Binding, ...]] = {
-            name: tuple((mask, False, text) for text, mask in texts.items()) for name, texts in masks.items()
-        }
-        self._variables = Variables(bindings)
+            for setting in {"srctree": ".", **dialect.variables, **own, **defines}.items():
+                masks[setting] = masks.get(setting, 0) | 1 << index
+        self._variables = Variables()
+        for (name, text), mask in masks.items():
+            self._variables = self._variables.after((name, False, text), mask)
 
     def read(self, changed: Iterable[str] = ()) -> Tree:
         """The tree as it is now, given that only the `changed` files differ from the last reading."""

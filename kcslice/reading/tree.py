@@ -9,7 +9,7 @@ from kcslice.reading.dialects import Dialect
 from kcslice.reading.linker import OPTIONS, Unit
 from kcslice.reading.model import BOOLEAN_TYPES, Entry, Place, Problem, Property, is_choice, is_stand_in
 
-_QUOTED_OR_WORD = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|#.*|[\w-]+""")
+_QUOTED_OR_WORD = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*|[\w-]+""")
 
 
 class Tree:
