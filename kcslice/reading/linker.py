@@ -7,6 +7,7 @@ becomes a `Unit`. A unit is kept until a file in it changes, so an edit relinks 
 from collections.abc import Iterable
 
 from kcslice.errors import KcsliceError
+from kcslice.reading.cache import ParseCache
 from kcslice.reading.dialects import Dialect
 from kcslice.reading.files import Files
 from kcslice.reading.macros import Preprocessor, Variables
@@ -26,7 +27,7 @@ class Linker:
     def __init__(self, files: Files, dialect: Dialect, parser: Parser, preprocessor: Preprocessor) -> None:
         self.files = files
         self.dialect = dialect
-        self.parser = parser
+        self._parser = parser
         self.preprocessor = preprocessor
         self.texts: dict[str, str] = {}
         """The text of each file as it was linked."""
@@ -35,13 +36,16 @@ class Linker:
         self._parsed: dict[str, list[Line]] = {}
         """By text, so that a file that has many names, as through symbolic links, counts as repeated."""
         self._units: dict[tuple[object, ...], Unit] = {}
+        self._cache: ParseCache | None = None
         self._open: list[str] = []
         self._linked = self._distinct = 0
 
     def link(self, top: str, variables: Variables, arches: int) -> Unit:
         """Raises `UnreadableError` if the top file cannot be read."""
         self._open, self._linked, self.preprocessor.work = [], 0, 0
+        self._cache = self._cache or ParseCache(self._parser, self.files.root, self.dialect.name)
         root = self.unit(top, None, variables, arches)
+        self._cache.close(self._parsed)
         self._units = {unit.key: unit for unit in root.walk()}
         for unit in [unit for unit in self._units.values() if unit.unsettled]:
             self._drop_sources(unit)
@@ -82,7 +86,7 @@ class Linker:
             text = self.texts[path] = self.files.read(path) if text is None else text
         lines = self._parsed.get(text)
         if lines is None:
-            lines = self._parsed[text] = self.parser.parse(text)
+            lines = self._parsed[text] = (self._cache or self._parser).parse(text)
             self._distinct += _size(text, lines)
         unit = Unit(path, key, variables)
         unit.size = _size(text, lines)
