@@ -1,0 +1,27 @@
+# Everything is installed into .venv, and nothing outside it.
+PYTHON ?= python3
+BIN = .venv/bin
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+EXTRAS ?= test
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
+
+test: .venv/installed
+	$(PIP) --editable '.[$(EXTRAS)]'
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
+
+# mypy names a package after its folder, so it is shown lsp/ under the name that it is imported by.
+lint: .venv/installed
+	$(PIP) --editable '.[lint]'
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typing && ln -sfn ../../lsp build/typing/kcslice_lsp
+	MYPYPATH=build/typing $(BIN)/mypy --package kcslice --package kcslice_lsp
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	touch $@
