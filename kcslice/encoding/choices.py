@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from kcslice.encoding.prompts import answer, changed, promote, visibility
-from kcslice.encoding.values import CONSTANTS, MOD, NO, YES, Tri, Value
+from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
 
 if TYPE_CHECKING:
@@ -15,22 +15,22 @@ _Ranking = list[tuple[str, int]]
 """Options in the order in which they are tried, each with the condition for trying it."""
 
 
-def encode(encoder: Encoder, choice: str, kind: str) -> Value:
+def encode(encoder: Encoder, choice: str, kind: str, arches: int) -> Value:
     """The value's `tri` is the mode that an old-style choice is in."""
     circuit, tree, old = encoder.circuit, encoder.tree, encoder.semantics.old_choices
     present: dict[str, int] = {}
     for member in tree.members.get(choice, ()):
-        if member.arches & encoder.arches and tree.is_boolean(member.name, encoder.arches):
+        if member.arches & arches and tree.is_boolean(member.name, arches):
             present[member.name] = present.get(member.name, 0) | member.arches
-    types = {name: tree.type_of(name, arches & encoder.arches) if old else "bool" for name, arches in present.items()}
-    optional = old and any("optional" in entry.flags for entry in tree.definitions[choice])
+    types = {name: tree.type_of(name, mask & arches) if old else "bool" for name, mask in present.items()}
+    optional = circuit.any(encoder.present(e.arches) for e in tree.definitions[choice] if old and "optional" in e.flags)
     mode = _mode(encoder, choice, kind, types, optional) if old else YES
 
     # The members' prompts depend on the mode that is asked for. The final mode depends on their prompts.
     encoder.values[choice] = Value(mode)
     visible = {}
-    for name, arches in present.items():
-        low, high = encoder.meet(visibility(encoder, name, types[name]), (encoder.present(arches),) * 2)
+    for name, mask in present.items():
+        low, high = encoder.meet(visibility(encoder, name, types[name]), (encoder.present(mask),) * 2)
         visible[name] = circuit.either(high, circuit.both(low, -mode[1])), high
     del encoder.values[choice]
 
@@ -39,13 +39,13 @@ def encode(encoder: Encoder, choice: str, kind: str) -> Value:
     some = several = FALSE
     for candidate in candidates.values():
         some, several = circuit.either(some, candidate), circuit.either(several, circuit.both(some, candidate))
-    free_mode = optional or (old and kind == "tristate")
+    free_mode = TRUE if old and kind == "tristate" else optional
     members = {}
     for name, tri in visible.items():
         is_chosen = encoder.relax(tree.definitions[choice][0], name, (chosen[name],) * 2)[0]
         if is_chosen != chosen[name]:
             is_chosen = circuit.both(is_chosen, candidates[name])
-        members[name] = tri, is_chosen, tri[0] if free_mode else circuit.both(tri[0], several)
+        members[name] = tri, is_chosen, circuit.both(tri[0], circuit.either(free_mode, several))
     if old and not encoder.semantics.kconfiglib:
         mode = circuit.either(some, circuit.both(mode[0], -mode[1])), some
     return Value(mode, members=members)
@@ -63,16 +63,16 @@ def _input_lines(encoder: Encoder, types: dict[str, str]) -> list[tuple[str, Tri
     return [(name, kept[name]) for name in encoder.base if name in kept] + new if kept else new
 
 
-def _mode(encoder: Encoder, choice: str, kind: str, types: dict[str, str], optional: bool) -> Tri:
+def _mode(encoder: Encoder, choice: str, kind: str, types: dict[str, str], optional: int) -> Tri:
     if not kind:
         return encoder.relax(encoder.tree.definitions[choice][0], 0, NO)
-    if not optional and kind != "tristate":
+    if optional == FALSE and kind != "tristate":
         wanted = YES
     elif encoder.base is None:
         wanted = answer(encoder, choice, kind)[1]
     else:
         wanted = _mode_asked(encoder, kind, [said for _, said in _input_lines(encoder, types)])
-    wanted = encoder.highest([wanted, NO if optional else MOD])
+    wanted = encoder.highest([wanted, (-optional, FALSE)])
     return promote(encoder, encoder.meet(wanted, visibility(encoder, choice, kind)), kind)
 
 

@@ -5,11 +5,11 @@ and some values in each gap between them: as many as it has free members, so tha
 class with more free members than that gets one value for each gap, and two members in one gap compare as unknown.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from kcslice.encoding.comparison import LARGEST, SMALLEST, bound, number
+from kcslice.encoding.comparison import LARGEST, SMALLEST, WORD, bound, number
 from kcslice.reading.expressions import TRISTATES, comparisons, constant_text, is_name, is_number, probe_parts
 from kcslice.reading.model import SCALAR_TYPES
 from kcslice.reading.tree import Tree
@@ -26,6 +26,8 @@ class _Class:
     relates: bool = False
     """Whether members are compared with each other, and not only with constants."""
     ordered: bool = False
+    hex_sources: set[str] = field(default_factory=set)
+    """The types of the members whose text a hex may take, and then reads in base 16. An unknown's is empty."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Domains:
                 self._leaders[self._leader(left)] = self._leader(right)
         self._classes: dict[str, _Class] = {}
         for relation, *pair in meetings:
+            if relation in ("default", "range") and self._varies(pair[1]) and "hex" in tree.types(pair[0]):
+                self._class(pair[0]).hex_sources.update(tree.types(pair[1]) or [""])
             for member, other in (pair, pair[::-1]):
                 if self._varies(member):
                     group = self._class(member)
@@ -59,7 +63,8 @@ class Domains:
         for member in {*self._leaders, *self._scalars}:
             group = self._class(member)
             group.types.update(tree.types(member))
-            group.free += member not in self._scalars or tree.open or bool(tree.lines_of(member, "prompt"))
+            is_fixed = member in self._scalars and not tree.open and member not in tree.doubtful
+            group.free += not is_fixed or bool(tree.lines_of(member, "prompt"))
             if member in self._scalars:
                 group.constants.update(("0", "") if tree.dialect.semantics.empty_numbers else ("0",))
                 if tree.defined_on(member) != tree.everywhere:
@@ -74,8 +79,8 @@ class Domains:
             for entry in self._tree.definitions.get(name, ()):
                 for line in entry.properties:
                     if line.kind == "range":
-                        yield "<", name, str(line.value)
-                        yield "<", name, line.high
+                        yield "range", name, str(line.value)
+                        yield "range", name, line.high
                     elif line.kind == "default" and isinstance(line.value, str):
                         yield "default", name, line.value
 
@@ -120,6 +125,13 @@ def is_unknown_name(tree: Tree, atom: str) -> bool:
     )
 
 
+def _decimal_reaching(point: int) -> int:
+    """The least int whose digits, read in base 16, give at least this number."""
+    digits = f"{point:x}"
+    letter = next((index for index, digit in enumerate(digits) if digit > "9"), None)
+    return int(digits) if letter is None else int(str(int(digits[:letter] or 0) + 1) + "0" * (len(digits) - letter))
+
+
 def _domain(group: _Class, kind: str) -> Domain:
     width = group.free if group.relates else 1
     coarse = width > _MAX_ORDERED
@@ -128,17 +140,25 @@ def _domain(group: _Class, kind: str) -> Domain:
     points = {number((reading, text)) for text in group.constants for reading in readings}
     points |= {bound(("", text), reading) for text in group.constants for reading in readings - {""}}
     known = sorted(point for point in points if point is not None)
+    if "hex" in readings:
+        known = sorted({*known, *(point % WORD for point in known)})
+    if "int" in group.hex_sources:
+        known = sorted({*known, *(_decimal_reaching(point) for point in known if point >= 0)})
     is_numeric = kind in ("int", "hex") or (not kind and bool(group.types) and group.types <= {"int", "hex"})
     texts: list[str] = []
     between: list[str] = []
     if is_numeric or known:
-        is_hex = kind == "hex" or (not kind and group.types == {"hex"})
+        spellings: list[tuple[int, int, Callable[[int], str]]] = []
+        if kind != "hex" and (kind or group.types != {"hex"}):
+            spellings.append((SMALLEST, LARGEST, str))
+        if not spellings or (kind != "int" and group.hex_sources & {"", "string"}):
+            spellings.append((0, WORD - 1, hex))
         gaps = pairwise([min([0, *known]) - width - 1, *(known or [0]), max([0, *known]) + width + 1])
         # Values next to the constants are the ones that a person would try.
         fill = [value for low, high in gaps for value in range(low + 1, min(high, low + 1 + width))]
-        low, high, spell = (0, (1 << 64) - 1, hex) if is_hex else (SMALLEST, LARGEST, str)
-        texts += [spell(value) for value in known or [0] if low <= value <= high]
-        between += [spell(value) for value in fill if low <= value <= high]
+        for low, high, spell in spellings:
+            texts += [spell(value) for value in known or [0] if low <= value <= high]
+            between += [spell(value) for value in fill if low <= value <= high]
     if not is_numeric:
         texts += sorted({"", *group.constants})
         stems = (

@@ -30,7 +30,7 @@ def encode(encoder: Encoder, name: str) -> Value:
         if not arches:
             continue
         if is_choice(name):
-            alternatives.append((arches, choices.encode(encoder, name, kind)))
+            alternatives.append((arches, choices.encode(encoder, name, kind, arches)))
         elif kind in SCALAR_TYPES:
             alternatives.append((arches, scalars.encode(encoder, name, kind)))
         else:
@@ -42,7 +42,7 @@ def encode(encoder: Encoder, name: str) -> Value:
                 alternatives.append((arches, _plain(encoder, name, kind)))
     if is_choice(name):
         if untyped := tree.defined_on(name) & encoder.arches & ~sum(tree.types(name).values()):
-            alternatives.append((untyped, choices.encode(encoder, name, "")))
+            alternatives.append((untyped, choices.encode(encoder, name, "", untyped)))
     elif not alternatives and tree.open and not tree.types(name):
         return free(encoder, name, "external")  # An absent file may declare its type.
     return encoder.join(alternatives)
@@ -93,7 +93,7 @@ def weakened(encoder: Encoder, line: Property, force: Tri) -> Tri:
         return force
     conditions = [(outer, outer.value) for outer in dependency_lines(tree, line.entry)[0]] + [(line, line.condition)]
     for source, condition in conditions:
-        weak = _not_n_as_value(tree, condition, False)
+        weak = _without_m(tree, condition, False)
         if weak != condition:
             high = encoder.relax(source, 0, encoder.expression(weak))[1]
             applies = encoder.present(source.arches & tree.types(line.entry.name)["bool"])
@@ -101,23 +101,19 @@ def weakened(encoder: Encoder, line: Property, force: Tri) -> Tri:
     return force
 
 
-def _not_n_as_value(tree: Tree, expression: Expression, negated: bool) -> Expression:
-    """The expression, which stands under a `!` if `negated`, as `conf` rewrites it once it has moved each `!` inwards."""
+def _without_m(tree: Tree, expression: Expression, negated: bool) -> Expression:
+    """What is y when the rewritten expression is. `conf` first moves each `!` inwards; this part is under one if
+    `negated`. It also first joins `X = y || X = m` to `X != n`."""
     if isinstance(expression, str):
         return expression
     operator, *operands = expression
+    equal, unequal, both, either = ("!=", "=", "||", "&&") if negated else ("=", "!=", "&&", "||")
     if operator in ("!", "&&", "||"):
-        parts = [_not_n_as_value(tree, operand, negated != (operator == "!")) for operand in operands]
-        if operator == ("&&" if negated else "||"):
-            # `X = y || X = m` has been joined to `X != n` before.
-            relation = "!=" if negated else "="
-            for name in [part[1] for part in parts if part[::2] == (relation, "y")]:
-                pair = [(relation, name, "y"), (relation, name, "m")]
-                if pair[1] in parts:
-                    parts = [part for part in parts if part not in pair] + [("!", name) if negated else name]
-        return (operator, *parts)
-    if (operator, operands[1]) == ("=" if negated else "!=", "n") and "tristate" in tree.types(operands[0]):
-        return ("!", operands[0]) if negated else str(operands[0])
+        if operator == either:
+            operands = [o for o in operands if o[::2] != (equal, "m") or (equal, o[1], "y") not in operands]
+        return (operator, *(_without_m(tree, operand, negated != (operator == "!")) for operand in operands))
+    if (operator, operands[1]) == (unequal, "n") and "tristate" in tree.types(operands[0]):
+        return both, expression, (unequal, operands[0], "m")
     return expression
 
 

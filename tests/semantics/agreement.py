@@ -1,5 +1,6 @@
 """Checks all that kcslice says of a small tree against brute force over the inputs of a real evaluator."""
 
+import os
 import random
 import shutil
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from tests.semantics.generator import Grammar
 from tests.semantics.inputs import all_answers, kinds_of, toolchains
 
 JUDGES = ("6.12", "6.1", "4.11", "kconfiglib")
+SEEDS = range(*map(int, os.environ.get("KCSLICE_SEEDS", "0:40").split(":")))
 _RULES = ("dead-option", "unmet-dependency", "syntax-error", "dependency-loop")
 _BASES = 12
 
@@ -62,15 +64,14 @@ def configurations(encoder, names, arch=1):
     return found
 
 
-def untouched(encoder, name):
-    """An option's value while every input of the circuit is false."""
-    value = encoder.value(name)
-    texts = ("n", "m", "y") if value.cases is None else None
-    cases = (
-        [(text, encoder.has(name, text)) for text in texts] if texts else [(c[1], w) for c, w in value.cases.items()]
-    )
-    (text,) = [text for text, wire in cases if encoder.circuit.evaluate(wire, lambda _: 0, 1, {})]
-    return text
+def untouched(encoder, names):
+    """The options' values while every input of the circuit is false."""
+    found, known = {}, {}
+    for name in names:
+        value = encoder.value(name)
+        cases = value.cases or {("tristate", text): encoder.has(name, text) for text in "nmy"}
+        (found[name],) = [c[1] for c, wire in cases.items() if encoder.circuit.evaluate(wire, lambda _: 0, 1, known)]
+    return found
 
 
 def assert_agreement(judge, text, bases=_BASES):
@@ -107,7 +108,7 @@ def assert_agreement(judge, text, bases=_BASES):
         outcome = _settled(judge, kinds, inputs, table[fixed], index, tree.dialect.semantics)
         if outcome:
             encoder, values = Encoder(tree, 1, base=inputs[index]), dict.fromkeys(names, "n") | outcome.values
-            made = {name: untouched(encoder, name) for name in values}
+            made = untouched(encoder, values)
             assert made == values, f"base: {inputs[index]} gives {values}, not {made}"
 
 
@@ -121,10 +122,8 @@ def _settled(judge, kinds, inputs, outcomes, index, semantics):
     if not semantics.drops_out_of_range or isinstance(judge.evaluator, Kconfiglib):
         return outcome
     numbers = [name for name in answers if kinds[name] in ("int", "hex")]
-    if all(outcome.values.get(name, answers[name]) == answers[name] for name in numbers) and len(numbers) != 1:
-        return outcome
-    if len(numbers) > 1:
-        return None
+    if len(numbers) != 1:
+        return None if numbers else outcome
     without = outcomes[inputs.index({name: value for name, value in answers.items() if name not in numbers})]
     kept = outcome.values.get(numbers[0]) == answers[numbers[0]] != without.values.get(numbers[0])
     return outcome if kept else without

@@ -42,6 +42,8 @@ class _Generator:
         self.probes = set()
         self.free_scalars = 0
         self.later = []
+        # Evaluators fold `n && X` before they see what hangs below a member, which makes a dead entry a member.
+        self.in_choice = False
         # A tree that is rich in one kind of option makes options of that kind meet.
         self.mix = _KINDS + [source.choice(_KINDS)] * source.choice((0, 12))
 
@@ -95,7 +97,7 @@ class _Generator:
         if self.chance(0.06) and (call := self.probe("condition")):
             return call
         if not booleans or self.chance(0.08):
-            return self.pick("m", "m", "y", "y", "n", "UNDEFINED", *scalars[:1])
+            return self.pick("m", "m", "y", "y", "UNDEFINED" if self.in_choice else "n", "UNDEFINED", *scalars[:1])
         name = self.pick(*booleans)
         if self.chance(0.75):
             return name
@@ -168,7 +170,7 @@ class _Generator:
         lines = [f'{kind if old and self.chance(0.7) else "prompt"} "prompt"{self.condition(0.3)}', *self.depends(0.3)]
         lines += ["optional"] if old and self.chance(0.3) else []
         lines += [f"default {self.pick(*members)}{self.condition(0.6)}" for _ in range(self.pick(0, 1, 2))]
-        body, below = [], {}
+        body, below, self.in_choice = [], {}, old
         for name, member_kind in members.items():
             text = self.definition(name, member_kind, True, depends=0.3)
             if not old or self.chance(0.8):
@@ -185,6 +187,7 @@ class _Generator:
             default = f"default {self.pick(*members)}{self.condition()}"
             self.later.append(f"{title}\t{lines[0]}\n\t{default}\nendchoice\n")
         self.kinds |= members | below
+        self.in_choice = False
         return "".join([title, *(f"\t{line}\n" for line in lines), *body, "endchoice\n"])
 
     def nested(self, inner):

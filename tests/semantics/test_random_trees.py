@@ -1,13 +1,9 @@
 """Random trees against brute force. Set KCSLICE_SEEDS=FIRST:END for a longer run."""
 
-import os
-
 import pytest
 
-from tests.semantics.agreement import JUDGES, assert_agreement
+from tests.semantics.agreement import JUDGES, SEEDS, assert_agreement
 from tests.semantics.generator import generate
-
-SEEDS = range(*map(int, os.environ.get("KCSLICE_SEEDS", "0:50").split(":")))
 
 
 @pytest.mark.parametrize("judge", JUDGES, indirect=True)
