@@ -5,7 +5,6 @@ cycle, its options are encoded once for each architecture and joined by a choice
 left free, since no value of theirs can be proved.
 """
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 
 from kcslice.encoding import options
@@ -19,6 +18,8 @@ from kcslice.logic.variational import Dimension
 from kcslice.reading.expressions import DOUBT, MODULE, Expression, constant_text, is_name, probe_parts
 from kcslice.reading.model import BOOLEAN_TYPES, SCALAR_TYPES, Entry, Property
 from kcslice.reading.tree import Tree
+
+_BASE_WEIGHT = 60
 
 
 class Encoder:
@@ -45,13 +46,9 @@ class Encoder:
         self.semantics = tree.dialect.semantics
         self.bits = [1 << index for index in range(len(tree.arches)) if arches >> index & 1]
         # An architecture with many options of its own needs more random configurations to show them all.
-        own = Counter(entry.arches for entry in tree.entries) if like is None and len(self.bits) > 1 else None
-        self._weights: list[int] = (
-            like._weights if like and like.arches == arches else [60 + own[bit] for bit in self.bits] if own else []
-        )
-        self.dimension = Dimension(
-            self.circuit, "arch", [tree.arches[bit.bit_length() - 1] for bit in self.bits], self._weights
-        )
+        weights = [_BASE_WEIGHT + tree.entry_counts[bit] for bit in self.bits] if len(self.bits) > 1 else []
+        names = [tree.arches[bit.bit_length() - 1] for bit in self.bits]
+        self.dimension = Dimension(self.circuit, "arch", names, weights)
         self.graph: Dependencies = like.graph if like and like.arches == arches else Dependencies(tree, arches)
         self._domains: Domains | None = like.domains if like else None
         self.values: dict[str, Value] = {}

@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 from kcslice.encoding.encoder import Encoder
@@ -89,19 +89,11 @@ class Witnesses:
         goal = self.encoder.circuit.all(goals)
         while True:
             # One pass tries each group alone, and each run of groups from the start.
-            spare = [
-                key
-                for key, ok in zip(keys, self._holds(goal, fixed, groups, keys, [[k] for k in keys]), strict=True)
-                if ok
-            ]
+            spare = list(compress(keys, self._holds(goal, fixed, groups, keys, [[key] for key in keys])))
             if not spare:
                 break
             runs = [spare[: length + 1] for length in range(len(spare))]
-            dropped = max(
-                (run for run, ok in zip(runs, self._holds(goal, fixed, groups, keys, runs), strict=True) if ok),
-                key=len,
-                default=spare[:1],
-            )
+            dropped = max(compress(runs, self._holds(goal, fixed, groups, keys, runs)), key=len)
             keys = [key for key in keys if key not in dropped]
         settings = {key[1]: self._setting(key[1], groups[key], arch) for key in keys if key[0]}
         assumes = tuple(dict.fromkeys(self._assumption(k[1][0], k[1][1], groups[k]) for k in keys if not k[0]))

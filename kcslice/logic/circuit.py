@@ -141,6 +141,26 @@ class Circuit:
         clauses = [*self.clauses(cone, numbers.__getitem__), *copies, *([numbers[literal]] for literal in required)]
         return Cnf(total, clauses, list(range(1, len(outputs) + 1)))
 
+    def plainly_implies(self, premise: int, conclusion: int) -> bool:
+        """True if that shows in the gates next to the two literals. False says nothing."""
+        gates, known, stack = self.gates, {TRUE}, [premise]
+        for literal in stack:
+            if literal > 0 and literal not in known:
+                stack += gates[literal]
+            known.add(literal)
+
+        def follows(literal: int, depth: int) -> bool:
+            operands = gates[abs(literal)]
+            if literal in known or not operands or not depth:
+                return literal in known
+            if literal > 0:
+                return all(follows(operand, depth - 1) for operand in operands)
+            if not known.isdisjoint([-operand for operand in operands]):
+                return True
+            return len(operands) < 4 and any(follows(-operand, depth - 1) for operand in operands)
+
+        return premise == FALSE or follows(conclusion, 5)
+
     def evaluate(self, literal: int, inputs: Callable[[int], int], full: int, values: dict[int, int]) -> int:
         """The vectors, as bits of `full`, that make a literal true. A gate that is settled reads no further operand."""
         values[TRUE] = full

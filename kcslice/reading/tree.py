@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
@@ -141,6 +142,11 @@ class Tree:
             for line in entry.properties
             if line.kind == kind and line.arches & arches
         ]
+
+    @cached_property
+    def entry_counts(self) -> Counter[int]:
+        """How many entries exist on exactly each set of architectures."""
+        return Counter(entry.arches for entry in self.entries)
 
     @cached_property
     def by_file(self) -> dict[str, list[Entry]]:

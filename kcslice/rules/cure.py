@@ -14,7 +14,7 @@ from kcslice.rules.findings import Fix
 def cure(
     analysis: Analysis, lines: list[Property], missing: list[Expression], excess: Callable[[Tri, Tri], Iterable[int]]
 ) -> tuple[str, Fix | None]:
-    """Advice and its edit, if a dependency can be added that ends the fault, makes no loop and kills nothing."""
+    """Advice and its edit, if a dependency can be added that ends the fault, makes no loop and leaves a use."""
     encoder, tree, line = analysis.encoder, analysis.tree, lines[0]
     selector, target = line.entry.name, str(line.value)
     if not missing or any(atom[0] == "$" for part in missing for atom in atoms(part)):
@@ -38,9 +38,8 @@ def cure(
     if line.condition != "y":
         # The selector needs the dependency only while it selects.
         needed: Expression = ("&&", *parts) if len(parts) > 1 else parts[0]
-        parts = [("||", needed, *(_negated(part) for part in conjuncts(line.condition)))]
-        if not cures(parts):
-            return "", None
+        milder: list[Expression] = [("||", needed, *(_negated(part) for part in conjuncts(line.condition)))]
+        parts = milder if cures(milder) else parts
     names = [atom for part in parts for atom in atoms(part) if is_name(atom)]
     for bit in encoder.bits if _reaches(analysis, names, selector, 0) else ():
         if bit & line.entry.arches and _reaches(analysis, names, selector, bit):

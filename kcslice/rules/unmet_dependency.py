@@ -9,6 +9,7 @@ from kcslice.encoding.dependencies import dependency_lines
 from kcslice.encoding.options import direct_dependency
 from kcslice.encoding.prompts import promote
 from kcslice.encoding.values import Tri
+from kcslice.encoding.witnesses import Witness
 from kcslice.logic.circuit import FALSE
 from kcslice.reading.expressions import Expression, conjuncts, show
 from kcslice.reading.model import Property
@@ -27,10 +28,10 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
                 continue
             if target not in allowed:
                 allowed[target] = direct_dependency(encoder, target)
-            if allowed[target][1] == here:
-                continue
             lines = [line for line in site_lines if line.value == target and line.entry.name]
             force = encoder.highest([encoder.force(line) for line in lines])
+            if all(circuit.plainly_implies(*pair) for pair in set(zip(force, allowed[target], strict=True))):
+                continue
             goal = circuit.any(
                 way for way in excess(analysis, target, force, allowed[target]) if analysis.possible(way, here)
             )
@@ -54,39 +55,38 @@ def excess(analysis: Analysis, target: str, force: Tri, allowed: Tri) -> Iterato
                 yield circuit.all([here, promote(encoder, force, kind)[1], -promote(encoder, allowed, kind)[1]])
 
 
-def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> dict[str, Any]:
-    tree, encoder, witnesses = analysis.tree, analysis.encoder, analysis.witnesses
-    target, first = str(lines[0].value), analysis.first_arch(arches)
-    ordinary = witnesses.ordinary(True)
-    contrary = witnesses.ordinary(False)
-    witness, arch = None, first
-    for bit in [first, *(bit for bit in encoder.bits if bit & arches & ~first)]:
+def _trigger(analysis: Analysis, goal: int, arches: int) -> tuple[str, Witness | None]:
+    """The severity, and a witness: on an ordinary toolchain if there is one, and best one that assumes nothing."""
+    witnesses, first = analysis.witnesses, analysis.first_arch(arches)
+    ordinary, contrary, best = witnesses.ordinary(True), witnesses.ordinary(False), None
+    for bit in [first, *(bit for bit in analysis.encoder.bits if bit & arches & ~first)]:
+        # Neither value of a plain unknown is the ordinary one, so an error must show under both.
         if contrary == ordinary or witnesses.example([goal], bit, contrary) is not None:
             found = witnesses.find([goal], bit, ordinary)
-            if found and (witness is None or not found.assumes):
-                witness, arch = found, bit
-                if not found.assumes:
-                    break
-    severity = "error" if witness else "warning"
-    witness = witness or witnesses.find([goal], first, witnesses.unaided())
+            if found and not found.assumes:
+                return "error", found
+            best = best or found
+    return ("error", best) if best else ("warning", witnesses.find([goal], first, witnesses.unaided()))
 
-    broken: list[Property] = []
-    missing: list[Expression] = []
+
+def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> dict[str, Any]:
+    tree, encoder, target = analysis.tree, analysis.encoder, str(lines[0].value)
+    severity, witness = _trigger(analysis, goal, arches)
+    broken: list[tuple[Property, Expression]] = []
     for entry in tree.definitions[target]:
         for line in dependency_lines(tree, entry)[0] if entry.arches & arches else ():
             for part in conjuncts(line.value):
                 ways = excess(analysis, target, force, encoder.expression(part))
                 if any(analysis.possible(goal, way, encoder.present(line.arches & arches)) for way in ways):
-                    broken.append(line)
-                    missing.append(part)
-    missing = list(dict.fromkeys(missing))
-    needs = show(("&&", *missing)) if len(missing) > 1 else show(missing[0]) if missing else ""
+                    broken.append((line, part))
+    missing = list(dict.fromkeys(part for _, part in broken))
+    needs = f" on {show(('&&', *missing) if len(missing) > 1 else missing[0])}" if missing else ""
     advice, fix = cure(analysis, lines, missing, partial(excess, analysis, target))
     return {
         "severity": severity,
         "at": target,
-        "message": f"{title(lines[0].entry)} can select {target} past its dependency{needs and ' on '}{needs}",
-        "related": describe(tree, list(dict.fromkeys(broken)), arches if arches else arch),
+        "message": f"{title(lines[0].entry)} can select {target} past its dependency{needs}",
+        "related": describe(tree, [line for line, _ in broken], arches),
         "witness": witness,
         "help": advice,
         "fix": fix,

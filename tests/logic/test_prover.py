@@ -52,6 +52,7 @@ def test_every_way_of_deciding_agrees_with_the_truth_table(seed):
         assert (
             circuit.evaluate(goals[0], lambda variable: COLUMNS[circuit.keys[variable]], FULL, {}) == tables[goals[0]]
         )
+        assert not circuit.plainly_implies(goals[0], goals[-1]) or not tables[goals[0]] & ~tables[goals[-1]]
         example = prover.example(goals, [], abs)
         if rows:
             covered = FULL
