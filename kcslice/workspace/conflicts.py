@@ -11,7 +11,7 @@ from kcslice.reading.tree import Tree
 from kcslice.rules.analysis import Analysis
 from kcslice.rules.findings import Related
 from kcslice.rules.wording import describe, listing, related, undefined_names
-from kcslice.workspace.assumptions import Assumption, NamingEncoder, holds
+from kcslice.workspace.assumptions import Assumption, NamingEncoder, holds, is_scalar
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,12 @@ def conflict(analysis: Analysis, assumptions: Sequence[Assumption], arches: int)
         death = analysis.death(name, arches)
         facts = [*facts, *death]
         lines += describe(tree, death, arches)
+    if (
+        subject
+        and is_scalar(tree, subject)
+        and not any(tree.lines_of(subject, k, arches) for k in ("prompt", "default"))
+    ):
+        lines.append(related(tree, tree.definitions[subject][0], "it has no prompt and no default"))
     advice = advice or _misspelling(analysis, facts)
     return Conflict(message + where, words, tuple(dict.fromkeys(lines)), elsewhere, advice)
 

@@ -73,7 +73,12 @@ def explain(
         notes.append(f"the toolchain that {start.name} was made with does not allow this")
         witness, order = attempt(arch, {})
     assert witness is not None
-    changes = [_change(tree, arch, n, witness.settings[n], base.get(n)) for n in order if n in witness.settings]
+    # A choice is encoded before its members, of which only those that something reads are encoded at all.
+    rank = {name: index for index, name in enumerate(order)}
+    names = sorted(
+        witness.settings, key=lambda name: min(rank.get(n, len(rank)) for n in (name, *tree.choices.get(name, ())))
+    )
+    changes = [_change(tree, arch, name, witness.settings[name], base.get(name)) for name in names]
     return Explanation(
         words, None, tree.arch_names(possible), witness.arch, tuple(changes), witness.assumes, tuple(notes)
     )
@@ -89,7 +94,7 @@ def _restraints(encoder: Encoder, goals: Sequence[Assumption]) -> list[list[int]
     if tree.modules and tree.modules not in (encoder.base or {}) and tree.lines_of(tree.modules, "default"):
         on.add(tree.modules)
     on -= {goal.name for goal in goals}
-    kept = {name: inputs["on", name] for name in encoder.values if name in on and ("on", name) in inputs}
+    kept = {name: inputs["on", name] for name in sorted(on) if ("on", name) in inputs}
     return [list(kept.values()), [literal for name, literal in kept.items() if name == tree.modules]]
 
 
