@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Status:
     from kcslice.logic.budget import Unknown
     from kcslice.output import answers
+    from kcslice.output.files import write_whole
     from kcslice.output.progress import ProgressLine
     from kcslice.text import printable
 
@@ -37,7 +38,7 @@ def run(arguments: argparse.Namespace) -> Status:
         result = formula.export(kind, budget_of(arguments), progress)
     if isinstance(result, Unknown):
         return show_unknown(arguments, result, {**answers.subject(formula), "file": None})
-    answers.write_whole(target, result.text)
+    write_whole(target, result.text)
     document = {"file": target, "kind": kind, "variables": result.variables, "conflict": answers.why(result.conflict)}
     lines = [printable(f"wrote {target}: {len(result.variables)} variables for {answers.title(formula)}")]
     lines += answers.conflict_lines(result.conflict, speller(workspace))

@@ -1,12 +1,9 @@
 """What the answers to all questions share, as text and as JSON. Lines are safe for a terminal."""
 
-import contextlib
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
-from kcslice.errors import KcsliceError
 from kcslice.output.text import plural
 from kcslice.rules.findings import Related
 from kcslice.text import printable
@@ -67,21 +64,3 @@ def atomic_set_lines(formula: Formula, result: AtomicSets, spell: Spell) -> Iter
     yield printable(f"{plural(len(result.sets), 'atomic set')} among {title(formula)}")
     yield from (printable(f"  {' = '.join(names)}") for names in result.sets)
     yield from fixed_lines(result.core, result.dead)
-
-
-def write_whole(path: str, text: str) -> None:
-    """A run that is stopped leaves the file as it was. A link is followed, and a device or pipe is written to."""
-    target = os.path.realpath(path)
-    in_place = os.path.exists(target) and not os.path.isfile(target)
-    partial = target if in_place else f"{target}.{os.getpid()}.partial"
-    try:
-        with open(partial, "w", encoding="utf-8", newline="\n") as file:
-            file.write(text)
-        if not in_place:
-            os.replace(partial, target)
-    except OSError as error:
-        raise KcsliceError(f"{path}: {(error.strerror or str(error)).lower()}") from None
-    finally:
-        if not in_place:
-            with contextlib.suppress(OSError):
-                os.unlink(partial)

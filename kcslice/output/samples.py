@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from kcslice.output import answers
+from kcslice.output.files import write_whole
 from kcslice.reading.dotconfig import format_settings
 from kcslice.reading.tree import Tree
 from kcslice.text import printable
@@ -53,5 +54,5 @@ def write(folder: str, all_fragments: Sequence[list[str]]) -> list[str]:
     digits, paths = len(str(len(all_fragments))), []
     for index, fragment in enumerate(all_fragments, 1):
         paths.append(os.path.join(folder, f"sample-{index:0{digits}}.config"))
-        answers.write_whole(paths[-1], "\n".join(fragment) + "\n")
+        write_whole(paths[-1], "\n".join(fragment) + "\n")
     return paths
