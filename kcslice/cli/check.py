@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from kcslice.output.results import Results
     from kcslice.workspace.baseline import Known
     from kcslice.workspace.checking import Report
+    from kcslice.workspace.discovery import Layout
     from kcslice.workspace.git import Repository
     from kcslice.workspace.workspace import Workspace
 
@@ -96,26 +97,35 @@ def _changes(arguments: argparse.Namespace, known: list["Known"]) -> "Results":
         commit, label = _base(repository, arguments.since)
         if arguments.staged and not can_matter(repository, repository.staged(commit)):
             return Results(layout.root, since=label)
+        workspace, report = _compare(arguments, layout, paths, repository, commit, label)
+        if report.findings and arguments.since is None and (other := repository.merging()):
+            # A merge answers only for what neither of its parents had.
+            _, second = _compare(arguments, layout, paths, repository, other, "MERGE_HEAD")
+            places = {(finding.key, finding.line) for finding in second.findings}
+            report.findings = [finding for finding in report.findings if (finding.key, finding.line) in places]
+            report.unknown, label = report.unknown or second.unknown, "HEAD and MERGE_HEAD"
+        return _results(arguments, workspace, report, known, label)
 
-        from kcslice.output.progress import ProgressLine
-        from kcslice.workspace.changes import Comparison
-        from kcslice.workspace.revisions import WORKING_TREE, Revision
 
-        before = Revision(label, repository.listing(commit))
-        after = Revision("the index", repository.listing(commit, staged=True)) if arguments.staged else WORKING_TREE
-        with ProgressLine("reading") as line:
-            comparison = Comparison(
-                start_of(arguments.paths), settings_of(arguments), layout, repository, before, after
-            )
-            report = comparison.check(
-                paths,
-                hints=_needs_hints(arguments),
-                budget=budget_of(arguments),
-                progress=line,
-                on_rule=line.show,
-                jobs=arguments.jobs,
-            )
-        return _results(arguments, comparison.workspace, report, known, label)
+def _compare(
+    arguments: argparse.Namespace, layout: "Layout", paths: list[str], repository: "Repository", commit: str, label: str
+) -> tuple["Workspace", "Report"]:
+    from kcslice.output.progress import ProgressLine
+    from kcslice.workspace.changes import Comparison
+    from kcslice.workspace.revisions import WORKING_TREE, Revision
+
+    before = Revision(label, repository.listing(commit))
+    after = Revision("the index", repository.listing(commit, staged=True)) if arguments.staged else WORKING_TREE
+    with ProgressLine("reading") as line:
+        comparison = Comparison(start_of(arguments.paths), settings_of(arguments), layout, repository, before, after)
+        return comparison.workspace, comparison.check(
+            paths,
+            hints=_needs_hints(arguments),
+            budget=budget_of(arguments),
+            progress=line,
+            on_rule=line.show,
+            jobs=arguments.jobs,
+        )
 
 
 def _base(repository: "Repository", since: str | None) -> tuple[str, str]:
@@ -168,16 +178,20 @@ def _results(
     from kcslice.output.results import Results
     from kcslice.workspace.baseline import new_among
 
-    findings, tree = new_among(report.findings, known), workspace.tree
+    hints = _shows_hints(arguments)
+    wanted = [
+        finding for finding in report.findings if hints or arguments.format == "json" or finding.severity != "hint"
+    ]
+    findings, tree = new_among(wanted, known), workspace.tree
     return Results(
         workspace.root,
         findings,
         arches=tree.arch_names(workspace.focus),
-        hints=_shows_hints(arguments),
+        hints=hints,
         notes=report.notes,
         unknown=report.unknown,
         since=since,
-        in_baseline=len(report.findings) - len(findings),
+        in_baseline=len(wanted) - len(findings),
         witnesses=witnesses.write(arguments.witness_dir, findings, tree) if arguments.witness_dir else {},
     )
 

@@ -1,9 +1,9 @@
 """Two revisions of a tree in one circuit, so that what they share is encoded and proved once."""
 
 import os
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
@@ -14,8 +14,9 @@ from kcslice.rules.findings import Finding
 from kcslice.workspace import baseline
 from kcslice.workspace.checking import Check, Report
 from kcslice.workspace.discovery import Layout, discover
-from kcslice.workspace.exemptions import MARK
 from kcslice.workspace.git import Repository
+from kcslice.workspace.processes import cores
+from kcslice.workspace.reach import Reach
 from kcslice.workspace.revisions import Revision, RevisionFiles
 from kcslice.workspace.settings import Settings
 from kcslice.workspace.workspace import Workspace
@@ -58,11 +59,18 @@ class Comparison:
             wanted = tree.arches  # A new architecture inherits what is wrong on all the others.
         return Analysis(encoder, self.after.prover, sum(1 << i for i, name in enumerate(tree.arches) if name in wanted))
 
-    @property
+    @cached_property
     def changed_files(self) -> list[str]:
         """The Kconfig files that differ, or that are part of only one revision."""
         old, new = self.before.tree.texts if self.before else {}, self.after.tree.texts
         return sorted(path for path in {*old, *new} if old.get(path) != new.get(path))
+
+    def share_gates(self) -> None:
+        """Give `before` the values that `after` has encoded by now, of all options that the change leaves alone."""
+        if self.before and self.affected is not None:
+            old, new = self.before.encoder, self.after.encoder
+            old.values.update({name: new.values[name] for name in new.values.keys() - self.affected})
+            old.cycles.update({name: new.cycles[name] for name in new.cycles.keys() - self.affected})
 
     def check(
         self,
@@ -75,48 +83,38 @@ class Comparison:
         jobs: int | None = 1,
     ) -> Report:
         """The findings in these paths that the change brought, made graver or spread to more architectures."""
-        meter, changed = Meter(budget, progress), self.changed_files
-        names = self._names(changed)
+        meter = Meter(budget, progress)
         # A finding that seems new in the paths may have come from a changed file outside them.
-        wider = paths if "." in paths else [*paths, *filter(self.workspace.files.exists, changed)]
-        report = self.workspace.check(
-            wider, hints=hints, names=names, budget=budget, progress=progress, on_rule=on_rule, jobs=jobs
-        )
-        if self.before and report.findings:
-            self.before.prover.meter = meter
+        check = self._check(self.after, self.workspace.settings, [*paths, *self.changed_files], hints)
+        report = check.report(meter, jobs or cores(), on_rule)
+        if report.findings and (before := self.before):
+            self.share_gates()
+            before.prover.meter = meter
             try:
-                old = self._known(self.before, report.findings, paths, changed, names, hints)
-                report.findings = baseline.new_among(report.findings, old)
+                report.findings = baseline.new_among(
+                    report.findings, self._known(before, report.findings, paths, hints)
+                )
             except ExhaustedError as error:
                 report.findings, report.unknown = [], str(error)
             finally:
-                self.before.prover.meter = Meter()
+                before.prover.meter = Meter()
         report.findings = [finding for finding in report.findings if baseline.is_within(finding.path, paths)]
         return report
 
-    def _names(self, changed: list[str]) -> set[str] | None:
-        """The affected options, and the names that lead to findings which no option's meaning shows."""
+    def _check(self, analysis: Analysis, settings: Settings, paths: Sequence[str], hints: bool) -> Check:
+        check = Check(analysis, settings, paths, self._reach.names if self._reach else None, hints)
+        if reach := self._reach:
+            check.sites = [site for site in check.sites if any(map(reach.bears_on, site))]
+        return check
+
+    @cached_property
+    def _reach(self) -> Reach | None:
         if self.before is None or self.affected is None:
             return None
-        old, new = self.before.tree, self.after.tree
-        entries = [entry for path in changed if MARK in old.texts.get(path, "") for entry in new.by_file.get(path, ())]
-        blocks = Counter(entry.meaning() for entry in old.entries if not entry.name)
-        for entry in new.entries:
-            if not entry.name:
-                blocks[meaning := entry.meaning()] -= 1
-                if blocks[meaning] < 0:
-                    entries.append(entry)
-        names = self.affected | {entry.name for entry in entries if entry.name}
-        return names.union(*(line.names for e in entries if not e.name for line in (*e.depends, *e.properties)))
+        return Reach(self.before.tree, self.after.tree, self.changed_files, self.affected)
 
     def _known(
-        self,
-        before: Analysis,
-        findings: list[Finding],
-        paths: Sequence[str],
-        changed: list[str],
-        names: set[str] | None,
-        hints: bool,
+        self, before: Analysis, findings: list[Finding], paths: Sequence[str], hints: bool
     ) -> list[baseline.Known]:
         """The earlier findings that could be these. Only those are explained, for the sake of their severity."""
         tree = before.tree
@@ -128,7 +126,7 @@ class Comparison:
         keys = {baseline.placeless(finding.key) for finding in findings}
         grave = {baseline.placeless(finding.key) for finding in findings if finding.severity != "hint"}
         found = []
-        check = Check(before, settings, [*places, *changed], names, hints)
+        check = self._check(before, settings, [*places, *self.changed_files], hints)
         for claim in (claim for rule in check.rules for claim in check.claims(rule, check.sites)):
             if (key := baseline.placeless(claim.key)) in keys:
                 severity = before.finding(claim).severity if key in grave and not claim.is_hint else "hint"

@@ -65,8 +65,11 @@ def options(comparison: Comparison, budget: Budget, progress: Progress | None = 
     revision = Dimension(after.circuit, "revision", ("before", "after"))
     after.prover.meter = Meter(budget, progress)
     try:
-        for name in new if comparison.affected is None else sorted(comparison.affected & new.keys()):
-            was, now = _on(before, name) if before and name in old else FALSE, _on(after, name)
+        names = new if comparison.affected is None else sorted(comparison.affected & new.keys())
+        later = {name: _on(after, name) for name in names}
+        comparison.share_gates()
+        for name, now in later.items():
+            was = _on(before, name) if before and name in old else FALSE
             if was is None or now is None or (was == now and name in old):
                 continue
             alive = revision.satisfiable_on(after.prover, revision.choice([(_BEFORE, was), (_AFTER, now)]))

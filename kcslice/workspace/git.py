@@ -51,7 +51,8 @@ class Repository:
     """A context manager, since it keeps a process for reading objects."""
 
     def __init__(self, folder: str) -> None:
-        self._environment = os.environ | _ENVIRONMENT
+        # A hook inherits how its caller wants paths matched, and `check-ignore` refuses to work with that.
+        self._environment = {k: v for k, v in os.environ.items() if not k.endswith("_PATHSPECS")} | _ENVIRONMENT
         for name in ("GIT_DIR", "GIT_WORK_TREE"):
             if os.environ.get(name):
                 self._environment[name] = os.path.abspath(os.environ[name])
@@ -87,6 +88,10 @@ class Repository:
     def head(self) -> str:
         """Empty before the first commit."""
         return self._find("HEAD")
+
+    def merging(self) -> str:
+        """The commit that is being merged into HEAD; empty if there is none."""
+        return self._find("MERGE_HEAD")
 
     def fork_point(self, one: str, other: str) -> str:
         """The last commit that both have; `one` itself if no such commit is known."""

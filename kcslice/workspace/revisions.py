@@ -1,5 +1,6 @@
 """A tree's files as a commit or the index has them."""
 
+import hashlib
 import os
 import posixpath
 import re
@@ -151,8 +152,24 @@ class RevisionFiles(Files):
                 raise UnreadableError(path, "is a folder, not a regular file")
             if not item:
                 raise UnreadableError(path, f"no such file in {self.revision.label}")
-            content = self._repository.blob(item, path)
+            content = _checked_out(self._top + name, item) or self._repository.blob(item, path)
             if content is None:
                 raise UnreadableError(path, f"is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
             self._blobs[item] = decode(content, path)
         return self._blobs[item]
+
+
+def _checked_out(path: str, item: str) -> bytes | None:
+    """The file on disk if it is that object, as most are. Hashing it costs far less than asking git to unpack it."""
+    try:
+        size = os.path.getsize(path)
+        if not 0 < size <= MAX_FILE_BYTES or not os.path.isfile(path):
+            return None
+        with open(path, "rb", buffering=0) as file:
+            content = file.read(size)
+    except OSError:
+        return None
+    name = item.split()[1]
+    digest = hashlib.new("sha1" if len(name) == 40 else "sha256", b"blob %d\0" % len(content), usedforsecurity=False)
+    digest.update(content)
+    return content if digest.hexdigest() == name else None

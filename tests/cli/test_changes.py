@@ -1,11 +1,13 @@
 """`check --staged` and `check --since`."""
 
+import re
 import subprocess
 import sys
 
 import pytest
 
 from tests.cli.repositories import Checkout, document, found, kernel, option, refusal, run
+from tests.conftest import PROJECT
 
 TOP = 'source "core/Kconfig"\nsource "drivers/Kconfig"\n'
 OLD_FAULT = option("OLD", "depends on BUS && !BUS")
@@ -120,7 +122,8 @@ def test_a_sourced_file_that_was_not_added_breaks_the_commit(checkout, intended)
 
 
 @BOTH_WAYS
-def test_generated_files_and_submodules_come_from_the_disk(checkout, flags):
+def test_generated_files_and_submodules_come_from_the_disk(checkout, flags, monkeypatch):
+    monkeypatch.setenv("GIT_LITERAL_PATHSPECS", "1")
     Checkout(checkout.folder / "module", {"Kconfig": option("MODULE")})
     sources = 'source "made/*/Kconfig"\nsource "module/Kconfig"\n'
     checkout.commit({".gitignore": "/made\n", "made/a/Kconfig": option("MADE"), "Kconfig": TOP + sources})
@@ -245,6 +248,17 @@ def test_the_analyser_is_not_loaded_for_a_change_without_kconfig(checkout):
     assert not any(name in done.stderr for name in ("kconfiglib", "pysat", "kcslice.encoding"))
 
 
+def test_a_merge_answers_for_what_neither_parent_had(checkout):
+    checkout.git("branch", "topic")
+    checkout.commit(
+        {"core/Kconfig": option("BUS", "depends on !FAST") + option("FAST") + option("THEIRS", "depends on OLD")}
+    )
+    checkout.git("switch", "topic")
+    checkout.commit({"drivers/Kconfig": DRIVERS + option("FAST") + option("B", "depends on BUS && FAST")})
+    checkout.git("merge", "--no-commit", "main")
+    assert checkout.found("--staged") == ["dead-option B"]
+
+
 def test_a_merge_conflict_in_the_index(checkout):
     checkout.git("branch", "topic")
     checkout.commit({"core/Kconfig": option("ONE")})
@@ -285,3 +299,19 @@ def test_no_old_finding_is_called_new_when_time_runs_out(checkout):
     checkout.stage({"drivers/Kconfig": DRIVERS + "\tdepends on DRIVER\n"})
     status, out, _ = run(checkout.folder, "check", "--staged", "--timeout", "0")
     assert (status, "OLD" in out, "unknown" in out) == (3, False, True)
+
+
+@pytest.mark.parametrize(("section", "depth"), [("GitHub Actions", 2), ("GitLab", 1)])
+def test_the_jobs_of_the_manual(checkout, tmp_path, monkeypatch, section, depth):
+    page = (PROJECT / "docs/ci.md").read_text(encoding="utf-8").split(f"## {section}\n")[1].split("\n## ")[0]
+    commands = re.findall(r"^ +- (?:run: )?((?:kcslice|git) .*)", page, re.MULTILINE)
+    monkeypatch.setenv("CI_MERGE_REQUEST_DIFF_BASE_SHA", checkout.git("rev-parse", "HEAD").stdout.strip())
+    checkout.commit({"core/Kconfig": KILLING})
+    checkout.git("clone", "--depth", depth, checkout.folder.as_uri(), tmp_path / "clone")
+    assert len(commands) >= 2
+    for command in commands:
+        script = f'kcslice() {{ "{sys.executable}" -m kcslice "$@"; }}\n{command}'
+        done = subprocess.run(["sh", "-c", script], cwd=tmp_path / "clone", capture_output=True, text=True)
+        deciding = command.startswith("kcslice") and "--fail-on never" not in command
+        assert done.returncode == deciding, done.stderr
+        assert not deciding or ("1 new error" in done.stdout and "OLD" not in done.stdout)
