@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator
 
 _IMBALANCE = 0.4
-_MIN_VERTICES = 24
+_MIN_VERTICES = 48
 """KaHyPar takes milliseconds even on a tiny graph, so all edges of a part this small count as its cut."""
 
 

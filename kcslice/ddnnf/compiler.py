@@ -44,7 +44,7 @@ def _compile(cnf: Cnf, techniques: Techniques, meter: Meter) -> Ddnnf:
         return rooted_at((), [], projected)
     table = NodeTable(projected, formula.followers)
     children = [table.either(variable) for variable in sorted(formula.followers.keys() - formula.variables())]
-    fresh = count(max([cnf.variables, *projected, *formula.variables()]) + 1)
+    fresh = count(formula.unused)
     for clauses in connected_parts(formula.clauses):
         node = compile_part(clauses, formula.shown, fresh, table, techniques, meter)
         if node == FALSE:

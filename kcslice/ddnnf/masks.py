@@ -40,13 +40,13 @@ class MaskFormula:
         """The variables that the value forces through one binary clause."""
         self.clause_variables = [self.mask(map(abs, clause)) for clause in long]
         self.clause_positives = [self.mask(literal for literal in clause if literal > 0) for clause in long]
-        self.long_neighbours = [0] * size
+        long_neighbours = [0] * size
         for number, clause in enumerate(long):
             meter.check()
             for literal in clause:
                 index = self.index[abs(literal)]
                 self.satisfied[literal > 0][index] |= self.bit[number]
-                self.long_neighbours[index] |= self.clause_variables[number]
+                long_neighbours[index] |= self.clause_variables[number]
         for clause in clauses:
             if len(clause) == 2:
                 for literal, other in (clause, clause[::-1]):
@@ -56,7 +56,7 @@ class MaskFormula:
         self.binary_neighbours = [
             a | b | c | d for a, b, c, d in zip(*self.forced_true, *self.forced_false, strict=True)
         ]
-        self.neighbours = [a | b for a, b in zip(self.binary_neighbours, self.long_neighbours, strict=True)]
+        self.neighbours = [a | b for a, b in zip(self.binary_neighbours, long_neighbours, strict=True)]
         self.whole: Residual = ((1 << size) - 1, (1 << len(long)) - 1)
         self.conflict = 0
         """The variables at which the last propagation failed."""
@@ -135,42 +135,49 @@ class MaskFormula:
         Each of them holds a `touched` variable. So a walk that has met all of those can stop and claim the rest,
         and the largest component is seldom walked to its end.
         """
-        bit, occurrences = self.bit, self.occurrences
-        binary_neighbours, long_neighbours = self.binary_neighbours, self.long_neighbours
+        bit, occurrences, clause_variables = self.bit, self.occurrences, self.clause_variables
+        neighbours, binary_neighbours = self.neighbours, self.binary_neighbours
         components = []
         loose = 0
         while touched:
-            frontier = touched & -touched
-            index = frontier.bit_length() - 1
+            index = touched.bit_length() - 1
+            frontier = bit[index]
             if not (binary_neighbours[index] & free or occurrences[index] & active):
                 loose |= frontier
                 free ^= frontier
                 touched ^= frontier
                 continue
-            unseen, unused = free ^ frontier, active
+            if touched == frontier:
+                components.append((free, active))
+                break
+            unseen, used = free ^ frontier, 0
             while frontier:
-                if not touched & unseen:
-                    components.append((free, active))
-                    return components, loose
                 index = frontier.bit_length() - 1
-                reached = binary_neighbours[index] & unseen
-                if clauses := occurrences[index] & unused:
-                    unused ^= clauses
-                    candidates = long_neighbours[index] & (unseen ^ reached)
-                    if candidates.bit_count() < clauses.bit_count():
-                        while candidates:
-                            other = candidates.bit_length() - 1
-                            candidates ^= bit[other]
-                            if occurrences[other] & clauses:
-                                reached |= bit[other]
-                    else:
-                        while clauses:
-                            number = clauses.bit_length() - 1
-                            clauses ^= bit[number]
-                            reached |= self.clause_variables[number] & candidates
-                unseen ^= reached
-                frontier ^= bit[index] | reached
-            components.append((free ^ unseen, active ^ unused))
-            free, active = unseen, unused
+                frontier ^= bit[index]
+                used |= occurrences[index]
+                if near := neighbours[index] & unseen:
+                    reached = binary_neighbours[index] & near
+                    if reached != near and (clauses := occurrences[index] & active):
+                        near ^= reached
+                        if near.bit_count() <= clauses.bit_count():
+                            while near:
+                                other = near.bit_length() - 1
+                                near ^= bit[other]
+                                if occurrences[other] & clauses:
+                                    reached |= bit[other]
+                        else:
+                            while clauses:
+                                number = clauses.bit_length() - 1
+                                clauses ^= bit[number]
+                                reached |= clause_variables[number] & near
+                    if reached:
+                        unseen ^= reached
+                        frontier |= reached
+                        if not touched & unseen:
+                            components.append((free, active))
+                            return components, loose
+            used &= active
+            components.append((free ^ unseen, used))
+            free, active = unseen, active ^ used
             touched &= unseen
         return components, loose

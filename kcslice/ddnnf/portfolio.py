@@ -45,7 +45,7 @@ def compile_part(
                 search, share = entry
                 search.cache_share = len(searches)
                 try:
-                    node = search.run(search.steps + (turn * share if len(searches) > 1 else turn))
+                    node = search.run(search.steps + (turn * share))
                 except TooWideError:
                     search.close()
                     searches.remove(entry)
@@ -90,8 +90,8 @@ def _plans(
         clauses, defined = name_alternatives(plain.clauses, plain.shown, fresh)
         named = Problem(clauses, plain.shown.union(defined)) if defined else plain
     if deferring:
-        for problem in [named] if named is plain else [named, plain]:
-            problem = flagged(problem)
-            yield problem, cut(problem, True) or greedy(problem, True), 4
+        for source, share in [(named, 12)] if named is plain else [(named, 12), (plain, 4)]:
+            problem = flagged(source)
+            yield problem, cut(problem, True) or greedy(problem, True), share
     # The paper's own order defers nothing, so this search cannot be too wide.
-    yield named, cut(named, False) or greedy(named, False), 1
+    yield named, cut(named, False) or greedy(named, False), 1 if deferring else 12

@@ -28,18 +28,18 @@ from kcslice.ddnnf.ordering import Order
 from kcslice.ddnnf.techniques import Techniques
 from kcslice.logic.atomic_sets import Oracle
 from kcslice.logic.budget import Meter
+from kcslice.logic.cnf import dense_numbers, renamed
 
 CACHE_BYTES = 400 << 20
 
 _ENTRY_BYTES = 300
-_PAIRS_PER_STEP = 12
+_MAX_MEMO_ENTRIES = 20_000
+_PAIRS_PER_STEP = 16
 _STEPS_PER_SAT_CHECK = 1024
 _CONFLICTS_PER_DECAY = 256
 
-_Table = dict[int, int]
-"""For each condition on the deferred variables, the node of the assignments that leave just that."""
-_Products = dict[int, tuple[int, ...]]
-"""The same, with a conjunction of nodes in place of one."""
+_Table = dict[int, tuple[int, ...]]
+"""For each condition on the deferred variables, the assignments that leave just that, as a conjunction of nodes."""
 _Component = tuple[int, ...]
 """A residual formula, followed by the deferred variables next to it if there are any."""
 _Result = int | _Table
@@ -67,7 +67,9 @@ class Search:
 
     def __init__(self, problem: Problem, order: Order, table: NodeTable, techniques: Techniques, meter: Meter) -> None:
         self.clauses = clauses = problem.clauses
-        self.formula = formula = MaskFormula(clauses, [variable for group in order for variable in group], meter)
+        # A group's deferrals come after its decisions, which keeps tables out of as many nodes as possible.
+        variables = [variable for group in order for variable in sorted(group, key=problem.shown.__contains__)]
+        self.formula = formula = MaskFormula(clauses, variables, meter)
         self.table = table
         self.techniques = techniques
         self.meter = meter
@@ -85,12 +87,13 @@ class Search:
         self.cache_share = 1
         """The number of searches that divide `CACHE_BYTES`."""
         self.entry_bytes = _ENTRY_BYTES + sum(mask.bit_length() for mask in formula.whole) // 8
+        self.splits: dict[Residual, tuple[list[Residual], int]] = {}
         self.literals: dict[tuple[int, int], tuple[int, ...]] = {}
         self.oracle: Oracle | None = None
         self.steps = 0
         """The work so far, in units of about one decision. It does not depend on the clock."""
         self.next_sat_check = _STEPS_PER_SAT_CHECK
-        # These three run in parallel. A frame that defers has the decision 0.
+        # These three run in parallel. A decision is a literal of the oracle, or 0 in a frame that defers.
         self.components: list[_Component] = [formula.whole]
         self.decisions = [0]
         self.stack = [self._frame(formula.whole)]
@@ -136,7 +139,9 @@ class Search:
         if len(cache) * self.entry_bytes * self.cache_share > CACHE_BYTES:
             for component in list(islice(cache, (len(cache) + 1) // 2)):
                 del cache[component]
-            self.literals.clear()
+        for memo in (self.splits, self.literals):
+            if len(memo) > _MAX_MEMO_ENTRIES:
+                memo.clear()
         entries = len(self.table.nodes) + len(self.conditions)
         self.meter.estimated_bytes = len(cache) * self.entry_bytes * self.cache_share + entries * _ENTRY_BYTES
         self.meter.check()
@@ -145,7 +150,7 @@ class Search:
         """Drop the frames after the first decision that leaves no solution, and tell whether that was done."""
         self.next_sat_check = self.steps + _STEPS_PER_SAT_CHECK
         if self.oracle is None:
-            self.oracle = Oracle(self.clauses, self.meter)
+            self.oracle = Oracle(renamed(self.clauses, dense_numbers(self.formula.variables)), self.meter)
         decisions = self.decisions
         depth = len(decisions) + 1
         while depth > 1 and not self.oracle.solve(list(filter(None, decisions[: depth - 1]))):
@@ -189,9 +194,9 @@ class Search:
     def _decide(self, variables: int, clauses: int, index: int) -> _Frame:
         """Branch in a component that no deferred variable touches. The result is a node."""
         formula, cache, shown = self.formula, self.cache, self.shown
-        chosen, variable = formula.bit[index], formula.variables[index]
+        chosen = formula.bit[index]
         branches: list[Branch] = []
-        for self.decisions[-1], true, false in ((-variable, 0, chosen), (variable, chosen, 0)):
+        for self.decisions[-1], true, false in ((-index - 1, 0, chosen), (index + 1, chosen, 0)):
             state = formula.propagate(variables, clauses, true, false)
             if state is None:
                 self._note_conflict()
@@ -222,9 +227,9 @@ class Search:
     def _tabulate(self, variables: int, clauses: int, deferred: int, index: int) -> _Frame:
         """Branch in a component next to deferred variables. The result is a table."""
         formula, shown = self.formula, self.shown
-        chosen, variable = formula.bit[index], formula.variables[index]
+        chosen = formula.bit[index]
         groups: dict[int, list[Branch]] = {}
-        for self.decisions[-1], true, false in ((-variable, 0, chosen), (variable, chosen, 0)):
+        for self.decisions[-1], true, false in ((-index - 1, 0, chosen), (index + 1, chosen, 0)):
             state = formula.propagate(variables | deferred, clauses, true, false)
             if state is None:
                 self._note_conflict()
@@ -239,7 +244,7 @@ class Search:
             for condition, children in products.items():
                 groups.setdefault(condition, []).append((literals, children))
         self.steps += len(groups) // 4
-        return {condition: self.table.add(branches) for condition, branches in groups.items()}
+        return self._joined(groups)
 
     def _defer(self, variables: int, clauses: int, outer: int, index: int) -> _Frame:
         """Compile with one more variable deferred, and quantify it. Without `outer` ones the result is a node."""
@@ -262,11 +267,11 @@ class Search:
                 groups.setdefault(rest, []).append(((), children))
         if not outer:
             return self.table.add(groups.get(ALWAYS, ()))
-        return {condition: self.table.add(branches) for condition, branches in groups.items()}
+        return self._joined(groups)
 
     def _below(
         self, free: int, active: int, touched: int, deferred: int, changed: int, condition: int
-    ) -> Generator[_Component | None, Any, _Products]:
+    ) -> Generator[_Component | None, Any, _Table]:
         """The product of a condition and of all that is left after `changed` were assigned or deferred."""
         formula, conditions, cache = self.formula, self.conditions, self.cache
         occurrences, neighbours = formula.occurrences, formula.binary_neighbours
@@ -291,21 +296,23 @@ class Search:
         components, loose = self._split(own, active, touched & own)
         if loose & self.flags:
             return {}
-        components += [(formula.bit[index], 0) for index in bits(loose & near)]
-        plain = self._free_leaders(loose & ~near)
-        tables: dict[int, list[_Products]] = {}
+        if tied := loose & near:
+            components = components + [(formula.bit[index], 0) for index in bits(tied)]
+        plain = self._free_leaders(loose ^ tied) if loose & self.leaders else []
+        tables: dict[int, list[_Table]] = {}
         for variables, clauses in components:
-            border = sum([bit for bit, binary, long in borders if binary & variables or long & clauses])
+            border = 0
+            for bit, binary, long in borders:
+                if binary & variables or long & clauses:
+                    border |= bit
             component = (variables, clauses, border) if border else (variables, clauses)
             child = cache.get(component)
             if child is None:
                 child = yield component
-            if child == FALSE or child == {}:
+            if border and child:
+                tables.setdefault(border, []).append(child)
+            elif border or child == FALSE:
                 return {}
-            if border:
-                tables.setdefault(border, []).append(
-                    {key: () if node == TRUE else (node,) for key, node in child.items()}
-                )
             elif child != TRUE:
                 plain.append(child)
         # Tables with the same border have few products, so they are multiplied among themselves first.
@@ -314,13 +321,14 @@ class Search:
             for factor in others:
                 products = yield from self._multiply(products, factor)
             factors.append(products)
-        common = self.table.add([((), tuple(plain))])
-        products = {condition: () if common == TRUE else (common,)}
-        for factor in sorted(factors, key=len):
+        if plain or condition != ALWAYS or not factors:
+            factors.append({condition: tuple(plain)})
+        products, *others = sorted(factors, key=len)
+        for factor in others:
             products = yield from self._multiply(products, factor)
         return products
 
-    def _multiply(self, first: _Products, second: _Products) -> Generator[None, Any, _Products]:
+    def _multiply(self, first: _Table, second: _Table) -> Generator[None, Any, _Table]:
         both, add = self.conditions.both, self.table.add
         groups: dict[int, list[Branch]] = {}
         pairs = 0
@@ -337,9 +345,16 @@ class Search:
                 yield None
         return {key: group[0][1] if len(group) == 1 else (add(group),) for key, group in groups.items()}
 
+    def _joined(self, groups: dict[int, list[Branch]]) -> _Table:
+        add = self.table.add
+        return {key: () if (node := add(branches)) == TRUE else (node,) for key, branches in groups.items()}
+
     def _split(self, free: int, active: int, touched: int) -> tuple[list[Residual], int]:
         if self.techniques.components:
-            return self.formula.split(free, active, touched)
+            parts = self.splits.get((free, active))
+            if parts is None:
+                parts = self.splits[free, active] = self.formula.split(free, active, touched)
+            return parts
         _, loose = self.formula.split(free, active, free)
         return [(free ^ loose, active)] if free ^ loose else [], loose
 

@@ -53,7 +53,9 @@ class Oracle:
         return answer
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
-        while (answer := self.attempt(assumptions, _PROPAGATIONS_PER_CHECK)) is None:
+        # Every spell starts afresh, so it must be long enough to assign all variables.
+        spell = _PROPAGATIONS_PER_CHECK + 4 * self.solver.nof_vars()
+        while (answer := self.attempt(assumptions, spell)) is None:
             pass
         return answer
 

@@ -1,5 +1,6 @@
 """A formula in conjunctive normal form, with the variables that it is projected on."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 
@@ -16,3 +17,12 @@ class Cnf:
     @property
     def projected(self) -> list[int]:
         return list(range(1, self.variables + 1)) if self.shown is None else self.shown
+
+
+def dense_numbers(variables: Iterable[int]) -> dict[int, int]:
+    """New literals for these variables, from 1 on. A solver spends time on every number below the largest."""
+    return {sign * old: sign * new for new, old in enumerate(variables, 1) for sign in (1, -1)}
+
+
+def renamed(clauses: Iterable[Iterable[int]], literals: Mapping[int, int]) -> list[list[int]]:
+    return [[literals[literal] for literal in clause] for clause in clauses]

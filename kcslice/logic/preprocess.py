@@ -5,21 +5,26 @@ Sliced variables may simply vanish. A projected variable that is fixed, or equiv
 clauses too, but is recorded so that the compiler can restore it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import chain
 
 from kcslice.logic.atomic_sets import equivalences
 from kcslice.logic.budget import Meter
-from kcslice.logic.cnf import Cnf
+from kcslice.logic.cnf import Cnf, dense_numbers, renamed
 
-_MAX_PASSES = 12
-_PROGRESS = 0.98
+_MAX_PASSES = 24
+_PROGRESS = 0.97
 # Nine tenths of a cone are gates that plain elimination removes. The costlier steps wait for the later passes.
-_FIRST_OPTIONS = {"elimrounds": 4, "elimboundmin": 4}
-_FIRST_STEPS = dict.fromkeys(("probe", "probehbr", "ternary", "transred", "vivify"), False)
-_LATER_OPTIONS = {"elimrounds": 30, "elimboundmin": 16, "elimocclim": 10_000, "blockocclim": 10_000}
+_FIRST_OPTIONS = {"elimrounds": 8, "elimboundmin": 4}
+_FIRST_STEPS = dict.fromkeys(("probe", "probehbr", "subsume", "ternary", "transred", "vivify"), False)
+_LATER_OPTIONS = {"elimrounds": 30, "elimboundmin": 16} | dict.fromkeys(
+    ("elimocclim", "blockocclim", "subsumeocclim", "subsumeclslim"), 10_000
+)
+# An option with hundreds of selectors has a clause as long, on which resolution would take quadratic time.
+_LONGEST = 100
+_PIECE = 30
 
 
 @dataclass
@@ -30,6 +35,8 @@ class Reduced:
     """An unsatisfiable formula may be reduced to the empty clause."""
     shown: set[int]
     """The projected variables that are neither fixed nor replaced."""
+    unused: int
+    """No variable has this number or a higher one."""
     fixed: list[int] = field(default_factory=list)
     """Projected literals that always hold."""
     followers: dict[int, list[int]] = field(default_factory=dict)
@@ -37,11 +44,16 @@ class Reduced:
 
     @classmethod
     def of(cls, cnf: Cnf) -> "Reduced":
-        return cls(cnf.clauses, set(cnf.projected))
+        return cls(cnf.clauses, set(cnf.projected), cnf.variables + 1)
 
     @property
     def size(self) -> int:
         return sum(map(len, self.clauses))
+
+    @property
+    def sliced(self) -> int:
+        """How many sliced variables are left."""
+        return len(set(self.variables()) - self.shown)
 
     def variables(self) -> list[int]:
         """Those that occur in a clause, ascending."""
@@ -119,14 +131,16 @@ def _propagated(clauses: list[list[int]], units: list[int]) -> list[int]:
 
 def eliminate_atomic_sets(formula: Reduced, meter: Meter, backbone: bool = True, classes: bool = True) -> None:
     """Propagate the backbone, and replace equivalent literals, of which atomic sets are the positive case."""
-    found = equivalences(formula.clauses, formula.variables(), meter)
+    inward = dense_numbers(formula.variables())
+    found = equivalences(renamed(formula.clauses, inward), range(1, len(inward) // 2 + 1), meter)
     if found is None:
         formula.clauses = [[]]
         return
+    constant, *groups = renamed([found[0], *found[1]], {new: old for old, new in inward.items()})
     if backbone:
-        formula.fix(found[0])
+        formula.fix(constant)
     if classes:
-        formula.merge(found[1])
+        formula.merge(groups)
 
 
 def resolve_sliced(formula: Reduced, meter: Meter, blocked: bool = True, raw: bool = False) -> None:
@@ -135,28 +149,52 @@ def resolve_sliced(formula: Reduced, meter: Meter, blocked: bool = True, raw: bo
     With `blocked`, clauses that are blocked or covered on a sliced variable go too: flipping that variable repairs any
     solution that breaks them. In Kconfig these are mostly the options outside the slice that select into it.
     """
+    dropping = {"block": blocked, "cover": blocked}
     if raw:
-        _run_cadical(formula, meter, _FIRST_OPTIONS, _FIRST_STEPS)
+        _run_cadical(formula, meter, _FIRST_OPTIONS, _FIRST_STEPS | dropping)
+    size, sliced, idle = formula.size, formula.sliced, 0
     for _ in range(_MAX_PASSES):
-        before = formula.size
-        _run_cadical(formula, meter, _LATER_OPTIONS, {"block": blocked, "cover": blocked})
-        if formula.size >= before * _PROGRESS:
+        # CaDiCaL looks for blocked clauses only once subsumption finds nothing, so an idle pass is retried without.
+        steps = dropping | {"subsume": not idle}
+        _run_cadical(formula, meter, _LATER_OPTIONS, steps, _cut_long_clauses(formula))
+        idle = 0 if formula.size < size * _PROGRESS or formula.sliced < sliced * _PROGRESS else idle + 1
+        if not sliced or idle == 2:
             break
+        size, sliced = min(size, formula.size), formula.sliced
 
 
-def _run_cadical(formula: Reduced, meter: Meter, options: dict[str, int], steps: dict[str, bool]) -> None:
-    """One round of CaDiCaL's preprocessor, with the projected variables frozen."""
+def _cut_long_clauses(formula: Reduced) -> range:
+    """Move the sliced literals of very long clauses into pieces, each under a new sliced variable; return those."""
+    first = fresh = formula.unused
+    clauses = []
+    for clause in formula.clauses:
+        if len(clause) > _LONGEST:
+            sliced = [literal for literal in clause if abs(literal) not in formula.shown]
+            if len(sliced) > _PIECE:
+                clause = [literal for literal in clause if abs(literal) in formula.shown]
+                for start in range(0, len(sliced), _PIECE):
+                    clauses.append([-fresh, *sliced[start : start + _PIECE]])
+                    clause.append(fresh)
+                    fresh += 1
+        clauses.append(clause)
+    formula.clauses, formula.unused = clauses, fresh
+    return range(first, fresh)
+
+
+def _run_cadical(
+    formula: Reduced, meter: Meter, options: dict[str, int], steps: dict[str, bool], kept: Container[int] = ()
+) -> None:
+    """One round of CaDiCaL's preprocessor, with the projected and the `kept` variables frozen."""
     from pysat.solvers import Cadical153
 
     variables, clauses = formula.variables(), formula.clauses
     if not variables:
         return
-    frozen = [variable for variable in variables if variable in formula.shown]
-    # CaDiCaL spends time and memory on every number below the largest.
+    frozen = [variable for variable in variables if variable in formula.shown or variable in kept]
     sparse = variables[-1] > 2 * len(variables)
     if sparse:
-        inward = {sign * old: sign * new for new, old in enumerate(variables, 1) for sign in (1, -1)}
-        frozen, *clauses = _renamed([frozen, *clauses], inward)
+        inward = dense_numbers(variables)
+        frozen, *clauses = renamed([frozen, *clauses], inward)
     with Cadical153() as solver, ThreadPoolExecutor(1) as thread:
         solver.configure(options)
         add_clause = solver.add_clause
@@ -170,8 +208,4 @@ def _run_cadical(formula: Reduced, meter: Meter, options: dict[str, int], steps:
     if status == 20:
         formula.clauses = [[]]
     else:
-        formula.clauses = _renamed(clauses, {new: old for old, new in inward.items()}) if sparse else clauses
-
-
-def _renamed(clauses: list[list[int]], names: dict[int, int]) -> list[list[int]]:
-    return [[names[literal] for literal in clause] for clause in clauses]
+        formula.clauses = renamed(clauses, {new: old for old, new in inward.items()}) if sparse else clauses

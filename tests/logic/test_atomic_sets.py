@@ -36,6 +36,10 @@ def test_opposites_and_tautologies_are_in_no_set():
     assert atomic_sets(cnf) == AtomicSets([[1, 2], [3, 4]], [], [])
 
 
+def test_a_solver_call_ends_with_more_variables_than_one_spell_has_propagations():
+    assert atomic_sets(Cnf(400_000, [[1], [2, 400_000]], [1]), budget=Budget(60)) == AtomicSets([], [1], [])
+
+
 def test_known_solutions_save_solver_calls(monkeypatch):
     calls = []
     solve = Oracle.solve
