@@ -26,6 +26,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
     loops: dict[tuple[str, ...], tuple[int, Edges]] = {}
     for bit in encoder.bits:
         names = [name for name in order if encoder.cycles[name] & bit & analysis.focus and name not in tree.doubtful]
+        names = [name for name in names if tree.defined_on(name) & bit]
         edges: Edges = {name: {} for name in names}
         for name in names:
             for read, line in reads(tree, name, bit):
