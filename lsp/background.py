@@ -25,7 +25,8 @@ from kcslice.workspace.occurrences import is_option
 from kcslice.workspace.subsystems import DEFAULT_SECONDS, Subsystem, Subsystems
 from kcslice.workspace.workspace import Workspace
 
-_NICENESS = 10
+_NICENESS = 3
+"""Enough to give way to the foreground worker, and not so much that a build would starve it."""
 _QUIET_SECONDS = 0.25
 """How long typing must pause before work starts again."""
 _SURVEY_FIRST_SECONDS = 1.0

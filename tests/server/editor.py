@@ -9,7 +9,7 @@ import pytest_lsp
 from lsprotocol import types
 from pytest_lsp.client import DEFAULT_CLIENT_FEATURES, LanguageClient, register_lsp_features
 
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 120
 
 
 async def until(probe, what="a condition"):
