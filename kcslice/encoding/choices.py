@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from kcslice.encoding.prompts import answer, changed, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
+from kcslice.reading.tree import Tree
 
 if TYPE_CHECKING:
     from kcslice.encoding.encoder import Encoder
@@ -127,15 +128,26 @@ def _preferences(encoder: Encoder, choice: str, candidates: dict[str, int], type
 
 
 def _defaults(encoder: Encoder, choice: str, candidates: dict[str, int], strays_only: bool = False) -> _Ranking:
-    """A default that is no member leaves all members n if its own prompt is visible. `conf` does not compute that
-    visibility but takes whatever it has at the time, so it is an unknown."""
+    """A stray is a default that is no known member, and leaves all those n."""
     circuit, tree, ranked = encoder.circuit, encoder.tree, []
+    if tree.open and _is_extensible(tree, choice):
+        ranked.append(("", circuit.input(("external", f"a member of {choice[1:-1]}"))))
     for line in tree.lines_of(choice, "default", encoder.arches):
         name = str(line.value)
         if name in candidates:
             if not strays_only:
                 ranked.append((name, encoder.applies(line)[0]))
         elif tree.lines_of(name, "prompt", encoder.arches):
+            # It counts if its own prompt is visible, which `conf` does not compute but takes as it is at the time.
             visible = circuit.input(("doubt", f"the default {name} of a choice"))
             ranked.append((name, circuit.both(visible, encoder.applies(line)[0])))
     return ranked
+
+
+def _is_extensible(tree: Tree, choice: str) -> bool:
+    """Whether an absent file can add members: by the choice's name, or because it is sourced inside the choice."""
+    return not choice.startswith("<choice of ") or any(
+        absent.path == entry.path and entry.line < absent.line < entry.end_line
+        for entry in tree.definitions[choice]
+        for absent in tree.absent
+    )

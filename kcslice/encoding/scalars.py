@@ -27,10 +27,7 @@ def encode(encoder: Encoder, name: str, kind: str) -> Value:
         if first != FALSE
     ]
     cases = merge(circuit, [*options, (none, {_empty(encoder, kind): TRUE})])
-    if tree.open and (visible == NO or encoder.base is None):
-        external = circuit.input(("external", name))
-        if visible != NO:
-            external = circuit.both(external, circuit.any(encoder.dependency(e)[0] for e in tree.definitions[name]))
+    if tree.open and (external := _set_elsewhere(encoder, name, visible[0])) != FALSE:
         cases = merge(circuit, [(external, encoder.free_cases(("external", name), name, kind)), (-external, cases)])
     if visible != NO:
         answered = anew = circuit.input(("answered", name))
@@ -45,6 +42,14 @@ def encode(encoder: Encoder, name: str, kind: str) -> Value:
     if kind != "string":
         cases = _clamp(encoder, name, kind, cases)
     return Value(NO, visible, visible[0], cases)
+
+
+def _set_elsewhere(encoder: Encoder, name: str, visible: int) -> int:
+    """That an absent file gives the default. That matters only where the user could not give the same value."""
+    circuit, tree, room = encoder.circuit, encoder.tree, TRUE
+    if tree.lines_of(name, "prompt"):
+        room = circuit.both(encoder.highest([encoder.dependency(e) for e in tree.definitions[name]])[0], -visible)
+    return FALSE if room == FALSE else circuit.both(room, circuit.input(("external", name)))
 
 
 def _dropped(encoder: Encoder, name: str, kind: str, user: Cases, anew: int) -> int:

@@ -3,12 +3,15 @@
 A tree is written with `;` before each line that is indented.
 """
 
+import random
+
 import pytest
 
 from kcslice.encoding.encoder import Encoder
 from kcslice.workspace.settings import Settings
 from kcslice.workspace.workspace import Workspace
 from tests.semantics.agreement import JUDGES, assert_agreement, configurations
+from tests.semantics.inputs import all_answers
 
 OLD = JUDGES[1:]
 MODULES = "config MODULES; def_bool y; modules\n"
@@ -97,6 +100,14 @@ TREES = {
         config A; def_bool I = 16
         """,
     ),
+    "a bool copied to a string": (
+        JUDGES,
+        """
+        config B; bool "p"
+        config S; string; default B
+        config A; def_bool S = "y"
+        """,
+    ),
     "a negative int beside a hex": (
         JUDGES,
         """
@@ -165,3 +176,31 @@ def test_configdefault(make_tree, short, expected):
     tree = Workspace(root, Settings(root=str(root), dialect="zephyr")).tree
     for base in (None, {}):
         assert configurations(Encoder(tree, 1, base=base), ["A", "X"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("short", "generated"),
+    [
+        (
+            'config E; bool "p"\nconfig I; int "p" if E\nconfig X; def_bool I = 2 && !E\nHERE',
+            "config I; int; default 2",
+        ),
+        (
+            'choice; prompt "p"\nconfig A; bool "p"\nHERE\nendchoice\nconfig X; bool "p"; depends on !A',
+            'config B; bool "p"',
+        ),
+        (
+            'choice C; prompt "p"\nconfig A; bool "p"\nendchoice\nconfig X; bool "p"; depends on !A\nHERE',
+            'choice C\nconfig B; bool "p"\nendchoice',
+        ),
+    ],
+    ids=["a default behind a hidden prompt", "a member sourced in a choice", "a member of a named choice"],
+)
+@pytest.mark.parametrize("judge", ["6.1"], indirect=True)
+def test_what_an_absent_file_enables_is_not_dead(judge, short, generated):
+    text = kconfig(short.replace("HERE", generated))
+    outcomes = judge.evaluator.evaluate(text, all_answers(text, random.Random(0)))
+    assert any("X" in outcome.values for outcome in outcomes)
+    for line, dead in ("", ["X"]), ('source "$(GENERATED)"', []):
+        findings = judge.workspace(kconfig(short.replace("HERE", line))).check().findings
+        assert [finding.symbol for finding in findings] == dead
