@@ -72,6 +72,9 @@ def conflict(analysis: Analysis, assumptions: Sequence[Assumption], arches: int)
         and not any(tree.lines_of(subject, k, arches) for k in ("prompt", "default"))
     ):
         lines.append(related(tree, tree.definitions[subject][0], "it has no prompt and no default"))
+    for choice, members in tree.choices.get(subject, {}).items() if first.value == "m" and not lines else ():
+        if members & arches and tree.type_of(choice, arches) != "tristate":
+            lines.append(related(tree, tree.definitions[choice][0], "it is a member of this bool choice"))
     advice = advice or _misspelling(analysis, facts)
     return Conflict(message + where, words, tuple(dict.fromkeys(lines)), elsewhere, advice)
 

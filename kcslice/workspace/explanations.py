@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kcslice.encoding.encoder import Encoder
+from kcslice.encoding.prompts import answer
 from kcslice.encoding.witnesses import Witness, Witnesses
 from kcslice.logic.budget import Meter
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
@@ -63,8 +63,7 @@ def explain(
         circuit.inputs.update({key: TRUE if value else FALSE for key, value in toolchain.items()})
         encoder = NamingEncoder(tree, arch, named, base, circuit)
         literals = [holds(encoder, goal) for goal in goals]
-        witnesses = Witnesses(encoder, Prover(circuit, meter))
-        return witness_for(witnesses, literals, arch, _restraints(encoder, goals)), list(encoder.values)
+        return _gentle_witness(Witnesses(encoder, Prover(circuit, meter)), literals, arch), list(encoder.values)
 
     arch = analysis.first_arch(possible)
     toolchain = start.toolchain(named, meter) if start else {}
@@ -84,30 +83,37 @@ def explain(
     )
 
 
-def _restraints(encoder: Encoder, goals: Sequence[Assumption]) -> list[list[int]]:
-    """Inputs that keep all options on that the user has on, and inputs that at least keep modules on.
+def _gentle_witness(witnesses: Witnesses, goals: list[int], arch: int) -> Witness | None:
+    """One that switches off nothing that the user has on, wherever there is another way."""
+    encoder = witnesses.encoder
+    tree, base = encoder.tree, encoder.base or {}
 
-    Switching modules off turns every m into y. That is often the shortest way, and never what was meant.
-    """
-    tree, inputs = encoder.tree, encoder.circuit.inputs
-    on = {name for name, value in (encoder.base or {}).items() if value in ("m", "y")}
-    if tree.modules and tree.modules not in (encoder.base or {}) and tree.lines_of(tree.modules, "default"):
-        on.add(tree.modules)
-    on -= {goal.name for goal in goals}
-    kept = {name: inputs["on", name] for name in sorted(on) if ("on", name) in inputs}
-    return [list(kept.values()), [literal for name, literal in kept.items() if name == tree.modules]]
+    def stays_on(name: str) -> int:
+        answered, (low, _) = answer(encoder, name, tree.type_of(name, arch))
+        return encoder.circuit.either(-answered, low)
+
+    untried = {name for name, value in base.items() if value in ("m", "y")}
+    # Switching modules off turns every m into y. That is often the shortest way, and never what was meant.
+    modules = tree.modules or ""
+    first = [modules] if modules in encoder.values and base.get(modules) != "n" else []
+    witness = witness_for(witnesses, goals, arch)
+    while witness:
+        name = first.pop() if first else next((n for n, v in witness.settings.items() if v == "n" and n in untried), "")
+        if not name:
+            break
+        untried.discard(name)
+        stricter = [*goals, stays_on(name)]
+        other = witness_for(witnesses, stricter, arch) if witness.settings.get(name) == "n" else witness
+        if other and len(other.assumes) <= len(witness.assumes):
+            witness, goals = other, stricter
+    return witness
 
 
-def witness_for(
-    witnesses: Witnesses, goals: Sequence[int], arch: int, restraints: Sequence[Sequence[int]] = ()
-) -> Witness | None:
-    """One for an ordinary toolchain if there is one, else one that needs no absent file, else any.
-
-    Within each of these, it keeps to the first of the restraints that it can.
-    """
+def witness_for(witnesses: Witnesses, goals: Sequence[int], arch: int) -> Witness | None:
+    """One for an ordinary toolchain if there is one, else one that needs no absent file, else any."""
     ordinary = witnesses.ordinary(True)
     present = [literal for literal in ordinary if witnesses.origin(abs(literal))[0] == "external"]
-    for given in dict.fromkeys((*a, *b) for a in (ordinary, present, ()) for b in (*restraints, ())):
+    for given in dict.fromkeys(map(tuple, (ordinary, present, []))):
         if witness := witnesses.find(goals, arch, given):
             return witness
     return None

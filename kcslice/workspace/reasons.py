@@ -124,6 +124,8 @@ class _Spreading:
         for name in scope:
             if name in self.anyway:
                 solver.require(_within(local, name, self.anyway[name]))
+            if modules in scope and name not in own and self.tree.type_of(name, local.arches) == "tristate":
+                solver.require(-local.has(name, "m"), local.modules())
         # The modules option comes first, so that a reason keeps it only where it is needed.
         causes = sorted((name for name in scope if name in self.known), key=lambda name: name != self.tree.modules)
         facts = {self._fact(local, name, own): name for name in causes}

@@ -189,6 +189,24 @@ def test_a_select_is_a_reason_although_its_option_has_dependencies(ask, make_tre
     assert (reason["because"], [line["message"] for line in reason["related"]]) == (["S"], ["S selects T"])
 
 
+def test_a_dependency_is_the_reason_for_y_whether_or_not_modules_are_on(ask, gadget):
+    reasons = ask("implied MESH=y --format json", gadget).json["reasons"]
+    assert [line["message"] for line in reasons["BLE"]["related"]] == ["MESH depends on BLE && PREEMPT"]
+    assert reasons["WORKQUEUE"]["because"] == ["RADIO"]
+
+
+def test_explain_picks_another_member_rather_than_unset_the_chosen_one(ask, gadget):
+    changes = ask("explain CPU_MHZ=99 --config defconfig --format json", gadget).json["changes"]
+    assert [change["value"] for change in changes] == ["y", "99"]
+
+
+def test_explain_has_a_reason_where_no_line_is_at_fault(ask, make_tree):
+    choice = 'choice\n\tbool "c"\nconfig A\n\ttristate "a"\nendchoice\nconfig EMPTY\n\tint\n'
+    root = make_tree(TREE | {"sub/Kconfig": choice, "Makefile": "VERSION = 6\nPATCHLEVEL = 1\n"})
+    assert ask("explain A=m --dialect linux", root).out.endswith("sub/Kconfig:1: it is a member of this bool choice\n")
+    assert ask("explain EMPTY=0", root).out.endswith("sub/Kconfig:6: it has no prompt and no default\n")
+
+
 def test_explain_follows_a_dead_option_to_its_root(ask, make_tree):
     root = make_tree('config GPIO\n\tbool "g"\nconfig A\n\tbool "a"\n\tdepends on GPI0\nconfig B\n\tdef_bool A\n')
     lines = ask("explain B", root).out.splitlines()
