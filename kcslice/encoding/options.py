@@ -10,7 +10,7 @@ from kcslice.encoding.domains import is_unknown_name
 from kcslice.encoding.prompts import answer, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
-from kcslice.reading.expressions import Expression, probe_parts
+from kcslice.reading.expressions import Expression, conjuncts, probe_parts
 from kcslice.reading.model import SCALAR_TYPES, Property, is_choice
 from kcslice.reading.tree import Tree
 
@@ -92,8 +92,9 @@ def weakened(encoder: Encoder, line: Property, force: Tri) -> Tri:
     if not tree.modules or "tristate" not in tree.types(str(line.value)) or "bool" not in tree.types(line.entry.name):
         return force
     conditions = [(outer, outer.value) for outer in dependency_lines(tree, line.entry)[0]] + [(line, line.condition)]
+    beside = [part for _, condition in conditions for part in conjuncts(condition)]
     for source, condition in conditions:
-        weak = _without_m(tree, condition, False)
+        weak = _without_m(tree, condition, False, beside)
         if weak != condition:
             high = encoder.relax(source, 0, encoder.expression(weak))[1]
             applies = encoder.present(source.arches & tree.types(line.entry.name)["bool"])
@@ -101,9 +102,9 @@ def weakened(encoder: Encoder, line: Property, force: Tri) -> Tri:
     return force
 
 
-def _without_m(tree: Tree, expression: Expression, negated: bool) -> Expression:
+def _without_m(tree: Tree, expression: Expression, negated: bool, beside: list[Expression]) -> Expression:
     """What is y when the rewritten expression is. `conf` first moves each `!` inwards; this part is under one if
-    `negated`. It also first joins `X = y || X = m` to `X != n`."""
+    `negated`. It also first joins `X = y || X = m` to `X != n`, and `X != n` with a conjunct `beside` it to `X = m`."""
     if isinstance(expression, str):
         return expression
     operator, *operands = expression
@@ -111,10 +112,13 @@ def _without_m(tree: Tree, expression: Expression, negated: bool) -> Expression:
     if operator in ("!", "&&", "||"):
         if operator == either:
             operands = [o for o in operands if o[::2] != (equal, "m") or (equal, o[1], "y") not in operands]
-        return (operator, *(_without_m(tree, operand, negated != (operator == "!")) for operand in operands))
-    if (operator, operands[1]) == (unequal, "n") and "tristate" in tree.types(operands[0]):
-        return both, expression, (unequal, operands[0], "m")
-    return expression
+        beside = [*beside, *operands] if operator == both else []
+        return (operator, *(_without_m(tree, operand, negated != (operator == "!"), beside) for operand in operands))
+    name, other = operands
+    if (operator, other) != (unequal, "n") or "tristate" not in tree.types(name):
+        return expression
+    is_joined = (unequal, name, "y") in beside or (equal, name, "m") in beside
+    return expression if is_joined else (both, expression, (unequal, name, "m"))
 
 
 def first_default(encoder: Encoder, name: str, kind: str) -> Tri:

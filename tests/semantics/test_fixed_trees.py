@@ -62,6 +62,8 @@ TREES = {
         config T; tristate "p"
         config A; bool "p"; select X if T != n; select Y if T = y || T = m
         config B; bool "p"; depends on !(T = n); select Z
+        config C; bool "p"; depends on T != y; select W if T != n
+        config W; tristate
         config X; tristate
         config Y; tristate
         config Z; tristate
