@@ -18,19 +18,43 @@ def dependency_lines(tree: Tree, entry: Entry) -> tuple[list[Property], str]:
     return lines, ""
 
 
+def deciding(tree: Tree, name: str) -> list[Entry]:
+    """The definitions whose dependencies bear on an option's own value.
+
+    For kconfiglib, one definition without dependencies makes those of the others matter only to their own lines. So an
+    option may be given more `select` lines inside an `if` that it turns on.
+    """
+    entries = tree.definitions.get(name, [])
+    if len(entries) < 2 or not tree.dialect.semantics.kconfiglib or is_choice(name):
+        return entries
+    free = {entry for entry in entries if entry.kind != "configdefault" and dependency_lines(tree, entry) == ([], "")}
+    covered = 0
+    for entry in free:
+        covered |= entry.arches
+    return [
+        entry
+        for entry in entries
+        if entry in free
+        or entry.arches & ~covered
+        or any(line.kind not in ("select", "imply") for line in entry.properties)
+    ]
+
+
 def visibility_lines(entry: Entry) -> list[Property]:
     return [line for block in entry.enclosing() for line in block.properties if line.kind == "visible"]
 
 
 def reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | Entry]]:
     """Each name that an option's or choice's value is computed from, with the line that makes it so."""
-    for entry in tree.definitions.get(name, ()):
+    for entry in deciding(tree, name):
         if entry.arches & arches:
             yield from _entry_reads(tree, entry, arches, ("prompt", "default", "range"))
     for line in tree.selectors.get(name, ()):
         if line.arches & arches:
             for read in (line.entry.name, *line.names):
                 yield read, line
+            if tree.dialect.semantics.kconfiglib:
+                yield from _entry_reads(tree, line.entry, arches, ())
     for choice, mask in tree.choices.get(name, {}).items():
         if mask & arches:
             yield choice, next(member for member in tree.members[choice] if member.name == name)

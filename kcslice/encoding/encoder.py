@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterable, Mapping
 
 from kcslice.encoding import options
 from kcslice.encoding.comparison import compare
-from kcslice.encoding.dependencies import Dependencies, changed_names, dependency_lines, visibility_lines
+from kcslice.encoding.dependencies import Dependencies, changed_names, deciding, dependency_lines, visibility_lines
 from kcslice.encoding.domains import Domains, is_unknown_name
 from kcslice.encoding.values import CONSTANTS, NO, YES, Cases, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
@@ -220,7 +220,7 @@ class Encoder:
             needs_y = member and self.tree.type_of(entry.name, entry.arches & self.arches) != "tristate"
             tri = self.meet(tri, (mode[1], mode[1]) if needs_y else mode)
         if entry.kind == "configdefault":
-            real = [other for other in self.tree.definitions.get(entry.name, ()) if other.kind != entry.kind]
+            real = [other for other in deciding(self.tree, entry.name) if other.kind != entry.kind]
             tri = self.meet(tri, self.highest([self.dependency(other) for other in real]))
         return tri
 

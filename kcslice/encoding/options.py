@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from kcslice.encoding import choices, scalars
-from kcslice.encoding.dependencies import dependency_lines
+from kcslice.encoding.dependencies import deciding, dependency_lines
 from kcslice.encoding.domains import is_unknown_name
 from kcslice.encoding.prompts import answer, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
@@ -76,7 +76,7 @@ def free(encoder: Encoder, name: str, reason: str) -> Value:
 def direct_dependency(encoder: Encoder, name: str) -> Tri:
     """What a `select` is measured against. In `conf`, a definition without dependencies adds nothing to it."""
     tree, tris, constrained = encoder.tree, [], 0
-    for entry in tree.definitions.get(name, ()):
+    for entry in deciding(tree, name):
         if entry.arches & encoder.arches and entry.kind != "configdefault":
             lines, choice = dependency_lines(tree, entry)
             if lines or choice or encoder.semantics.kconfiglib:
@@ -146,7 +146,7 @@ def _plain(encoder: Encoder, name: str, kind: str) -> Value:
     for line in tree.selectors.get(name, ()):
         (selects if line.kind == "select" else implies).append(encoder.force(line))
     visible = visibility(encoder, name, kind)
-    dependency = encoder.highest([encoder.dependency(entry) for entry in tree.definitions[name]])
+    dependency = encoder.highest([encoder.dependency(entry) for entry in deciding(tree, name)])
     dependency = promote(encoder, dependency, kind)
     if tree.open:
         external = encoder.free_tri(("external", name))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from kcslice.encoding.comparison import WORD, Case, bound, number
+from kcslice.encoding.dependencies import deciding
 from kcslice.encoding.prompts import visibility
 from kcslice.encoding.values import NO, Cases, Value
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
@@ -48,7 +49,7 @@ def _set_elsewhere(encoder: Encoder, name: str, visible: int) -> int:
     """That an absent file gives the default. That matters only where the user could not give the same value."""
     circuit, tree, room = encoder.circuit, encoder.tree, TRUE
     if tree.lines_of(name, "prompt"):
-        room = circuit.both(encoder.highest([encoder.dependency(e) for e in tree.definitions[name]])[0], -visible)
+        room = circuit.both(encoder.highest([encoder.dependency(e) for e in deciding(tree, name)])[0], -visible)
     return FALSE if room == FALSE else circuit.both(room, circuit.input(("external", name)))
 
 
