@@ -20,7 +20,8 @@ from kcslice.text import UnreadableError
 __all__ = ["OPTIONS", "Linker", "Unit"]
 
 MAX_SOURCE_DEPTH = 100
-MAX_REPEATED = 1_000_000
+MAX_ADDED = 400_000
+"""Statements that macros and repeated sourcing may add to a tree, besides doubling it."""
 
 
 class Linker:
@@ -106,14 +107,14 @@ class Linker:
     def check_effort(self, path: str, line: int) -> None:
         """Refuses a tree whose size, with sources and macros expanded, is out of all proportion to its files."""
         repeated, expanded = max(0, self._linked - self._distinct), self.preprocessor.work
-        if repeated + expanded > MAX_REPEATED:
+        if repeated + expanded > MAX_ADDED + self._distinct:
             cause = "files that are sourced again and again" if repeated > expanded else "macros"
-            raise KcsliceError(f"{path}:{line}: {cause} expand to more than the limit of {MAX_REPEATED} statements")
+            raise KcsliceError(f"{path}:{line}: {cause} expand past the limit of {MAX_ADDED} added statements")
 
 
 def _size(text: str, lines: list[Line]) -> int:
-    """Opening a file costs about as much as twenty statements."""
-    return 20 + len(lines) + len(text) // 1000
+    """Opening a file costs about as much as forty statements."""
+    return 40 + len(lines) + len(text) // 1000
 
 
 def _surroundings(block: Entry | None) -> tuple[object, ...]:

@@ -76,7 +76,7 @@ class Preprocessor:
                 self._arch, self._agreeing, self._calls, self._characters = left & -left, left, 0, 0
                 self._stack, self._assignment = [], None
                 statement = self._lexer.statement(line, self)
-                self.work += self._calls + self._characters // 100 + (20 if self._assignment else 0)
+                self.work += 2 * self._calls + self._characters // 100 + (20 if self._assignment else 0)
                 if self._assignment:
                     statement = Statement("assign", self._assignment)
                 groups[statement] = groups.get(statement, 0) | self._agreeing

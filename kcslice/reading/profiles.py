@@ -166,7 +166,7 @@ PROFILES = (
         markers=("Kconfig", "components/soc/Kconfig", "components/freertos/Kconfig"),
         semantics=_KCONFIGLIB,
         variables_in_strings=True,
-        spellings={r"warning\s+([\"']).*\1\s*(#.*)?$": ""},
+        spellings={r"warning\s+([\"']).*\1\s*(#.*)?$": "#"},
         unmodelled=True,
         build_variables={
             "COMPONENT_KCONFIGS_SOURCE_FILE": "kconfigs.in",

@@ -56,7 +56,10 @@ class Tree:
             name = entry.name
             for line in entry.properties:
                 if line.kind == "select" or line.kind == "imply":
-                    selectors.setdefault(line.value, []).append(line)  # type: ignore[arg-type]
+                    if name:
+                        selectors.setdefault(line.value, []).append(line)  # type: ignore[arg-type]
+                    else:
+                        self.doubtful.add(str(line.value))
             if not name:
                 continue
             definitions.setdefault(name, []).append(entry)
@@ -92,6 +95,8 @@ class Tree:
         if "damaged" in choice.flags:
             self.doubtful.add(entry.name)
         elif not nested:
+            if "damaged" in entry.flags and not entry.type:
+                self.doubtful.add(choice.name)
             self.members.setdefault(choice.name, []).append(entry)
             choices = self.choices.setdefault(entry.name, {})
             choices[choice.name] = choices.get(choice.name, 0) | entry.arches

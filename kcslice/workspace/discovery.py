@@ -53,7 +53,7 @@ def discover(start: str, given: Settings, view: Files | None = None) -> Layout:
         dialect = dialect.refine(dialect, project)
     top = top or project.absolute(next(filter(project.exists, (dialect.top, *_TOP_FILES)), dialect.top))
     arches = (dialect.arches(project) if dialect.arches else None) or {"": {}}
-    return Layout(root, settings, dialect, files.name(_without_links(top, root)), arches, settings.defines)
+    return Layout(root, settings, dialect, files.name(_without_links(top)), arches, settings.defines)
 
 
 def find_root(start: str, given: Settings) -> str:
@@ -61,7 +61,7 @@ def find_root(start: str, given: Settings) -> str:
     if given.root:
         return _folder(given.root, "root")
     if os.path.isabs(given.kconfig):
-        return _root_of_top(_without_links(given.kconfig, ""), os.path.realpath(start))
+        return _root_of_top(_without_links(given.kconfig), os.path.realpath(start))
     folders = []
     tops = (given.kconfig,) if given.kconfig else _TOP_FILES
     for folder in _upwards(os.path.realpath(start)):
@@ -78,9 +78,11 @@ def find_root(start: str, given: Settings) -> str:
         raise KcsliceError(
             f"{start}: no {' or '.join(tops)} here or in a folder above; name one with --root or --kconfig"
         )
+    # An outer top file counts if it leads to the inner one, or if that is a leaf in its repository, yet to be sourced.
     root = holders[0]
     for folder in holders[1:]:
-        if any(_reaches(folder, top, root) for top in tops):
+        is_new = folder == repository and not any(_SOURCE.search(Files(root).text_or_empty(top)) for top in tops)
+        if is_new or any(_reaches(folder, top, root) for top in tops):
             root = folder
     return root
 
@@ -166,9 +168,9 @@ def _folder(path: str, role: str) -> str:
     return os.path.realpath(path)
 
 
-def _without_links(path: str, root: str) -> str:
-    """Resolves the way to a file that is not plainly in the root. The file itself may be a link, and keeps its name."""
-    if not os.path.isabs(path) or (root and path.startswith(os.path.join(root, ""))):
+def _without_links(path: str) -> str:
+    """Resolves the way to a file. The file itself may be a link, and keeps its name."""
+    if not os.path.isabs(path):
         return path
     return os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
 
