@@ -37,6 +37,17 @@ class Implications:
         self._encoder = NamingEncoder(tree, arch, named)
         self._prover = Prover(self._encoder.circuit)
 
+    def move_to(self, tree: Tree) -> bool:
+        """Follow an edit, where no values were `named`. Returns whether any answer may have changed."""
+        if changed := self._encoder.tree is not tree and self._encoder.move_to(tree) != set():
+            self.__dict__.pop("_options", None)
+        return changed
+
+    @property
+    def gates(self) -> int:
+        """Edits only ever add to them."""
+        return len(self._encoder.circuit.gates)
+
     @cached_property
     def _options(self) -> dict[str, dict[str | None, int]]:
         """For each option, when it has each value. None stands for all values that cannot be listed."""
