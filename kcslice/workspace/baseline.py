@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from kcslice.errors import KcsliceError
 from kcslice.rules.findings import SEVERITIES, Finding, Severity
@@ -24,10 +25,13 @@ class Known:
     arches: tuple[str, ...]
     """Empty if it holds on all, which takes in those that are added later."""
 
-    def covers(self, finding: Finding) -> bool:
+    def covers(self, finding: "Finding | Known") -> bool:
         """Whether the finding is no graver and has not spread."""
         spread = self.arches and not set(self.arches).issuperset(finding.arches)
         return not spread and SEVERITIES.index(finding.severity) >= SEVERITIES.index(self.severity)
+
+
+_Item = TypeVar("_Item", Finding, Known)
 
 
 def known(key: tuple[str, str, str, str], severity: Severity, arches: Sequence[str], of: Sequence[str]) -> Known:
@@ -40,7 +44,7 @@ def placeless(key: tuple[str, str, str, str]) -> tuple[str, ...]:
     return key[0], key[1], key[3]
 
 
-def new_among(findings: Sequence[Finding], old: Iterable[Known]) -> list[Finding]:
+def new_among(findings: Sequence[_Item], old: Iterable[Known]) -> list[_Item]:
     """Each known finding accounts for one: in its own file if it can, and else in any other."""
     unused: dict[tuple[str, ...], list[Known]] = {}
     # The weakest first, and the gravest findings first, so that none takes what only another could use.

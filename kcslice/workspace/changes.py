@@ -1,7 +1,7 @@
 """Two revisions of a tree in one circuit, so that what they share is encoded and proved once."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,10 +9,12 @@ from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
 from kcslice.errors import KcsliceError
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
+from kcslice.reading.linker import OPTIONS
 from kcslice.rules.analysis import Analysis
-from kcslice.rules.findings import Finding
-from kcslice.workspace import baseline
-from kcslice.workspace.checking import Check, Report
+from kcslice.rules.catalogue import RULES
+from kcslice.rules.findings import Claim, Severity
+from kcslice.workspace.baseline import Known, is_within, known, new_among, placeless
+from kcslice.workspace.checking import Check, Report, in_order, notes, touching
 from kcslice.workspace.discovery import Layout, discover
 from kcslice.workspace.git import Repository
 from kcslice.workspace.processes import cores
@@ -83,22 +85,36 @@ class Comparison:
         jobs: int | None = 1,
     ) -> Report:
         """The findings in these paths that the change brought, made graver or spread to more architectures."""
-        meter = Meter(budget, progress)
-        # A finding that seems new in the paths may have come from a changed file outside them.
-        check = self._check(self.after, self.workspace.settings, [*paths, *self.changed_files], hints)
-        report = check.report(meter, jobs or cores(), on_rule)
-        if report.findings and (before := self.before):
-            self.share_gates()
-            before.prover.meter = meter
-            try:
-                report.findings = baseline.new_among(
-                    report.findings, self._known(before, report.findings, paths, hints)
-                )
-            except ExhaustedError as error:
-                report.findings, report.unknown = [], str(error)
-            finally:
-                before.prover.meter = Meter()
-        report.findings = [finding for finding in report.findings if baseline.is_within(finding.path, paths)]
+        meter, settings = Meter(budget, progress), self.workspace.settings
+        if self.before is None:
+            return self._check(self.after, settings, paths, hints).report(meter, jobs or cores(), on_rule)
+
+        def prove(check: Check) -> Iterator[Claim]:
+            for rule in check.rules:
+                meter.check()
+                if on_rule:
+                    on_rule(rule)
+                yield from check.claims(rule, check.sites)
+
+        report = Report(notes=notes(self.after.tree))
+        self.after.prover.meter = meter
+        try:
+            # A finding that seems new in the paths may have come from a changed file outside them.
+            claims = list(prove(self._check(self.after, settings, [*paths, *self.changed_files], hints)))
+            old = (
+                _known(self.before, prove(self._narrowed(self.before, claims, paths, hints)), claims) if claims else []
+            )
+            # Explaining costs the most, and is not needed for what is old even if it is as grave as it can be.
+            worst = [Known(claim.key, _gravest(claim), self.after.tree.arch_names(claim.arches)) for claim in claims]
+            doubtful = {placeless(item.key) for item in new_among(worst, old)}
+            findings = in_order(self.after.finding(claim) for claim in claims if placeless(claim.key) in doubtful)
+            report.findings = [
+                f for f in new_among(findings, old) if is_within(f.path, paths) and (hints or f.severity != "hint")
+            ]
+        except ExhaustedError as error:
+            report.unknown = str(error)
+        finally:
+            self.after.prover.meter = Meter()
         return report
 
     def _check(self, analysis: Analysis, settings: Settings, paths: Sequence[str], hints: bool) -> Check:
@@ -113,23 +129,30 @@ class Comparison:
             return None
         return Reach(self.before.tree, self.after.tree, self.changed_files, self.affected)
 
-    def _known(
-        self, before: Analysis, findings: list[Finding], paths: Sequence[str], hints: bool
-    ) -> list[baseline.Known]:
-        """The earlier findings that could be these. Only those are explained, for the sake of their severity."""
-        tree = before.tree
-        places = {finding.path for finding in findings}
-        places |= {
-            e.path for f in findings for e in tree.definitions.get(f.symbol, ()) if baseline.is_within(e.path, paths)
+    def _narrowed(self, before: Analysis, claims: list[Claim], paths: Sequence[str], hints: bool) -> Check:
+        """A check of the earlier revision, only where these claims could have stood."""
+        self.share_gates()
+        symbols = {claim.symbol for claim in claims if claim.symbol}
+        definitions = (entry for symbol in symbols for entry in before.tree.definitions.get(symbol, ()))
+        places = {claim.path for claim in claims} | {
+            entry.path for entry in definitions if is_within(entry.path, paths)
         }
-        settings = replace(self.workspace.settings, select=tuple({finding.rule for finding in findings}))
-        keys = {baseline.placeless(finding.key) for finding in findings}
-        grave = {baseline.placeless(finding.key) for finding in findings if finding.severity != "hint"}
-        found = []
+        settings = replace(self.workspace.settings, select=tuple({claim.rule for claim in claims}))
         check = self._check(before, settings, [*places, *self.changed_files], hints)
-        for claim in (claim for rule in check.rules for claim in check.claims(rule, check.sites)):
-            if (key := baseline.placeless(claim.key)) in keys:
-                severity = before.finding(claim).severity if key in grave and not claim.is_hint else "hint"
-                arches = tree.arch_names(claim.arches)
-                found.append(baseline.known(claim.key, severity, arches, tree.arch_names(before.focus)))
-        return found
+        check.sites = [site for site in check.sites if site[0].kind not in OPTIONS or touching(site, symbols)]
+        return check
+
+
+def _gravest(claim: Claim) -> Severity:
+    """Exact unless it is an error, which its explanation may show to be milder."""
+    return "hint" if claim.is_hint else RULES[claim.rule].severity
+
+
+def _known(before: Analysis, earlier: Iterable[Claim], claims: list[Claim]) -> list[Known]:
+    """Those of the earlier claims that are like one of the later."""
+    tree, keys, found = before.tree, {placeless(claim.key) for claim in claims}, []
+    for claim in earlier:
+        if placeless(claim.key) in keys:
+            severity = before.finding(claim).severity if _gravest(claim) == "error" else _gravest(claim)
+            found.append(known(claim.key, severity, tree.arch_names(claim.arches), tree.arch_names(before.focus)))
+    return found

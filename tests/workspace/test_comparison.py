@@ -9,7 +9,7 @@ from kcslice.workspace import baseline, difference
 from kcslice.workspace.changes import Comparison
 from kcslice.workspace.git import Repository
 from kcslice.workspace.revisions import WORKING_TREE, Revision
-from tests.cli.repositories import Checkout, kernel
+from tests.cli.repositories import Checkout, kernel, option
 
 FILES = ("arch/arm/Kconfig", "arch/x86/Kconfig", "drivers/Kconfig", "drivers/more")
 SIZE = 12
@@ -33,8 +33,10 @@ def entry(chance, index):
     blocks = [
         f"if {condition()}\n{text}endif\n",
         f'menu "m"\n\tdepends on {condition()}\nendmenu\n{text}',
+        f'choice\n\tprompt "c"\n\tdepends on {condition()}\n{option(f"O{index}")}{option(f"M{index}")}endchoice\n',
+        f'config O{index}\n\tint "i"\n\trange 1 5 if {condition()}\n\tdefault 9 if {condition()}\n',
         "",
-        *[text] * 4,
+        *[text] * 6,
     ]
     return chance.choice([*FILES, *FILES[2:]]), chance.choice(blocks)
 
@@ -49,7 +51,9 @@ def analyse(root):
     workspace = Workspace(root)
     findings, analysis = workspace.check().findings, workspace.analysis
     values = {
-        name: analysis.encoder.value(name).tri[0] for name in workspace.tree.definitions if analysis.is_known(name)
+        name: analysis.encoder.value(name).tri[0]
+        for name in workspace.tree.definitions
+        if analysis.is_known(name) and workspace.tree.is_boolean(name) and name[0] != "<"
     }
     return findings, {name: analysis.possible(on) for name, on in values.items()}
 
