@@ -16,6 +16,7 @@ Order = list[list[int]]
 """Groups of variables. Later groups are branched on first; within one VSADS chooses, or else the later variable."""
 
 _EXACT_FILL_DEGREE = 60
+_LONG = 12
 
 
 def projected_last(order: Order, shown: Container[int]) -> Order:
@@ -25,18 +26,16 @@ def projected_last(order: Order, shown: Container[int]) -> Order:
     ]
 
 
-def decompose(
-    clauses: Sequence[Sequence[int]], meter: Meter, last: Container[int] = (), long: int = 12, seed: int = 0
-) -> Order:
-    """The variables in `last` come after all others. Clauses of more than `long` literals are vertices."""
+def decompose(clauses: Sequence[Sequence[int]], meter: Meter, last: Container[int] = ()) -> Order:
+    """The variables in `last` come after all others."""
     variables = sorted({abs(literal) for clause in clauses for literal in clause})
-    random.Random(seed).shuffle(variables)
+    random.Random(0).shuffle(variables)
     index = {variable: i for i, variable in enumerate(variables)}
     graph = [0] * len(variables)
     for clause in clauses:
         members = [index[abs(literal)] for literal in clause]
         mask = sum(1 << i for i in members)
-        if len(clause) > long:
+        if len(clause) > _LONG:
             for i in members:
                 graph[i] |= 1 << len(graph)
             graph.append(mask)

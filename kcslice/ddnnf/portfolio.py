@@ -33,6 +33,7 @@ def compile_part(
 ) -> int:
     """The node of a connected formula without unit clauses. `fresh` gives unused variables."""
     variables = {abs(literal) for clause in clauses for literal in clause}
+    meter.require(len(variables) ** 2 // 4)  # Each variable has several masks over all the others.
     plans = _plans(Problem(clauses, variables & shown), fresh, techniques, meter)
     searches: list[tuple[Search, int]] = []
     turn = FIRST_STEPS + len(variables)

@@ -8,6 +8,7 @@ one sliced variable such as MODULES then holds a whole subsystem together. Here 
 unassigned, and no longer joins components. A component next to deferred variables compiles to a table that groups its
 projected assignments by the condition which they leave on those variables. The groups are disjoint, so multiplying
 tables, and merging groups whose conditions become equal once a variable is quantified, keeps the circuit deterministic.
+A flag that stands for a long clause is deferred in the same way, and then only the groups that force it are kept.
 
 The paper asks a SAT solver at every node. Nearly every answer is yes, so here the solver is asked only when a
 component has turned out to have no solution, and now and then besides. The search then returns to the first decision

@@ -50,18 +50,22 @@ class Meter:
     def check(self) -> None:
         """Report progress if it is due, and raise `ExhaustedError` if the budget is spent."""
         now = time.monotonic()
-        seconds, megabytes = self.budget.seconds, self.budget.megabytes
+        seconds = self.budget.seconds
         if seconds is not None and now - self._started >= seconds:
             raise ExhaustedError(f"the time budget of {seconds:g} s ran out")
         if now < self._next_report:
             return
         self._next_report = now + _REPORT_SECONDS
-        if megabytes is not None:
-            used = max(self.estimated_bytes, _resident_bytes() - self._resident_at_start)
-            if used > megabytes << 20:
-                raise ExhaustedError(f"the memory budget of {megabytes} MB ran out")
+        if self.budget.megabytes is not None:
+            self.require(max(self.estimated_bytes, _resident_bytes() - self._resident_at_start))
         if self._progress:
             self._progress()
+
+    def require(self, size: int) -> None:
+        """Raise `ExhaustedError` if so many bytes are more than the whole budget."""
+        megabytes = self.budget.megabytes
+        if megabytes is not None and size > megabytes << 20:
+            raise ExhaustedError(f"the memory budget of {megabytes} MB ran out")
 
 
 def _resident_bytes() -> int:

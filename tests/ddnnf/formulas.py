@@ -68,7 +68,10 @@ def columns(variables: list[int]) -> tuple[int, dict[int, int]]:
     rows = (1 << (1 << len(variables))) - 1
     masks = {}
     for place, variable in enumerate(variables):
-        masks[-variable] = rows // ((1 << (1 << place)) + 1)
+        mask = (1 << (1 << place)) - 1
+        for doubled in range(place + 1, len(variables)):
+            mask |= mask << (1 << doubled)
+        masks[-variable] = mask
         masks[variable] = rows ^ masks[-variable]
     return rows, masks
 

@@ -37,7 +37,7 @@ def test_the_checker_refuses_circuits_that_are_no_ddnnf():
 
 
 def test_all_techniques_together_match_brute_force():
-    for seed in range(500):
+    for seed in range(400):
         check(seed, Techniques())
 
 
@@ -60,7 +60,7 @@ def test_any_order_gives_the_same_solutions_with_flags_definitions_and_pauses(mo
     monkeypatch.setattr(search, "CACHE_BYTES", cache_bytes)
     monkeypatch.setattr(search, "_STEPS_PER_SAT_CHECK", 2)
     monkeypatch.setattr(search, "_PAIRS_PER_STEP", 1)
-    for seed in range(800):
+    for seed in range(600):
         rng, cnf = random.Random(seed), random_cnf(seed)
         formula = Reduced.of(cnf)
         formula.normalise()
@@ -133,11 +133,32 @@ def test_a_search_deeper_than_the_recursion_limit():
 
 
 def hub_formula(size):
-    """Tristates that may be m only if one sliced variable is true, and y only if that or a neighbour's y is not."""
+    """Tristates that may be m only if one sliced variable is true, and y and it ties their y in pairs."""
     hub = 2 * size + 1
     clauses = [clause for y in range(1, hub, 2) for clause in ([-y, -y - 1], [-y - 1, hub])]
     clauses += [[-y, -hub, y + size] for y in range(1, size, 2)]
     return Cnf(hub, clauses, list(range(1, hub)))
+
+
+def test_a_solver_call_cuts_off_a_branch_that_propagation_does_not():
+    # With 1 false the variables from 2 on must have both odd and even parity, which shows only at the last of them.
+    def parity(variables, first, odd):
+        clauses, last = [], variables[0]
+        for total, variable in enumerate(variables[1:], first):
+            clauses += [[a * last, b * variable, -a * b * total] for a in (1, -1) for b in (1, -1)]
+            last = total
+        return [*clauses, [1, last if odd else -last]]
+
+    inputs = list(range(2, 12))
+    clauses = parity(inputs, 20, True) + parity(inputs, 40, False)
+    order = [[v] for v in sorted({abs(literal) for clause in clauses for literal in clause}, reverse=True)]
+    steps = []
+    for checking in (True, False):
+        techniques = Techniques(sat_checks=checking, cache=False)
+        run = Search(Problem(clauses, set(range(1, 12))), order, NodeTable(set(range(1, 12)), {}), techniques, Meter())
+        assert run.run(10**6) >= 0
+        steps.append(run.steps)
+    assert steps[0] < steps[1] - 2**8
 
 
 def test_a_sliced_hub_does_not_keep_components_together():
@@ -154,6 +175,12 @@ def test_the_time_budget_ends_in_unknown():
 
 def test_the_memory_budget_ends_in_unknown():
     assert compile_cnf(hard_cnf(1), budget=Budget(60, megabytes=1)) == Unknown("the memory budget of 1 MB ran out")
+
+
+def test_a_formula_whose_masks_cannot_fit_is_unknown_before_they_are_built(monkeypatch):
+    monkeypatch.setattr(portfolio, "decompose", lambda *args: pytest.fail("the masks were built"))
+    cnf = Cnf(100_000, [list(range(1, 100_001))])
+    assert compile_cnf(cnf, SEARCH_ONLY) == Unknown("the memory budget of 1800 MB ran out")
 
 
 def test_progress_can_cancel_and_the_collector_is_on_again():

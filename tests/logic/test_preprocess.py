@@ -1,5 +1,6 @@
 import pytest
 
+from kcslice.logic import preprocess
 from kcslice.logic.budget import Meter
 from kcslice.logic.cnf import Cnf
 from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_sliced
@@ -18,7 +19,7 @@ def restored(formula, cnf):
     ties = [
         [sign * leader, -sign * x] for leader, group in formula.followers.items() for x in group for sign in (1, -1)
     ]
-    return Cnf(cnf.variables, formula.clauses + [[literal] for literal in formula.fixed] + ties, cnf.shown)
+    return Cnf(formula.unused - 1, formula.clauses + [[literal] for literal in formula.fixed] + ties, cnf.projected)
 
 
 @pytest.mark.parametrize("steps", [*([name] for name in STEPS), [*STEPS, *STEPS]], ids="-".join)
@@ -29,6 +30,19 @@ def test_the_projected_solutions_are_kept(steps):
         for step in steps:
             STEPS[step](formula)
         assert solutions(restored(formula, cnf)) == solutions(cnf), f"seed {seed}"
+
+
+def test_cutting_long_clauses_keeps_the_projected_solutions(monkeypatch):
+    monkeypatch.setattr(preprocess, "_LONGEST", 4)
+    monkeypatch.setattr(preprocess, "_PIECE", 3)
+    cut = 0
+    for seed in range(200):
+        cnf = random_cnf(seed)
+        formula = Reduced.of(cnf)
+        resolve_sliced(formula, Meter())
+        cut += formula.unused > cnf.variables + 1
+        assert solutions(restored(formula, cnf)) == solutions(cnf), f"seed {seed}"
+    assert cut > 20
 
 
 def test_normalising_propagates_units_to_the_end():
