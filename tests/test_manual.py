@@ -1,0 +1,39 @@
+"""What the manual shows is what happens."""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+import kcslice as package
+from kcslice.cli.main import COMMANDS
+
+PROJECT = Path(__file__).parent.parent
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+
+
+def test_the_api_example_runs_and_every_public_name_is_documented(monkeypatch):
+    monkeypatch.chdir(PROJECT)
+    page = PROJECT / "docs" / "api.md"
+    failed, attempted = doctest.testfile(str(page), module_relative=False)
+    assert (failed, attempted > 0) == (0, True)
+    assert [name for name in package.__all__ if f"`{getattr(package, name).__name__}" not in page.read_text()] == []
+
+
+def test_the_readme_shows_real_output(kcslice):
+    shown = re.search(r"```text\n(.*?)```", (PROJECT / "README.md").read_text(), re.DOTALL)[1]
+    assert shown in kcslice("check", cwd=PROJECT / "fixtures" / "gadget").stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_gives_an_example(command, kcslice):
+    done = kcslice(command, "--help", cwd=PROJECT)
+    assert done.returncode == 0
+    assert f"example:\n  kcslice {command}" in done.stdout
