@@ -18,8 +18,7 @@ from kcslice.output.counts import headline
 from kcslice.reading.model import is_stand_in
 from kcslice.reading.tree import Tree
 from kcslice.rules.wording import describe
-from kcslice.workspace.assumptions import Assumption
-from kcslice.workspace.implications import Implications
+from kcslice.workspace.consequences import Consequences
 from kcslice.workspace.ledger import Ledger
 from kcslice.workspace.occurrences import is_option
 from kcslice.workspace.subsystems import DEFAULT_SECONDS, Subsystem, Subsystems
@@ -31,6 +30,8 @@ _QUIET_SECONDS = 0.25
 """How long typing must pause before work starts again."""
 _SURVEY_FIRST_SECONDS = 1.0
 """How long after an edit its effect on other files goes before counting."""
+_REST_SECONDS = 1.0
+"""How long the editor must be quiet before the costliest work that nobody has asked for."""
 _MAX_WANTS = 16
 _MOST_AHEAD = 30
 """For so many of the edited file's options, the whole tree is searched for what they imply before anybody asks."""
@@ -66,7 +67,9 @@ class Worker:
         """The options of which all has been said. Of the sketched ones, at least what is quick has."""
         self._edited = ""
         """The file whose subsystem is kept compiled."""
-        self._implications: tuple[Tree, int, Implications] | None = None
+        self._consequences = Consequences()
+        self._rested = False
+        """Whether the editor has been quiet for a while since the last edit."""
 
     def receive(self, message: Update | Want) -> None:
         self._inbox.put(message)
@@ -105,7 +108,7 @@ class Worker:
         # Unless somebody is asking, a half-typed state is not worth any work.
         while self._counted and not self._wants and self._wait(_QUIET_SECONDS):
             pass
-        self._is_current, self._survey_seconds = True, 0.0
+        self._is_current, self._rested, self._survey_seconds = True, False, 0.0
         self._counted, self._sketched, self._studied, self._suspects, self._edited = {}, set(), set(), [], ""
         mirror, tree = self._mirror, self._mirror.tree()
         if tree:
@@ -140,6 +143,8 @@ class Worker:
         entries = tree.by_file.get(self._edited, [])
         ahead = [Want(self._edited, e.name) for e in entries if is_option(e) and tree.is_boolean(e.name)]
         yield from (partial(self._study, want, False) for want in ahead if want not in self._sketched)
+        if not self._rested:
+            yield self._rest
         yield from (partial(self._study, want, True) for want in ahead[:_MOST_AHEAD] if want not in self._studied)
 
     def _urgent_steps(self, tree: Tree) -> Iterator[Callable[[], None]]:
@@ -172,6 +177,10 @@ class Worker:
 
     # Steps
 
+    def _rest(self) -> None:
+        self._send(Busy(""))
+        self._rested = self._wait(_REST_SECONDS) is None
+
     def _survey(self) -> None:
         mirror, path, started = self._mirror, self._suspects[-1], time.monotonic()
         self._send(Busy("Checking other files", f"{len(self._suspects)} to go"))
@@ -201,7 +210,7 @@ class Worker:
 
     def _study(self, want: Want, whole_tree: bool) -> None:
         """Without `whole_tree`, only what is quick: why the option is dead, and what the d-DNNF says of it."""
-        self._send(Busy("Finding what follows from", want.name))
+        self._send(Busy("Finding what follows from", want.name) if want in self._wants else Busy(""))
         seconds = self._mirror.start.preferences.timeout
         meter = Meter(Budget(DEFAULT_SECONDS if seconds is None else seconds, None), self._yield_to_messages)
         subsystem, name = self._counted.get(want.path), want.name
@@ -215,7 +224,11 @@ class Worker:
                 if isinstance(subsystem, Subsystem) and name in subsystem.shares:
                     forced, together = subsystem.forced_by(name), subsystem.atomic_set(name)
                 if whole_tree and self._workspace.tree.defined_on(name) & arch:
-                    forced |= {n: left for n, left in self._beyond(name, arch, meter).items() if n not in forced}
+                    forced |= {
+                        n: left
+                        for n, left in self._consequences.of(self._workspace.tree, arch, name, meter).items()
+                        if n not in forced
+                    }
         except ExhaustedError as error:
             lines, is_final = [escape(f"What else it implies is unknown: {error}")], True
         self._sketched.add(want)
@@ -236,14 +249,3 @@ class Worker:
             return []
         finally:
             analysis.prover.meter = Meter()
-
-    def _beyond(self, name: str, arch: int, meter: Meter) -> dict[str, tuple[str, ...]]:
-        """What an option forces anywhere in the tree, first that which its own lines name."""
-        tree = self._workspace.tree
-        if self._implications is None or self._implications[:2] != (tree, arch):
-            self._implications = None  # Or two whole circuits would be held at once.
-            self._implications = tree, arch, Implications(tree, arch)
-        values = self._implications[2].of([Assumption(name, None)], False, meter).values
-        lines = [line for entry in tree.definitions[name] for line in (*entry.depends, *entry.properties)]
-        named = {other for line in lines for other in (*line.names, line.value)}
-        return dict(sorted(values.items(), key=lambda item: item[0] not in named))

@@ -96,9 +96,22 @@ class Worker:
                 self._check_documents()
             except SupersededError:
                 continue
+            except Exception as error:
+                self._recover(error)
             self._send(Busy(""))
             if self._ledger:
                 self._ledger.prepare_for_edits()
+
+    def _recover(self, error: Exception) -> None:
+        """Dying would also end navigation, for as long as the text that brings out the fault is there."""
+        traceback.print_exc()
+        with self._lock:
+            old, self._mirror, self._ledger, self._checked = self._mirror, Mirror(self._mirror.start), None, {}
+            self._mirror.apply(Update(old.revision, tuple(old.documents.values())))
+            for document in old.documents.values():
+                view = View(document, "", [], old.start.encoding, str)
+                note = diagnostics.note(view, "not-checked", f"this file is not checked: internal error: {error!r}")
+                self._send(Diagnostics(old.revision, document.uri, document.version, [note]))
 
     def _poll(self) -> None:
         if self._updated.is_set():
@@ -126,7 +139,7 @@ class Worker:
         with self._lock:
             self._poll()
             checked = self._checked.get(document.uri)
-            if checked and (checked[0], checked[1].document) == (revision, document):
+            if checked and checked[0] == revision and checked[1].document is document:
                 return
             view, tree, failure = self._mirror.view(document), self._mirror.tree(), self._mirror.failure
         report, items = Report(), []

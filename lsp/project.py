@@ -61,6 +61,7 @@ class Project:
         self._numbers = itertools.count()
         self._answers: dict[int, asyncio.Future[Any]] = {}
         self._progressed = asyncio.Event()
+        self._told: set[str] = set()
         self._stopped = False
         self._stalled = False
         """Whether the background worker keeps dying, so that no count is on its way."""
@@ -167,7 +168,8 @@ class Project:
     def _died(self, role: str, cause: str) -> None:
         self._editor.show_progress((id(self), role), Busy(""))
         message = f"kcslice's {role} worker keeps dying: {cause}. The log may say why"
-        if cause:
+        if cause and message not in self._told:
+            self._told.add(message)
             self._editor.show_error(message)
         if role == "foreground":
             self._fail_questions(KcsliceError(message) if cause else _WorkerDiedError())

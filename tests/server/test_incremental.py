@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import pytest
 
+from kcslice.logic.budget import Meter
 from kcslice.workspace import subsystems
+from kcslice.workspace.consequences import Consequences
 from kcslice.workspace.formulas import Formula
 from kcslice.workspace.ledger import Ledger
 from kcslice.workspace.subsystems import Subsystems
@@ -14,7 +16,7 @@ from kcslice.workspace.workspace import Workspace
 from tests.server.editor import until
 from tests.server.random_edits import HEADS, Typist
 
-SEEDS = range(int(os.environ.get("KCSLICE_EDIT_SEEDS", "8")))
+SEEDS = range(int(os.environ.get("KCSLICE_EDIT_SEEDS", "6")))
 EDITS = 25
 
 
@@ -38,6 +40,7 @@ def test_random_edits_give_what_a_fresh_start_gives(make_tree, seed):
     workspace, other = Workspace(root), Workspace(root)
     ledger, news, counts = Ledger(workspace, hints=True), Ledger(other, False, only_new=True), Subsystems(workspace)
     old = {finding.key for finding in Workspace(root).check(hints=False).findings}
+    consequences = Consequences()
     for step in range(EDITS):
         path = typist.edit()
         write(saved, path, typist.files[path])
@@ -57,6 +60,9 @@ def test_random_edits_give_what_a_fresh_start_gives(make_tree, seed):
             assert comparable(news.report(file).findings) == fresh_news, (step, file)
         subsystem = counts.around("mm/Kconfig", lambda: None)
         assert subsystem.shares == Subsystems(fresh).around("mm/Kconfig", lambda: None).shares, step
+        for name in list(subsystem.shares)[:2]:
+            implied = consequences.of(workspace.tree, subsystem.arch, name, Meter())
+            assert implied == Consequences().of(fresh.tree, subsystem.arch, name, Meter()), (step, name)
 
 
 async def test_a_burst_of_edits_leaves_the_server_with_the_diagnostics_of_a_fresh_one(make_tree, start_editor):

@@ -13,6 +13,7 @@ const SERVER_KEYS = [
   "select",
   "ignore",
   "hints",
+  "wholeTree",
   "inlayHints",
   "codeLens",
   "timeout",

@@ -51,7 +51,9 @@ export function writeJson(file, value) {
 
 function serve({ codeServer, vsix, scratch, settings, trusted }) {
   const data = path.join(scratch, "data");
-  writeJson(path.join(data, "User", "settings.json"), { ...QUIET_SETTINGS, ...settings });
+  writeJson(path.join(data, "User", "settings.json"), QUIET_SETTINGS);
+  // The browser is a remote client, so a setting that belongs to a machine counts only on the server's side.
+  writeJson(path.join(data, "Machine", "settings.json"), settings);
   const config = path.join(scratch, "code-server.yaml");
   fs.writeFileSync(config, "bind-addr: 127.0.0.1:0\nauth: none\n");
   const common = ["--config", config, "--user-data-dir", data, "--extensions-dir", path.join(scratch, "extensions")];
