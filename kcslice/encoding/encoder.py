@@ -12,6 +12,7 @@ from kcslice.encoding.comparison import compare
 from kcslice.encoding.dependencies import Dependencies, changed_names, deciding, dependency_lines, visibility_lines
 from kcslice.encoding.domains import Domains, is_unknown_name
 from kcslice.encoding.values import CONSTANTS, NO, YES, Cases, Tri, Value
+from kcslice.encoding.weakening import weakened
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
 from kcslice.logic.graph import components
 from kcslice.logic.variational import Dimension
@@ -247,7 +248,7 @@ class Encoder:
         else:
             selector = self.free_tri(("doubt" if "damaged" in line.entry.flags else "external", line.entry.path))
         force = self.meet(self.relax(line, 1, selector), self.applies(line))
-        return options.weakened(self, line, force) if self.semantics.weak_not_n else force
+        return weakened(self, line, force) if self.semantics.weak_not_n else force
 
     # Expressions
 

@@ -10,9 +10,8 @@ from kcslice.encoding.domains import is_unknown_name
 from kcslice.encoding.prompts import answer, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
-from kcslice.reading.expressions import Expression, conjuncts, probe_parts
+from kcslice.reading.expressions import probe_parts
 from kcslice.reading.model import SCALAR_TYPES, Property, is_choice
-from kcslice.reading.tree import Tree
 
 if TYPE_CHECKING:
     from kcslice.encoding.encoder import Encoder
@@ -84,41 +83,6 @@ def direct_dependency(encoder: Encoder, name: str) -> Tri:
                 constrained |= entry.arches
     unconstrained = encoder.present(tree.defined_on(name) & ~constrained)
     return encoder.highest([*tris, (unconstrained, unconstrained)])
-
-
-def weakened(encoder: Encoder, line: Property, force: Tri) -> Tri:
-    """The force of a bool's `select` or `imply` where its conditions' `X != n` is read as `X`, which may be m."""
-    tree = encoder.tree
-    if not tree.modules or "tristate" not in tree.types(str(line.value)) or "bool" not in tree.types(line.entry.name):
-        return force
-    conditions = [(outer, outer.value) for outer in dependency_lines(tree, line.entry)[0]] + [(line, line.condition)]
-    beside = [part for _, condition in conditions for part in conjuncts(condition)]
-    for source, condition in conditions:
-        weak = _without_m(tree, condition, False, beside)
-        if weak != condition:
-            high = encoder.relax(source, 0, encoder.expression(weak))[1]
-            applies = encoder.present(source.arches & tree.types(line.entry.name)["bool"])
-            force = force[0], encoder.circuit.both(force[1], encoder.circuit.either(high, -applies))
-    return force
-
-
-def _without_m(tree: Tree, expression: Expression, negated: bool, beside: list[Expression]) -> Expression:
-    """What is y when the rewritten expression is. `conf` first moves each `!` inwards; this part is under one if
-    `negated`. It also first joins `X = y || X = m` to `X != n`, and `X != n` with a conjunct `beside` it to `X = m`."""
-    if isinstance(expression, str):
-        return expression
-    operator, *operands = expression
-    equal, unequal, both, either = ("!=", "=", "||", "&&") if negated else ("=", "!=", "&&", "||")
-    if operator in ("!", "&&", "||"):
-        if operator == either:
-            operands = [o for o in operands if o[::2] != (equal, "m") or (equal, o[1], "y") not in operands]
-        beside = [*beside, *operands] if operator == both else []
-        return (operator, *(_without_m(tree, operand, negated != (operator == "!"), beside) for operand in operands))
-    name, other = operands
-    if (operator, other) != (unequal, "n") or "tristate" not in tree.types(name):
-        return expression
-    is_joined = (unequal, name, "y") in beside or (equal, name, "m") in beside
-    return expression if is_joined else (both, expression, (unequal, name, "m"))
 
 
 def first_default(encoder: Encoder, name: str, kind: str) -> Tri:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from kcslice.encoding.values import CONSTANTS, Tri
+from kcslice.encoding.weakening import weakened
 from kcslice.logic.circuit import TRUE, UNSTEADY
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ def promote(encoder: Encoder, tri: Tri, kind: str) -> Tri:
 
 def visibility(encoder: Encoder, name: str, kind: str) -> Tri:
     prompts = encoder.tree.lines_of(name, "prompt", encoder.arches)
-    visible = encoder.highest([encoder.applies(line) for line in prompts])
+    tris = [encoder.applies(line) for line in prompts]
+    if encoder.semantics.weak_not_n and kind == "tristate":
+        tris = [weakened(encoder, line, tri) for line, tri in zip(prompts, tris, strict=True)]
+    visible = encoder.highest(tris)
     if not prompts and any("transitional" in entry.flags for entry in encoder.tree.definitions[name]):
         visible = (TRUE, TRUE)  # Its value is read from the old `.config`, as if it had a prompt.
     return promote(encoder, visible, kind)

@@ -10,7 +10,7 @@ import pytest
 from kcslice.encoding.encoder import Encoder
 from kcslice.workspace.settings import Settings
 from kcslice.workspace.workspace import Workspace
-from tests.semantics.agreement import JUDGES, assert_agreement, configurations
+from tests.semantics.agreement import JUDGES, assert_agreement, configurations, untouched
 from tests.semantics.inputs import all_answers
 
 OLD = JUDGES[1:]
@@ -67,6 +67,15 @@ TREES = {
         config X; tristate
         config Y; tristate
         config Z; tristate
+        """,
+    ),
+    "not n over a choice that takes its member's type": (
+        JUDGES[1:3],
+        """
+        config T; tristate "p"
+        choice; prompt "p"; depends on T != n
+        config A; tristate "p"
+        endchoice
         """,
     ),
     "order of n, m and y": (
@@ -206,3 +215,9 @@ def test_what_an_absent_file_enables_is_not_dead(judge, short, generated):
     for line, dead in ("", ["X"]), ('source "$(GENERATED)"', []):
         findings = judge.workspace(kconfig(short.replace("HERE", line))).check().findings
         assert [finding.symbol for finding in findings] == dead
+
+
+def test_a_transitional_option_takes_its_value_from_the_input(make_tree):
+    tree = Workspace(make_tree(kconfig("config OLD; bool; transitional\nconfig NEW; def_bool OLD"))).tree
+    assert configurations(Encoder(tree, 1), ["OLD", "NEW"]) == {"nn", "yy"}
+    assert untouched(Encoder(tree, 1, base={"OLD": "y"}), ["NEW"]) == {"NEW": "y"}
