@@ -20,6 +20,8 @@ from kcslice.reading.expressions import atoms
 from kcslice.reading.model import Entry, Property, is_choice
 
 _FEW_SELECTORS = 3
+_BRIEF_ROUNDS = 30
+_BRIEF_OPTIONS = 300
 
 Goal = Callable[[Encoder], Sequence[int]]
 """Builds, with the encoder that it is given, the literals that cannot hold together."""
@@ -106,10 +108,13 @@ class _Relaxed(Encoder):
         return circuit.all(circuit.select(a, b, -b) for a, b in pairs)
 
 
-def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str = "") -> list[Fact]:
+def prove(
+    exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str = "", brief: bool = False
+) -> list[Fact]:
     """The facts, nearest first, from which it follows that the goal never holds on these architectures.
 
-    An option other than the `subject` that is dead there is taken as a fact and not proved again.
+    An option other than the `subject` that is dead there is taken as a fact and not proved again. With `brief`, a
+    proof that runs through hundreds of options, such as all boards of a project, is given up: nobody would read it.
     """
     relaxed = _Relaxed(exact, arches)
     circuit, goals = relaxed.circuit, list(goal(relaxed))
@@ -125,6 +130,7 @@ def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str 
             fact, ties[name] = Defined(name), relaxed.definition(name)
         solver.require(-relaxed.switch(fact), ties[name])
 
+    rounds = 0
     while solver.solve([*goals, *relaxed.switches.values()]):
         prover.meter.check()
         seen: set[int] = set()
@@ -135,7 +141,8 @@ def prove(exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str 
             reached.update(names)
             fresh += [name for name in names if name not in ties]
             needs = [ties[name] for name in names if name in ties]
-        if not fresh:
+        rounds += 1
+        if not fresh or (brief and (rounds > _BRIEF_ROUNDS or len(ties) > _BRIEF_OPTIONS)):
             return []
         # An option with hundreds of selectors brings in half the tree, so it waits until no other can help.
         weights = {name: len(exact.tree.selectors.get(name, ())) for name in fresh}

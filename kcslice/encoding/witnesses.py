@@ -39,6 +39,8 @@ class Witnesses:
     def __init__(self, encoder: Encoder, prover: Prover) -> None:
         self.encoder = encoder
         self.prover = prover
+        self._closed: dict[int, int] = {}
+        self._external: list[int] = []
         self._costs: dict[int, dict[int, int]] = {}
         self._foreign: list[tuple[int, str]] = []
         self._sorted = 0
@@ -51,20 +53,29 @@ class Witnesses:
         # A probe that asks which tool there is cannot succeed for all tools at once.
         return "unknown" if key[0] == "probe" and _WHICH_TOOL.match(key[1]) else key[0], key[1], False
 
-    def ordinary(self, unknown: bool, doubt: bool = False) -> list[int]:
+    def closed(self, literal: int) -> int:
+        """The literal where no absent file has a say. Questions about it need no `external` inputs to be given."""
+        if not self.encoder.tree.open:
+            return literal
+        return self.encoder.circuit.restrict(literal, lambda on: self.origin(on)[0] == "external", self._closed)
+
+    def ordinary(self, unknown: bool, doubt: bool = False, closed: bool = False) -> list[int]:
         """Inputs for a current toolchain on which every probe succeeds, and for no absent file having a say."""
         keys = self.encoder.circuit.keys
         for variable in islice(keys, self._sorted, None):
             who, _, picks = self.origin(variable)
-            if who not in USER_INPUTS and who != "variant":
+            if who == "external":
+                self._external.append(-variable)
+            elif who not in USER_INPUTS and who != "variant":
                 self._foreign.append((variable, "" if picks else who))
         self._sorted = len(keys)
         holds = {"probe": True, "unknown": unknown, "doubt": doubt}
-        return [variable if holds.get(who) else -variable for variable, who in self._foreign]
+        given = [variable if holds.get(who) else -variable for variable, who in self._foreign]
+        return given if closed and self.encoder.tree.open else given + self._external
 
     def unaided(self, doubt: bool = False) -> list[int]:
-        """The part of `ordinary` that leaves the toolchain open."""
-        return [on for on in self.ordinary(True, doubt) if self.origin(abs(on))[0] in ("external", "doubt")]
+        """The part of `ordinary` that leaves the toolchain open, for a goal that is `closed`."""
+        return [on for on in self.ordinary(True, doubt, True) if self.origin(abs(on))[0] in ("external", "doubt")]
 
     def example(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> list[int] | None:
         return self.prover.example([*goals, self.encoder.present(arch)], given, lambda on: self._cost(on, arch))

@@ -78,6 +78,22 @@ class Circuit:
             return self.either(-condition, then)
         return self.either(self.both(condition, then), self.both(-condition, otherwise))
 
+    def restrict(self, literal: int, is_false: Callable[[int], bool], known: dict[int, int]) -> int:
+        """The literal's function where some inputs are false. `known` may be kept for more calls with the same ones."""
+        stack = [abs(literal)]
+        while stack:
+            variable = stack.pop()
+            if variable in known:
+                continue
+            operands = self.gates[variable]
+            if not operands:
+                known[variable] = FALSE if variable != TRUE and is_false(variable) else variable
+            elif waiting := [abs(operand) for operand in operands if abs(operand) not in known]:
+                stack += variable, *waiting
+            else:
+                known[variable] = self.all([known[o] if o > 0 else -known[-o] for o in operands])
+        return known[literal] if literal > 0 else -known[-literal]
+
     def first(self, conditions: Iterable[int]) -> list[int]:
         """For each condition, that it is the first to hold; and last, that none does."""
         found, none = [], TRUE

@@ -9,6 +9,8 @@ from kcslice.logic.simulation import LANES, Simulation
 from kcslice.logic.solver import Solver
 
 _EXAMPLE_PATIENCE = 100_000
+_RARE = 4
+_WORTH_STEERING = 300
 
 
 class Prover:
@@ -19,6 +21,7 @@ class Prover:
         self.meter = meter or Meter()
         self.simulation = Simulation(circuit)
         self._verdicts: dict[tuple[int, ...], bool] = {}
+        self._steered: dict[int, list[int]] = {}
         self._rarities: dict[int, int] = {}
         self._solver: Solver | None = None
 
@@ -38,6 +41,17 @@ class Prover:
             found = search(self.circuit, literals, self._rarity)
             verdict = self._verdicts[literals] = self.solver().solve(literals) if found is None else bool(found)
         return verdict
+
+    def steer(self, literals: Sequence[int]) -> None:
+        """Has the simulation visit these literals, such as the boards of a long choice, which chance would miss."""
+        rare = [on for on in literals if on not in self._steered and self.simulation.lanes(on).bit_count() < _RARE]
+        if len(rare) < _WORTH_STEERING:
+            return
+        for literal in rare:
+            self.meter.check()
+            found = search(self.circuit, [literal], self._rarity, _EXAMPLE_PATIENCE) or ()
+            self._steered[literal] = [on for on in found if abs(on) in self.circuit.keys]
+        self.simulation = Simulation(self.circuit, [example for example in self._steered.values() if example])
 
     def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:
         """Input literals that alone make the goals true and agree with the `given` ones; None if there are none."""

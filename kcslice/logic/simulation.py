@@ -1,6 +1,7 @@
 """Evaluates a circuit on many random input vectors at once, each one bit of a Python integer."""
 
 import random
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 from kcslice.logic.circuit import UNSTEADY, Circuit
@@ -36,9 +37,17 @@ def _pool(odds: int) -> bytes:
 class Simulation:
     """Follows its circuit as that grows."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, examples: Sequence[Iterable[int]] = ()) -> None:
+        """Each example is some input literals. It gets vectors of its own, in which the other inputs stay random."""
         self.circuit = circuit
-        self.full = (1 << LANES) - 1
+        share = max(1, min(8, LANES // max(1, len(examples))))
+        self._bytes = _BYTES + min(LANES, share * len(examples) + 7) // 8 if examples else _BYTES
+        self._steered: dict[int, int] = {}
+        for index, example in enumerate(examples[:LANES]):
+            lanes = (1 << share) - 1 << share * index
+            for literal in example:
+                self._steered[literal] = self._steered.get(literal, 0) | lanes
+        self.full = (1 << 8 * self._bytes) - 1
         self.values = [0, self.full]
         self._generator = random.Random(0)
 
@@ -50,8 +59,10 @@ class Simulation:
                 for operand in operands:
                     value &= values[operand] if operand > 0 else values[-operand] ^ full
             else:
-                start = int(offset() * (_POOL_BITS // 8 - _BYTES))
-                value = int.from_bytes(_pool(min(odds.get(len(values), 0), 64))[start : start + _BYTES])
+                start = int(offset() * (_POOL_BITS // 8 - self._bytes))
+                value = int.from_bytes(_pool(min(odds.get(len(values), 0), 64))[start : start + self._bytes])
+                if self._steered:
+                    value = (value | self._steered.get(len(values), 0)) & ~self._steered.get(-len(values), 0)
             values.append(value)
 
     def lanes(self, literal: int) -> int:

@@ -101,8 +101,9 @@ class Analysis:
 
     def arches_surely(self, goal: int) -> int:
         """As `arches_where`, but not by the say of an absent file or of a line with an error."""
-        arches = self.arches_where(goal)
         tree, witnesses = self.tree, self.witnesses
+        goal = witnesses.closed(goal)
+        arches = self.arches_where(goal)
         if not (tree.open or tree.problems or self.encoder.cycles):
             return arches
         for doubt in (False, True) if tree.problems or self.encoder.cycles else (False,):
@@ -121,7 +122,8 @@ class Analysis:
         return prove(self.encoder, self.prover, goal, arches or self.encoder.arches, subject)
 
     def why_never(self, goal: Goal, arches: int = 0, subject: str = "") -> tuple[Related, ...]:
-        return describe(self.tree, self.proof(goal, arches), arches or self.encoder.arches, subject)
+        arches = arches or self.encoder.arches
+        return describe(self.tree, prove(self.encoder, self.prover, goal, arches, brief=True), arches, subject)
 
     def death(self, name: str, arches: int) -> list[Fact]:
         """The proof that an option is never on."""

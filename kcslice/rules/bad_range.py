@@ -71,7 +71,7 @@ def _is_foreign(analysis: Analysis, *lines: Property) -> bool:
 
 def _details(analysis: Analysis, line: Property, limit: Property, goal: int) -> dict[str, Any]:
     name, arch = line.entry.name, analysis.first_arch(analysis.arches_surely(goal))
-    witness = analysis.witnesses.find([goal], arch, analysis.witnesses.unaided())
+    witness = analysis.witnesses.find([analysis.witnesses.closed(goal)], arch, analysis.witnesses.unaided())
     verb = "can be" if analysis.possible(-goal, in_force(analysis.encoder, name, line.kind)[line]) else "is"
     if line is limit:
         message = f"`{analysis.text_of(line)}` of {name} {verb} reversed: its lower bound is above its upper one"

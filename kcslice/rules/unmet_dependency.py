@@ -32,9 +32,8 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
             force = encoder.highest([encoder.force(line) for line in lines])
             if all(circuit.plainly_implies(*pair) for pair in set(zip(force, allowed[target], strict=True))):
                 continue
-            goal = circuit.any(
-                way for way in excess(analysis, target, force, allowed[target]) if analysis.possible(way, here)
-            )
+            ways = map(analysis.witnesses.closed, excess(analysis, target, force, allowed[target]))
+            goal = circuit.any(way for way in ways if analysis.possible(way, here))
             if goal == FALSE or not all(map(analysis.is_known, [target, *(line.entry.name for line in lines)])):
                 continue
             if arches := analysis.arches_surely(goal):
@@ -58,7 +57,7 @@ def excess(analysis: Analysis, target: str, force: Tri, allowed: Tri) -> Iterato
 def _trigger(analysis: Analysis, goal: int, arches: int) -> tuple[str, Witness | None]:
     """The severity, and a witness: on an ordinary toolchain if there is one, and best one that assumes nothing."""
     witnesses, first = analysis.witnesses, analysis.first_arch(arches)
-    ordinary, contrary, best = witnesses.ordinary(True), witnesses.ordinary(False), None
+    ordinary, contrary, best = witnesses.ordinary(True, closed=True), witnesses.ordinary(False, closed=True), None
     for bit in [first, *(bit for bit in analysis.encoder.bits if bit & arches & ~first)]:
         # Neither value of a plain unknown is the ordinary one, so an error must show under both.
         if contrary == ordinary or witnesses.example([goal], bit, contrary) is not None:
@@ -76,7 +75,7 @@ def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, a
     for entry in tree.definitions[target]:
         for line in dependency_lines(tree, entry)[0] if entry.arches & arches else ():
             for part in conjuncts(line.value):
-                ways = excess(analysis, target, force, encoder.expression(part))
+                ways = map(analysis.witnesses.closed, excess(analysis, target, force, encoder.expression(part)))
                 if any(analysis.possible(goal, way, encoder.present(line.arches & arches)) for way in ways):
                     broken.append((line, part))
     missing = list(dict.fromkeys(part for _, part in broken))

@@ -88,6 +88,9 @@ class Check:
                 for entry in site:
                     if entry.name:
                         analysis.encoder.value(entry.name)
+            members = dict.fromkeys(e.name for site in self.sites for e in site if e.name in analysis.tree.choices)
+            long = [name for name in members if name in analysis.encoder.values]
+            analysis.prover.steer([analysis.witnesses.closed(analysis.encoder.value(name).tri[0]) for name in long])
             analysis.prover.simulation.update()
             tasks = [partial(run, rule, self.sites) for rule in self.rules if not RULES[rule].divisible]
             own, step = len(tasks), max(_SITES_PER_TASK, size // 20 + 1)
