@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 _CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _CONFLICT = re.compile(r"(<{7}|={7}|>{7}|\|{7})( |$)")
 
@@ -45,11 +46,13 @@ def read_text(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> str:
             data = file.read(status.st_size) if status.st_size else b""
     except OSError as error:
         raise UnreadableError(name, (error.strerror or str(error)).lower()) from None
+    except ValueError:
+        raise UnreadableError(name, "is no valid name of a file in this locale") from None
     return decode(data, name)
 
 
 def decode(data: bytes, name: str) -> str:
-    """Text with `\\n` line ends and no byte-order mark. What is not Unicode is taken as Latin-1."""
+    """Text with `\\n` line ends and no byte-order mark. Bytes that are not UTF-8 are taken as Latin-1."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -60,7 +63,7 @@ def decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise UnreadableError(name, f"is a binary file, or damaged {encoding.upper()}") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+        text = data.decode("utf-8", "surrogateescape").translate(_LATIN_1)
     if "\0" in text:
         raise UnreadableError(name, "is a binary file")
     return normalise(text)

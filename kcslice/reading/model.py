@@ -145,4 +145,4 @@ def is_stand_in(path: str) -> bool:
 
 
 def is_choice(name: str) -> bool:
-    return name[0] == "<"
+    return name[:1] == "<"

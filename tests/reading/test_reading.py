@@ -28,7 +28,8 @@ def test_definitions_properties_and_mentions_keep_their_places(make_tree):
 
 def test_nothing_of_a_tree_is_run_or_imported(kcslice, make_tree, monkeypatch):
     files = {
-        "Kconfig": "x := $(shell,touch ran)\nconfig A\n\tdef_bool $(shell,touch ran) || $(f,1)\nconfig B\n\tdef_bool !A\n",
+        "Kconfig": "x := $(shell,touch ran)\n"
+        "config A\n\tdef_bool $(shell,touch ran) || $(f,1)\nconfig B\n\tdef_bool !A\n",
         "kconfigfunctions.py": 'open("ran", "w")\nfunctions = {}\n',
     }
     root = make_tree(files)
@@ -131,6 +132,16 @@ def test_odd_names_of_the_root_and_links_to_it(gadget, name):
     root = gadget.rename(gadget.with_name(name))
     gadget.symlink_to(root)
     assert reported(opened(root)) == reported(opened(gadget / "drivers" / "bus" / "Kconfig")) == clean
+
+
+def test_one_stray_byte_leaves_the_other_characters_alone():
+    assert decode("Gerät ".encode() + b"\xa9", "Kconfig") == "Gerät ©"
+
+
+def test_a_locale_without_unicode(kcslice, make_tree):
+    root = make_tree('source "Gerät"\nmenu "Gerät"\ndepends on A && !A\nconfig B\n\tbool "b"\nendmenu\n')
+    done = kcslice("check", cwd=root, env={**os.environ, "LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"})
+    assert (done.returncode, "Traceback" in done.stderr, "cannot source" in done.stdout) == (1, False, True)
 
 
 def test_odd_names_in_a_source_line(make_tree):

@@ -9,58 +9,58 @@ from tests.reading.outcome import contents, findings, opened
 TOP = """\
 mainmenu "Sample"
 config MODULES
-	bool "Modules"
-	modules
+\tbool "Modules"
+\tmodules
 config BUS
-	tristate "Bus"
-	help
-	  Say Y here, if there is a BUS.
+\ttristate "Bus"
+\thelp
+\t  Say Y here, if there is a BUS.
 
-	  config is a word in this text too.
+\t  config is a word in this text too.
 config CORE
-	bool
-	depends on BUS
+\tbool
+\tdepends on BUS
 menu "Drivers"
-	depends on BUS
+\tdepends on BUS
 config SENSOR
-	tristate "Sensor" if BUS && !SLOW
-	select CORE
-	select TABLE
-	imply LOG
-	default m
+\ttristate "Sensor" if BUS && !SLOW
+\tselect CORE
+\tselect TABLE
+\timply LOG
+\tdefault m
 endmenu
 if !BUS
 config POLL
-	bool "Poll"
-	select TIMER
+\tbool "Poll"
+\tselect TIMER
 comment "No bus"
-	depends on POLL
+\tdepends on POLL
 source "sub/Kconfig"
 endif
 config TIMER
-	bool
-	depends on !BUS
+\tbool
+\tdepends on !BUS
 config TABLE
-	bool
+\tbool
 choice
-	prompt "Speed"
-	default FAST
+\tprompt "Speed"
+\tdefault FAST
 config FAST
-	bool "Fast"
+\tbool "Fast"
 config MEDIUM
-	bool "Medium"
+\tbool "Medium"
 config SLOW
-	bool "Slow"
+\tbool "Slow"
 endchoice
 config LOG
-	bool "Log"
-	depends on !FAST && !SLOW
+\tbool "Log"
+\tdepends on !FAST && !SLOW
 config LEVEL
-	int "Level"
-	range 1 9
-	default 3
+\tint "Level"
+\trange 1 9
+\tdefault 3
 config LOUD
-	def_bool LEVEL > 5 && TABLE && EXTRA != y
+\tdef_bool LEVEL > 5 && TABLE && EXTRA != y
 """
 SUB = 'config EXTRA\n\tbool "Extra"\n\tselect TIMER\n'
 DEAD = 'config NEVER\n\tbool "Never"\n\tdepends on OTHER && !OTHER\nconfig OTHER\n\tbool "Other"\n'
