@@ -81,6 +81,10 @@ class Dialect:
     stand_ins: tuple[StandIn, ...] = ()
     generated: tuple[str, ...] = ()
     """Patterns of files that a build puts into the tree. Where one is missing it is absent, and no error."""
+    originals: Mapping[str, str] = field(default_factory=dict)
+    """For the name of a generated file, that of the file beside it that it is made from, and that is read instead."""
+    embedded: Mapping[str, str] = field(default_factory=dict)
+    """For the suffix of files in another language, what starts each line of Kconfig in them."""
     optional: tuple[str, ...] = ()
     """Patterns of files, and of options named by an unknown, that a tree is complete without."""
     meant_dead: tuple[str, ...] = ("BROKEN",)

@@ -83,8 +83,7 @@ class Linker:
             return unit
         text = self.texts.get(path)
         if text is None:
-            text = self.sources.stand_ins.get(path) if is_stand_in(path) else None
-            text = self.texts[path] = self.files.read(path) if text is None else text
+            text = self.texts[path] = self.sources.text(path)
         lines = self._parsed.get(text)
         if lines is None:
             lines = self._parsed[text] = (self._cache or self._parser).parse(text)

@@ -134,8 +134,10 @@ PROFILES = (
             r"depends\b(?!\s+on\b)": "depends on",
             r"enable\b": "select",
             r"def_boolean\b": "def_bool",
+            r"INSERT$": 'orsource "*.c"',
         },
-        generated=("*/Config.in",),
+        originals={"Config.in": "Config.src"},
+        embedded={".c": "//config:"},
     ),
     Dialect(
         "zephyr",

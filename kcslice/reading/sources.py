@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from kcslice.reading.dialects import Dialect
 from kcslice.reading.files import Files, is_pattern
+from kcslice.reading.model import is_stand_in
 
 
 def source_line(path: str) -> str:
@@ -30,6 +31,17 @@ class Sources:
             self._stand_ins = {path: text for make in self._dialect.stand_ins for path, text in make(files).items()}
         return self._stand_ins
 
+    def text(self, path: str) -> str:
+        """The Kconfig in a file, at the lines and columns that it has there."""
+        if is_stand_in(path) and path in self.stand_ins:
+            return self.stand_ins[path]
+        text = self._files.read(path)
+        for suffix, mark in self._dialect.embedded.items():
+            if path.endswith(suffix):
+                lines, blank = text.split("\n"), " " * len(mark)
+                return "\n".join(blank + line[len(mark) :] if line.startswith(mark) else "" for line in lines)
+        return text
+
     def forget(self) -> None:
         """To be called when a file has come or gone."""
         self._stand_ins = None
@@ -45,6 +57,10 @@ class Sources:
         folder = posixpath.dirname(origin) if keyword in ("rsource", "orsource") else dialect.base
         path = files.name(posixpath.join(folder, written) if folder else written)
         self.wanted.add(path)
+        if dialect.originals and (name := dialect.originals.get(posixpath.basename(path))):
+            original = posixpath.join(posixpath.dirname(path), name)
+            if files.exists(original):
+                return [original]
         if is_pattern(written) and not files.exists(path) and (found := files.glob(path)):
             return found
         if keyword[0] == "o" or self.is_optional(path):

@@ -71,6 +71,14 @@ def test_busybox_has_older_words(make_tree):
     assert findings(opened(make_tree(files))) == [("dead-option", "D")]
 
 
+def test_busybox_is_read_from_its_c_files_before_a_build(make_tree):
+    comments = "".join(f"//config:{line}\n" for line in option("B", "depends on A && !A", "help", "Text").splitlines())
+    files = {"Config.in": "source libbb/Config.in\n", "coreutils/x": "", "archival/x": ""}
+    root = make_tree({**files, "libbb/Config.src": option("A") + "INSERT\n", "libbb/b.c": f"int b;\n{comments}int c;"})
+    [finding] = opened(root).check(hints=False).findings
+    assert (finding.symbol, finding.path, finding.line, finding.column) == ("B", "libbb/b.c", 2, 17)
+
+
 def test_keywords_of_older_and_newer_kernels(make_tree):
     text = (
         option("MODULES", "option modules")
