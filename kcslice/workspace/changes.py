@@ -1,20 +1,20 @@
 """Two revisions of a tree in one circuit, so that what they share is encoded and proved once."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
 from kcslice.errors import KcsliceError
-from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
+from kcslice.logic.budget import Budget, Meter, Progress
 from kcslice.reading.linker import OPTIONS
 from kcslice.rules.analysis import Analysis
 from kcslice.rules.catalogue import RULES
-from kcslice.rules.findings import Claim, Severity
+from kcslice.rules.findings import Claim, Finding, Severity
 from kcslice.workspace.baseline import Known, is_within, known, new_among, placeless
-from kcslice.workspace.checking import Check, Report, in_order, notes, touching
+from kcslice.workspace.checking import Check, Report, in_order, touching
 from kcslice.workspace.discovery import Layout, discover
 from kcslice.workspace.git import Repository
 from kcslice.workspace.processes import cores
@@ -89,33 +89,22 @@ class Comparison:
         if self.before is None:
             return self._check(self.after, settings, paths, hints).report(meter, jobs or cores(), on_rule)
 
-        def prove(check: Check) -> Iterator[Claim]:
-            for rule in check.rules:
-                meter.check()
-                if on_rule:
-                    on_rule(rule)
-                yield from check.claims(rule, check.sites)
+        before = self.before
 
-        report = Report(notes=notes(self.after.tree))
-        self.after.prover.meter = meter
-        try:
-            # A finding that seems new in the paths may have come from a changed file outside them.
-            claims = list(prove(self._check(self.after, settings, [*paths, *self.changed_files], hints)))
-            old = (
-                _known(self.before, prove(self._narrowed(self.before, claims, paths, hints)), claims) if claims else []
-            )
+        def sift(claims: list[Claim]) -> list[Finding]:
+            if not claims:
+                return []
+            earlier = self._narrowed(before, claims, paths, hints)
+            old = _known(before, earlier.claims(claims[0].rule, earlier.sites), claims)
             # Explaining costs the most, and is not needed for what is old even if it is as grave as it can be.
             worst = [Known(claim.key, _gravest(claim), self.after.tree.arch_names(claim.arches)) for claim in claims]
             doubtful = {placeless(item.key) for item in new_among(worst, old)}
             findings = in_order(self.after.finding(claim) for claim in claims if placeless(claim.key) in doubtful)
-            report.findings = [
-                f for f in new_among(findings, old) if is_within(f.path, paths) and (hints or f.severity != "hint")
-            ]
-        except ExhaustedError as error:
-            report.unknown = str(error)
-        finally:
-            self.after.prover.meter = Meter()
-        return report
+            return [finding for finding in new_among(findings, old) if is_within(finding.path, paths)]
+
+        # A finding that seems new in the paths may have come from a changed file outside them.
+        check = self._check(self.after, settings, [*paths, *self.changed_files], hints)
+        return check.report(meter, jobs or cores(), on_rule, sift)
 
     def _check(self, analysis: Analysis, settings: Settings, paths: Sequence[str], hints: bool) -> Check:
         check = Check(analysis, settings, paths, self._reach.names if self._reach else None, hints)
@@ -137,8 +126,7 @@ class Comparison:
         places = {claim.path for claim in claims} | {
             entry.path for entry in definitions if is_within(entry.path, paths)
         }
-        settings = replace(self.workspace.settings, select=tuple({claim.rule for claim in claims}))
-        check = self._check(before, settings, [*places, *self.changed_files], hints)
+        check = self._check(before, self.workspace.settings, [*places, *self.changed_files], hints)
         check.sites = [site for site in check.sites if site[0].kind not in OPTIONS or touching(site, symbols)]
         return check
 

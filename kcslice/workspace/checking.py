@@ -19,6 +19,7 @@ from kcslice.workspace.processes import share
 from kcslice.workspace.settings import Settings
 
 _SITES_PER_TASK = 1500
+_WORTH_A_FORK = 1000
 _MAX_JOBS = 4
 """Each process costs memory, and one of them has a third of the work."""
 
@@ -56,7 +57,14 @@ class Check:
             if wanted and not is_exempt(self.analysis.tree, claim, self.settings.exemptions):
                 yield claim
 
-    def report(self, meter: Meter, jobs: int, on_rule: Callable[[str], object] | None) -> Report:
+    def report(
+        self,
+        meter: Meter,
+        jobs: int,
+        on_rule: Callable[[str], object] | None,
+        sift: Callable[[list[Claim]], list[Finding]] | None = None,
+    ) -> Report:
+        """`sift` is given all claims of one rule, and explains those that it wants reported."""
         analysis, size = self.analysis, len(self.sites)
         report = Report(notes=notes(analysis.tree))
 
@@ -66,7 +74,8 @@ class Check:
                 meter.check()
                 if on_rule:
                     on_rule(rule)
-                found += map(analysis.finding, self.claims(rule, sites))
+                claims = self.claims(rule, sites)
+                found += sift(list(claims)) if sift else map(analysis.finding, claims)
             except ExhaustedError as error:
                 return found, str(error)
             return found, ""
@@ -93,11 +102,11 @@ class Check:
             analysis.prover.steer([analysis.witnesses.closed(analysis.encoder.value(name).tri[0]) for name in long])
             analysis.prover.simulation.update()
             tasks = [partial(run, rule, self.sites) for rule in self.rules if not RULES[rule].divisible]
-            own, step = len(tasks), max(_SITES_PER_TASK, size // 20 + 1)
+            own, step = len(tasks), max(_SITES_PER_TASK, size if sift else size // 20 + 1)
             for rule in reversed(self.rules):
                 if RULES[rule].divisible:
                     tasks += [partial(run, rule, self.sites[at : at + step]) for at in range(0, size, step)]
-            jobs = min(jobs, _MAX_JOBS) if size > 2 * _SITES_PER_TASK else 1
+            jobs = min(jobs, _MAX_JOBS) if size > _WORTH_A_FORK else 1
             for findings, unknown in share(tasks, own, jobs, keep_quiet):
                 report.findings += [finding for finding in findings if self.hints or finding.severity != "hint"]
                 report.unknown = report.unknown or unknown
