@@ -188,7 +188,8 @@ class Witnesses:
                 cost = cost + known if sign > 0 else min(cost, known)
                 index += 1
             else:
-                costs[node] = min(cost, _NEVER) if operands else self._input_cost(node)
+                # Each gate on the way adds a little, so that an option's own prompt goes before its selectors'.
+                costs[node] = min(cost + (cost > 0), _NEVER) if operands else self._input_cost(node)
         return costs[literal]
 
     def _arch_inputs(self, arch: int) -> list[int]:
@@ -199,9 +200,9 @@ class Witnesses:
     def _input_cost(self, literal: int) -> int:
         who, _, picks = self.origin(abs(literal))
         if who in USER_INPUTS:
-            return 0 if literal < 0 else 2 if who == "y" else 10
+            return 0 if literal < 0 else 20 if who == "y" else 100
         if who == "probe":
-            return 100 if literal > 0 else 1000
+            return 1000 if literal > 0 else 10_000
         if who == "unknown":
-            return 1000 if literal > 0 or not picks else 20
-        return 0 if literal < 0 else 5000
+            return 10_000 if literal > 0 or not picks else 200
+        return 0 if literal < 0 else 50_000
