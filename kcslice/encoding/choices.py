@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from kcslice.encoding.dependencies import is_extensible
 from kcslice.encoding.prompts import answer, changed, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
-from kcslice.reading.tree import Tree
 
 if TYPE_CHECKING:
     from kcslice.encoding.encoder import Encoder
@@ -130,7 +130,7 @@ def _preferences(encoder: Encoder, choice: str, candidates: dict[str, int], type
 def _defaults(encoder: Encoder, choice: str, candidates: dict[str, int], strays_only: bool = False) -> _Ranking:
     """A stray is a default that is no known member, and leaves all those n."""
     circuit, tree, ranked = encoder.circuit, encoder.tree, []
-    if tree.open and _is_extensible(tree, choice):
+    if tree.open and is_extensible(tree, choice):
         ranked.append(("", circuit.input(("external", f"a member of {choice[1:-1]}"))))
     for line in tree.lines_of(choice, "default", encoder.arches):
         name = str(line.value)
@@ -142,12 +142,3 @@ def _defaults(encoder: Encoder, choice: str, candidates: dict[str, int], strays_
             visible = circuit.input(("doubt", f"the default {name} of a choice"))
             ranked.append((name, circuit.both(visible, encoder.applies(line)[0])))
     return ranked
-
-
-def _is_extensible(tree: Tree, choice: str) -> bool:
-    """Whether an absent file can add members: by the choice's name, or because it is sourced inside the choice."""
-    return not choice.startswith("<choice of ") or any(
-        absent.path == entry.path and entry.line < absent.line < entry.end_line
-        for entry in tree.definitions[choice]
-        for absent in tree.absent
-    )

@@ -44,6 +44,15 @@ def visibility_lines(entry: Entry) -> list[Property]:
     return [line for block in entry.enclosing() for line in block.properties if line.kind == "visible"]
 
 
+def is_extensible(tree: Tree, choice: str) -> bool:
+    """Whether an absent file can add members: by the choice's name, or because it is sourced inside the choice."""
+    return not choice.startswith("<choice of ") or any(
+        absent.path == entry.path and entry.line < absent.line < entry.end_line
+        for entry in tree.definitions.get(choice, ())
+        for absent in tree.absent
+    )
+
+
 def reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | Entry]]:
     """Each name that an option's or choice's value is computed from, with the line that makes it so."""
     for entry in deciding(tree, name):
@@ -164,4 +173,5 @@ def changed_names(before: Tree, after: Tree) -> set[str]:
 
 def _meaning(tree: Tree, name: str) -> tuple[object, ...]:
     members = tuple((member.name, member.arches) for member in tree.members.get(name, ()))
-    return tuple(entry.meaning() for entry in tree.definitions.get(name, ())), members, tree.choices.get(name)
+    entries = tuple(entry.meaning() for entry in tree.definitions.get(name, ()))
+    return entries, members, tree.choices.get(name), is_choice(name) and is_extensible(tree, name)
