@@ -9,6 +9,7 @@ from kcslice.logic.simulation import LANES, Simulation
 from kcslice.logic.solver import Solver
 
 _EXAMPLE_PATIENCE = 100_000
+_STEERED_PATIENCE = 20_000
 _RARE = 4
 _WORTH_STEERING = 300
 
@@ -56,7 +57,18 @@ class Prover:
     def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:
         """Input literals that alone make the goals true and agree with the `given` ones; None if there are none."""
         self.meter.check()
-        found = search(self.circuit, [*goals, *given], cost, _EXAMPLE_PATIENCE + 40 * len(given))
+        patience = (_STEERED_PATIENCE if self._steered else _EXAMPLE_PATIENCE) + 40 * len(given)
+        found = search(self.circuit, [*goals, *given], cost, patience)
+        if found is None and self._steered:
+            # A long choice defeats the search and makes every cone large. So the solver that is loaded picks a member.
+            shared = self.solver()
+            if not shared.solve([*given, *goals]):
+                return None
+            needed = self.circuit.justify(goals, shared.holds, set())
+            picks = [literal for literal in needed if self.circuit.odds.get(literal, 0) > 0]
+            found = search(self.circuit, [*picks, *given, *goals], cost, patience)
+            if not found:
+                return needed
         if found is not None:
             return self.circuit.justify(goals, lambda literal: -literal not in found, set()) if found else None
         solver = Solver(self.circuit, self.meter)

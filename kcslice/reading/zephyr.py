@@ -11,6 +11,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial, reduce
+from typing import Any
 
 from kcslice.reading.dialects import Dialect, StandIn
 from kcslice.reading.files import Files
@@ -164,7 +165,7 @@ def _numbers(arguments: tuple[str, ...]) -> list[int]:
     return numbers
 
 
-def _folding(operation: Callable[[float, float], float]) -> Callable[..., str]:
+def _folding(operation: Callable[[Any, Any], float]) -> Callable[..., str]:
     return lambda *arguments: str(int(reduce(operation, _numbers(arguments))))
 
 

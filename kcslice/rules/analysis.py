@@ -104,7 +104,7 @@ class Analysis:
         tree, witnesses = self.tree, self.witnesses
         goal = witnesses.closed(goal)
         arches = self.arches_where(goal)
-        if not (tree.open or tree.problems or self.encoder.cycles):
+        if not witnesses.unaided():
             return arches
         for doubt in (False, True) if tree.problems or self.encoder.cycles else (False,):
             given = witnesses.unaided(doubt)
