@@ -110,7 +110,9 @@ class Dependencies:
     def _needs_modules(self, name: str) -> bool:
         tree = self.tree
         # An edge too many is harmless unless it closes a cycle, which takes a `modules` option that reads others.
-        if not self.successors(tree.modules or "") or "tristate" in tree.types(name) or is_choice(name):
+        if not self.successors(tree.modules or "") or "tristate" in tree.types(name):
+            return True
+        if any(self._needs_modules(member.name) for member in tree.members.get(name, ())):
             return True
         lines = list(tree.selectors.get(name, ()))
         for entry in tree.definitions.get(name, ()):

@@ -62,7 +62,7 @@ class Witnesses:
     def ordinary(self, unknown: bool, doubt: bool = False, closed: bool = False) -> list[int]:
         """Inputs for a current toolchain on which every probe succeeds, and for no absent file having a say."""
         keys = self.encoder.circuit.keys
-        for variable in islice(keys, self._sorted, None):
+        for variable in reversed(list(islice(reversed(keys), len(keys) - self._sorted))):
             who, _, picks = self.origin(variable)
             if who == "external":
                 self._external.append(-variable)

@@ -65,6 +65,12 @@ def test_nuttx_reads_generated_files_once_they_are_there(make_tree):
     assert (list(tree.definitions), tree.absent, tree.problems) == (["CHIP", "APP", "MORE"], [], [])
 
 
+def test_modules_may_hang_on_a_choice_as_in_nuttx(make_tree):
+    choice = f'choice\n\tprompt "Build"\n{option("FLAT")}{option("KERNEL", "select MODULES")}endchoice\n'
+    text = choice + "config MODULES\n\tbool\n\toption modules\n" + option("NEVER", "depends on FLAT && MODULES")
+    assert findings(opened(make_tree(text), dialect="nuttx")) == [("dead-option", "NEVER")]
+
+
 def test_busybox_has_older_words(make_tree):
     lines = option("A") + option("B", "requires A", "enable C") + option("C") + option("D", "depends B && !C")
     files = {"Config.in": "source libbb/Config.in\n", "libbb/Config.in": lines, "coreutils/x": "", "archival/x": ""}
