@@ -21,7 +21,7 @@ from kcslice.rules.wording import describe
 from kcslice.workspace.consequences import Consequences
 from kcslice.workspace.ledger import Ledger
 from kcslice.workspace.occurrences import is_option
-from kcslice.workspace.subsystems import DEFAULT_SECONDS, Subsystem, Subsystems
+from kcslice.workspace.subsystems import Subsystem, Subsystems
 from kcslice.workspace.workspace import Workspace
 
 _NICENESS = 3
@@ -32,6 +32,8 @@ _SURVEY_FIRST_SECONDS = 1.0
 """How long after an edit its effect on other files goes before counting."""
 _REST_SECONDS = 1.0
 """How long the editor must be quiet before the costliest work that nobody has asked for."""
+_STUDY_SECONDS = 60.0
+"""The first study also encodes a whole architecture."""
 _MAX_WANTS = 16
 _MOST_AHEAD = 30
 """For so many of the edited file's options, the whole tree is searched for what they imply before anybody asks."""
@@ -106,7 +108,7 @@ class Worker:
         if self._is_current:
             return
         # Unless somebody is asking, a half-typed state is not worth any work.
-        while self._counted and not self._wants and self._wait(_QUIET_SECONDS):
+        while self._edited and not self._wants and self._wait(_QUIET_SECONDS):
             pass
         self._is_current, self._rested, self._survey_seconds = True, False, 0.0
         self._counted, self._sketched, self._studied, self._suspects, self._edited = {}, set(), set(), [], ""
@@ -212,7 +214,7 @@ class Worker:
         """Without `whole_tree`, only what is quick: why the option is dead, and what the d-DNNF says of it."""
         self._send(Busy("Finding what follows from", want.name) if want in self._wants else Busy(""))
         seconds = self._mirror.start.preferences.timeout
-        meter = Meter(Budget(DEFAULT_SECONDS if seconds is None else seconds, None), self._yield_to_messages)
+        meter = Meter(Budget(_STUDY_SECONDS if seconds is None else seconds, None), self._yield_to_messages)
         subsystem, name = self._counted.get(want.path), want.name
         arch = self._workspace.arch_for([want.path])
         forced: dict[str, tuple[str, ...]] = {}

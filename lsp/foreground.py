@@ -18,6 +18,7 @@ from kcslice_lsp.worker import Send, SupersededError, start_collecting
 
 from kcslice.errors import KcsliceError
 from kcslice.logic.budget import Budget
+from kcslice.reading.model import is_stand_in
 from kcslice.rules.findings import Finding
 from kcslice.text import UnreadableError, read_text
 from kcslice.workspace.checking import Report
@@ -175,7 +176,7 @@ class Worker:
             return
         self._sources, origin = sources, None
         if tree and not self._origin_sent:
-            self._origin_sent, origin = True, dict(tree.texts)
+            self._origin_sent, origin = True, {path: text for path, text in tree.texts.items() if not is_stand_in(path)}
             start_collecting()
             # What an unsaved buffer brings is news, even if the buffer was there from the start.
             for document in documents:

@@ -6,7 +6,8 @@ from kcslice.text import printable
 
 # An underscore inside a word means nothing. A colon, `@` or dot is special only where it could make a link.
 _SPECIAL = re.compile(
-    r"[\\`*\[\]<>~$@]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|^[#+=-]|^\d+[.)](?=\s|$)", re.IGNORECASE
+    r"[\\`*\[\]~$@]|<(?![\s\d=])|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|^[#+=>-]|^\d+[.)](?=\s|$)",
+    re.IGNORECASE,
 )
 _MARKUP = re.compile(r"\\(.)|\*\*|(`+) ?(.*?) ?\2")
 

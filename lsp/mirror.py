@@ -46,10 +46,15 @@ class Mirror:
             if (closed := self.documents.pop(uri, None)) and closed.kind == "kconfig" and self.workspace:
                 self.workspace.use_disk(closed.path)
         for document in update.documents:
-            self.documents.pop(document.uri, None)
+            was_open = self.documents.pop(document.uri, None) is not None
             self.documents[document.uri] = document
             if document.kind == "kconfig" and self.workspace:
-                self.workspace.set_text(document.path, document.text)
+                name = self.name(document.path)
+                if was_open and name not in self.workspace.reader.linker.wanted:
+                    # The workspace would take it for a new file, and link the whole tree again at each keystroke.
+                    self._files.overlay[name] = normalise(document.text)
+                else:
+                    self.workspace.set_text(name, document.text)
         if self.workspace:
             self.workspace.files_changed(update.on_disk)
 

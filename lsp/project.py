@@ -61,6 +61,7 @@ class Project:
         self._numbers = itertools.count()
         self._answers: dict[int, asyncio.Future[Any]] = {}
         self._progressed = asyncio.Event()
+        self._last_want: tuple[int, Want] | None = None
         self._told: set[str] = set()
         self._stopped = False
         self._stalled = False
@@ -132,11 +133,14 @@ class Project:
 
     async def wait_for(self, want: Want, is_enough: Callable[[], bool]) -> None:
         """Has the background worker turn to this, and waits until enough is there or nothing will come."""
-        asked = None
+        renewed = None
         while not self._stopped:
-            if self._background and not self.is_complete(want) and asked != self._revision:
-                asked = self._revision
-                self._background.send(want)
+            if self._background and not self.is_complete(want) and renewed != self._revision:
+                renewed = self._revision
+                # A message interrupts the worker, so asking again and again would keep it from ever answering.
+                if self._last_want != (self._revision, want):
+                    self._last_want = self._revision, want
+                    self._background.send(want)
             if is_enough() or self._stalled:
                 return
             await self._progressed.wait()

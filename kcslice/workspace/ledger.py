@@ -9,7 +9,7 @@ from kcslice.logic.prover import Prover
 from kcslice.reading.linker import Unit
 from kcslice.reading.model import Entry
 from kcslice.rules.analysis import Analysis
-from kcslice.rules.findings import Finding
+from kcslice.rules.findings import Claim, Finding
 from kcslice.workspace import checking
 from kcslice.workspace.checking import Report
 from kcslice.workspace.workspace import Workspace
@@ -17,10 +17,14 @@ from kcslice.workspace.workspace import Workspace
 
 @dataclass
 class _Clean:
-    """A file without findings. It stays so while it is linked as it was and no name in it is affected."""
+    """A file without findings. It stays so while it means what it did and no name in it is affected."""
 
     units: list[Unit]
     names: set[str] = field(default_factory=set)
+
+
+def _meaning(units: list[Unit]) -> list[object]:
+    return [(u.problems, [item.meaning() for item in u.items if isinstance(item, Entry)]) for u in units]
 
 
 class Ledger:
@@ -37,7 +41,8 @@ class Ledger:
         self._reports: dict[str, Report] = {}
         """Of the files that have findings. An explanation can cite any line, so these last for one tree only."""
         self._origin: Analysis | None = None
-        self._old: dict[str, set[tuple[str, str, str, str]]] = {}
+        self._old_claims: dict[str, list[Claim]] = {}
+        self._old: set[tuple[str, ...]] = set()
         if only_new:
             tree = self.analysis.tree
             encoder = Encoder(tree, tree.everywhere, base={})
@@ -50,13 +55,18 @@ class Ledger:
         analysis, affected = self._workspace.analysis, self._workspace.take_affected()
         if analysis is self.analysis:
             return
-        self.analysis, self._reports = analysis, {}
+        texts, self.analysis, self._reports = self.analysis.tree.texts, analysis, {}
         self._units = self._units_by_file()
-        self._clean = {
-            path: clean
-            for path, clean in self._clean.items()
-            if affected is not None and clean.units == self._units.get(path) and affected.isdisjoint(clean.names)
-        }
+        before, self._clean = self._clean, {}
+        for path, clean in before.items():
+            units = self._units.get(path)
+            if units is None or affected is None or not affected.isdisjoint(clean.names):
+                continue
+            # A file is also linked anew when one that it sources changes, or when any file comes or goes.
+            if units == clean.units or (
+                texts[path] == analysis.tree.texts[path] and _meaning(units) == _meaning(clean.units)
+            ):
+                self._clean[path], clean.units = clean, units
 
     def prepare_for_edits(self) -> None:
         """Builds the tables that the first edit would otherwise have to wait for."""
@@ -71,22 +81,20 @@ class Ledger:
         if self.is_clean(path):
             return Report()
         if path not in self._reports:
-            report, claimed = Report(), False
+            report = Report()
             provers = [analysis.prover for analysis in (self.analysis, self._origin) if analysis]
             meter = Meter(budget, progress)
             for prover in provers:
                 prover.meter = meter
             try:
-                for finding in self._findings(path, progress or (lambda: None)):
-                    claimed = True
-                    if self._hints or finding.severity != "hint":
-                        report.findings.append(finding)
+                found = self._findings(path, progress or (lambda: None))
+                report.findings += (finding for finding in found if self._hints or finding.severity != "hint")
             except ExhaustedError as error:
                 report.unknown = str(error)
             finally:
                 for prover in provers:
                     prover.meter = Meter()
-            if not claimed and not report.unknown:
+            if not report.findings and not report.unknown:
                 self._mark_clean(path)
                 return report
             report.findings = checking.in_order(report.findings)
@@ -97,11 +105,23 @@ class Ledger:
         settings = self._workspace.settings
         for claim in checking.claims(self.analysis, settings, [path], None, self._hints, lambda _: progress()):
             progress()
-            if self._origin and path not in self._old:
-                claims = checking.claims(self._origin, settings, [path], None, self._hints, lambda _: progress())
-                self._old[path] = {old.key for old in claims}
-            if claim.key not in self._old.get(path, ()):
+            if not self._is_old(claim, progress):
                 yield self.analysis.finding(claim)
+
+    def _is_old(self, claim: Claim, progress: Progress) -> bool:
+        """What was only a hint, such as an option that was dead on purpose, is news once it is more."""
+        origin, settings = self._origin, self._workspace.settings
+        if origin is None:
+            return False
+        if claim.path not in self._old_claims:
+            claims = checking.claims(origin, settings, [claim.path], None, self._hints, lambda _: progress())
+            self._old_claims[claim.path] = list(claims)
+        if claim.key not in self._old:
+            alike = (old for old in self._old_claims[claim.path] if old.key == claim.key)
+            if not any(self._hints or origin.finding(old).severity != "hint" for old in alike):
+                return False
+            self._old.add(claim.key)
+        return True
 
     def _units_by_file(self) -> dict[str, list[Unit]]:
         found: dict[str, list[Unit]] = {}

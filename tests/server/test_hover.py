@@ -116,7 +116,7 @@ async def test_text_from_a_tree_stays_text(start_editor, make_tree):
         capabilities.text_document.hover.content_format = [types.MarkupKind.PlainText]
 
     for adjust, expected in [
-        (None, r"**\_\_A\_\_** bool · \[click\](command:x) \<b\>|\# !\[i\](https\://example.org) \`a\` \&lt;"),
+        (None, r"**\_\_A\_\_** bool · \[click\](command:x) \<b>|\# !\[i\](https\://example.org) \`a\` \&lt;"),
         (plain_text_only, "__A__ bool · [click](command:x) <b>|# ![i](https://example.org) `a` &lt;"),
     ]:
         editor = await start_editor(root, adjust=adjust)

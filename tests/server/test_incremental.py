@@ -16,7 +16,8 @@ from kcslice.workspace.workspace import Workspace
 from tests.server.editor import until
 from tests.server.random_edits import HEADS, Typist
 
-SEEDS = range(int(os.environ.get("KCSLICE_EDIT_SEEDS", "6")))
+SEEDS = sorted({*range(int(os.environ.get("KCSLICE_EDIT_SEEDS", "3"))), 7, 19, 109})
+"""The last three each once showed a fault."""
 EDITS = 25
 
 
@@ -160,7 +161,10 @@ def test_an_edit_leaves_the_files_alone_that_it_cannot_affect(gadget):
     ledger = Ledger(workspace, hints=False, only_new=True)
     workspace.set_text("net/Kconfig", workspace.tree.texts["net/Kconfig"] + '\nconfig NEW\n\tbool "New"\n')
     ledger.advance()
-    assert {path for path in workspace.tree.texts if not ledger.is_clean(path)} == {"Kconfig", "net/Kconfig"}
+    assert {path for path in workspace.tree.texts if not ledger.is_clean(path)} == {"net/Kconfig"}
+    workspace.set_text("not/sourced", "")
+    ledger.advance()
+    assert {path for path in workspace.tree.texts if not ledger.is_clean(path)} == {"net/Kconfig"}
 
 
 def test_a_sourced_file_follows_the_block_around_it_as_that_loses_its_end_and_gets_it_back(make_tree):
