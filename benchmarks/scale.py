@@ -52,8 +52,8 @@ def measure(root: Path, command: list[str]) -> tuple[float, float]:
             stdout=subprocess.DEVNULL,
         )
         _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) not in (0, 1):
-        sys.exit(f"kcslice {' '.join(command)} failed in {root}")
+    if (code := os.waitstatus_to_exitcode(status)) not in (0, 1):
+        sys.exit(f"kcslice {' '.join(command)} ended with status {code} in {root}")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from kcslice.workspace.implications import Implied
     from kcslice.workspace.slices import Slice
 
+_ENTRIES_PER_MEGABYTE = 20
 _SPARE_GATES = 100_000
 
 
@@ -189,6 +190,10 @@ class Workspace:
     ) -> Report:
         """The findings in these files and folders, judged against the whole tree. `jobs=None` uses all cores."""
         meter, scope = Meter(budget, progress), self.scope(paths)
+        if DEFAULT_BUDGET.megabytes and meter.budget.megabytes == DEFAULT_BUDGET.megabytes:
+            # A check's memory is in step with the tree, so the usual bound grows for trees far larger than Linux.
+            megabytes = max(DEFAULT_BUDGET.megabytes, len(self.tree.entries) // _ENTRIES_PER_MEGABYTE)
+            meter.budget = Budget(meter.budget.seconds, megabytes)
         return Check(self.analysis, self.settings, scope, names, hints).report(meter, jobs or cores(), on_rule)
 
     def _assumptions(self, assume: "Assumed | None", paths: Sequence[str] = ()) -> tuple[list["Assumption"], int]:
