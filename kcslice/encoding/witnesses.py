@@ -13,10 +13,10 @@ from itertools import compress, islice
 from typing import Any
 
 from kcslice.encoding.encoder import Encoder
-from kcslice.logic.circuit import TRUE
+from kcslice.logic.circuit import FALSE, TRUE
 from kcslice.logic.prover import Prover
 from kcslice.reading.expressions import atoms, probe_parts
-from kcslice.reading.model import is_choice
+from kcslice.reading.model import GUARD, is_choice
 
 USER_INPUTS = ("on", "y", "answered", "text")
 _WHICH_TOOL = re.compile(r'test "\$\(.*\)" !?= ')
@@ -40,6 +40,7 @@ class Witnesses:
         self.encoder = encoder
         self.prover = prover
         self._closed: dict[int, int] = {}
+        self._provided: dict[int, int] = {}
         self._external: list[int] = []
         self._costs: dict[int, dict[int, int]] = {}
         self._foreign: list[tuple[int, str]] = []
@@ -57,7 +58,22 @@ class Witnesses:
         """The literal where no absent file has a say. Questions about it need no `external` inputs to be given."""
         if not self.encoder.tree.open:
             return literal
-        return self.encoder.circuit.restrict(literal, lambda on: self.origin(on)[0] == "external", self._closed)
+        return self.encoder.circuit.restrict(
+            literal, lambda on: FALSE if self.origin(on)[0] == "external" else on, self._closed
+        )
+
+    def provided(self, literal: int) -> int:
+        """The literal where absent files turn on every name that is defined nowhere, and do nothing else."""
+        circuit, defined = self.encoder.circuit, self.encoder.tree.definitions
+
+        def value(variable: int) -> int:
+            who, name, _ = self.origin(variable)
+            if who != "external":
+                return variable
+            is_missing = isinstance(name, str) and name not in defined and not name.startswith(GUARD)
+            return TRUE if is_missing and circuit.keys[variable] == (who, name) else FALSE
+
+        return circuit.restrict(literal, value, self._provided) if self.encoder.tree.open else literal
 
     def ordinary(self, unknown: bool, doubt: bool = False, closed: bool = False) -> list[int]:
         """Inputs for a current toolchain on which every probe succeeds, and for no absent file having a say."""
@@ -123,11 +139,15 @@ class Witnesses:
         lanes = {literal: kept[key] for key in keys for literal in groups[key]} | dict.fromkeys(fixed, full)
 
         def inputs(variable: int) -> int:
-            who, _, _ = self.origin(variable)
+            who, _, picks = self.origin(variable)
             rest = 0
             if who not in USER_INPUTS and who != "variant" and (who != "external" or variable in lanes):
                 # The first toolchain has everything, the second nothing.
                 bits = random.Random(str(self.encoder.circuit.keys[variable])).getrandbits(_TOOLCHAINS) & ~2 | 1
+                if picks:
+                    # Each value of an unknown text gets its turn; chance would rarely reach the later ones.
+                    _, number, index = self.encoder.circuit.keys[variable]  # type: ignore[misc]
+                    bits = sum(1 << lane for lane in range(_TOOLCHAINS) if lane % number == index)
                 rest = bits * (full // block)
             return (rest | lanes.get(variable, 0)) & ~lanes.get(-variable, 0)
 

@@ -78,8 +78,8 @@ class Circuit:
             return self.either(-condition, then)
         return self.either(self.both(condition, then), self.both(-condition, otherwise))
 
-    def restrict(self, literal: int, is_false: Callable[[int], bool], known: dict[int, int]) -> int:
-        """The literal's function where some inputs are false. `known` may be kept for more calls with the same ones."""
+    def restrict(self, literal: int, value: Callable[[int], int], known: dict[int, int]) -> int:
+        """The literal's function with each input replaced by its `value`. `known` may be kept for the same values."""
         stack = [abs(literal)]
         while stack:
             variable = stack.pop()
@@ -87,7 +87,7 @@ class Circuit:
                 continue
             operands = self.gates[variable]
             if not operands:
-                known[variable] = FALSE if variable != TRUE and is_false(variable) else variable
+                known[variable] = TRUE if variable == TRUE else value(variable)
             elif waiting := [abs(operand) for operand in operands if abs(operand) not in known]:
                 stack += variable, *waiting
             else:

@@ -10,6 +10,8 @@ from kcslice.reading.expressions import Expression
 
 BOOLEAN_TYPES = ("bool", "tristate")
 SCALAR_TYPES = ("int", "hex", "string")
+GUARD = "__"
+"""Starts a name that text standing in for a generated file leaves undefined, for what is possible but unusual."""
 
 
 @dataclass(frozen=True, order=True)

@@ -15,6 +15,7 @@ from typing import Any
 
 from kcslice.reading.dialects import Dialect, StandIn
 from kcslice.reading.files import Files
+from kcslice.reading.model import GUARD
 from kcslice.reading.sources import source_line
 
 _KEY = re.compile(r"""^( *)(- +)?(\w+): *["']?([\w.-]*)""", re.MULTILINE)
@@ -116,7 +117,12 @@ def _board_files(only: str, files: Files) -> dict[str, str]:
         for symbol in symbols:
             choice += f"config BUILD_FOR_{symbol}", f'bool "{symbol.lower()}"'
             own += f"config BOARD_{symbol}", f"def_bool y if BUILD_FOR_{symbol}"
-    choice += "config BUILD_FOR_ANOTHER_BOARD", 'bool "A board from elsewhere"', "depends on ANOTHER_BOARD", "endchoice"
+    choice += (
+        "config BUILD_FOR_ANOTHER_BOARD",
+        'bool "A board from elsewhere"',
+        f"depends on {GUARD}ANOTHER",
+        "endchoice",
+    )
     return {
         f"$(KCONFIG_BOARD_DIR)/Kconfig.{only or '$(BOARD)'}": "\n".join(choice + own),
         "$(KCONFIG_BOARD_DIR)/Kconfig": "\n".join(plain),
@@ -141,7 +147,7 @@ def _other_files(files: Files) -> dict[str, str]:
     )
     lines = ['osource "$(ZEPHYR_MODULE_DIR)/zephyr/Kconfig"']
     for name, path in _modules(files).items():
-        lines += f"if !WITHOUT_{name}_MODULE", source_line(path), f"config ZEPHYR_{name}_MODULE", "def_bool y", "endif"
+        lines += f"if !{GUARD}WITHOUT_{name}", source_line(path), f"config ZEPHYR_{name}_MODULE", "def_bool y", "endif"
     texts["$(KCONFIG_BINARY_DIR)/Kconfig.modules"] = "\n".join(lines)
     for file in ("Kconfig", "Kconfig.defconfig"):
         lines = ['osource "$(ZEPHYR_SDK_INSTALL_DIR)/cmake/zephyr/Kconfig"']

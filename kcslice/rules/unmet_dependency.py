@@ -32,8 +32,13 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
             force = encoder.highest([encoder.force(line) for line in lines])
             if all(circuit.plainly_implies(*pair) for pair in set(zip(force, allowed[target], strict=True))):
                 continue
-            ways = map(analysis.witnesses.closed, excess(analysis, target, force, allowed[target]))
-            goal = circuit.any(way for way in ways if analysis.possible(way, here))
+            # What an absent file defines, such as a board's devicetree, may be just what meets the dependency.
+            closed, provided = analysis.witnesses.closed, analysis.witnesses.provided
+            goal = circuit.any(
+                closed(way)
+                for way in excess(analysis, target, force, allowed[target])
+                if analysis.possible(closed(way), here) and analysis.possible(provided(way), here)
+            )
             if goal == FALSE or not all(map(analysis.is_known, [target, *(line.entry.name for line in lines)])):
                 continue
             if arches := analysis.arches_surely(goal):
@@ -72,7 +77,11 @@ def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, a
     tree, encoder, target = analysis.tree, analysis.encoder, str(lines[0].value)
     severity, witness = _trigger(analysis, goal, arches)
     broken: list[tuple[Property, Expression]] = []
-    for entry in tree.definitions[target]:
+    entries = tree.definitions[target]
+    if encoder.semantics.kconfiglib:
+        # Hundreds of boards may add a default to an option. Only its real definitions tell what it needs.
+        entries = [entry for entry in entries if entry.type and encoder.dependency(entry)[0] != FALSE] or entries
+    for entry in entries:
         for line in dependency_lines(tree, entry)[0] if entry.arches & arches else ():
             for part in conjuncts(line.value):
                 ways = map(analysis.witnesses.closed, excess(analysis, target, force, encoder.expression(part)))

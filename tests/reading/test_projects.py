@@ -153,7 +153,8 @@ ZEPHYR = {
     "boards/acme/kit/Kconfig.kit": "config BOARD_KIT\n\tselect SOC_DUO\n",
     "boards/acme/kit/Kconfig.defconfig": "configdefault SIZE\n\tdefault 4\n",
     "boards/acme/mini/board.yml": "boards:\n- name: mini\n  socs:\n  - name: solo\n",
-    "boards/acme/mini/Kconfig.mini": "config BOARD_MINI\n\tselect SOC_SOLO\n",
+    "boards/acme/mini/Kconfig.mini": "config BOARD_MINI\n\tselect SOC_SOLO\n\tselect TIMER\n"
+    "config TIMER\n\tbool\n\tdepends on DT_HAS_TIMER\n",
 }
 
 
