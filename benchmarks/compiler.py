@@ -24,7 +24,7 @@ from kcslice import Settings, Workspace
 from kcslice.ddnnf.techniques import Techniques
 from kcslice.logic.dimacs import format_dimacs, read_dimacs
 
-PARTS = ("folders", "models", "atomic-sets", "files", "ablation")
+PARTS = ("folders", "models", "atomic-sets", "files", "ablation", "hard")
 FOLDERS = ("drivers/nvme", "mm", "drivers/hwmon", "drivers/i2c", "net/netfilter", "fs")
 HARD_FOLDERS = ("crypto", "drivers/gpu/drm", "sound/soc")
 ABLATED = ("drivers/i2c", "net/netfilter", "financialservices01 30%", "am31_sim 80%")
@@ -167,10 +167,19 @@ class Benchmark:
         same = sum(len(seen - {None}) == 1 for seen in answers)
         self.verdicts.append(("No switch changes a count", f"{same} of {len(answers)} inputs", same == len(answers)))
 
+    def hard(self):
+        """Longer runs of kcslice alone: the switches that act only on a hard slice, and the hardest folders."""
+        head("Folder", "Switched off", "Count", "kcslice", "MB")
+        runs = [("fs", off, 15) for off in ([], ["flags"], ["definitions"], ["partitioning"])]
+        for name, off, limit in runs + [(name, [], 60) for name in HARD_FOLDERS]:
+            ours = self.own(limit, tools.kcslice, self.formula(name), off)
+            row(f"`{name}`", f"`{off[0]}`" if off else "nothing", magnitude(ours), ours, f"{ours.megabytes:.0f}")
+
     def summary(self):
         wrong = [name for name, equal in self.agreements if not equal]
         equal = " ".join([f"{len(self.agreements) - len(wrong)} of {len(self.agreements)}", *wrong])
-        self.verdicts.append(("Counts equal to Ganak's where both end", equal, not wrong))
+        if self.agreements:
+            self.verdicts.append(("Counts equal to Ganak's where both end", equal, not wrong))
         self.verdicts.append(("Memory under 2 GB", f"{self.megabytes:.0f} MB at most", self.megabytes < 2048))
         head("Target", "Measured", "Met")
         for target, figure, met in self.verdicts:
