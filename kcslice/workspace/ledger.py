@@ -1,30 +1,42 @@
 """Keeps each file's findings across edits, and knows which files must be checked again."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
+from kcslice.encoding.dependencies import changed_names
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
 from kcslice.logic.prover import Prover
 from kcslice.reading.linker import Unit
 from kcslice.reading.model import Entry
+from kcslice.reading.tree import Tree
 from kcslice.rules.analysis import Analysis
 from kcslice.rules.findings import Claim, Finding
 from kcslice.workspace import checking
 from kcslice.workspace.checking import Report
 from kcslice.workspace.workspace import Workspace
 
+MAX_GATES = 150_000
+"""Gates are never removed, and each costs over a kilobyte with its simulation. One file needs well under half."""
+_MAX_ORIGIN_GATES = 60_000
 
-@dataclass
+
+@dataclass(frozen=True)
 class _Clean:
     """A file without findings. It stays so while it means what it did and no name in it is affected."""
 
+    text: str
     units: list[Unit]
     names: set[str] = field(default_factory=set)
 
 
 def _meaning(units: list[Unit]) -> list[object]:
     return [(u.problems, [item.meaning() for item in u.items if isinstance(item, Entry)]) for u in units]
+
+
+def _empty_analysis(tree: Tree, focus: int, like: Encoder | None = None) -> Analysis:
+    encoder = Encoder(tree, tree.everywhere, base={}, like=like)
+    return Analysis(encoder, Prover(encoder.circuit), focus)
 
 
 class Ledger:
@@ -34,39 +46,47 @@ class Ledger:
         """With `only_new`, findings that the tree has now are never reported."""
         self._workspace = workspace
         self._hints = hints
-        self.analysis = workspace.analysis
-        workspace.take_affected()
+        self.analysis = _empty_analysis(workspace.tree, workspace.focus)
         self._units = self._units_by_file()
         self._clean: dict[str, _Clean] = {}
         self._reports: dict[str, Report] = {}
         """Of the files that have findings. An explanation can cite any line, so these last for one tree only."""
-        self._origin: Analysis | None = None
+        self._origin = _empty_analysis(workspace.tree, workspace.focus) if only_new else None
         self._old_claims: dict[str, list[Claim]] = {}
         self._old: set[tuple[str, ...]] = set()
-        if only_new:
-            tree = self.analysis.tree
-            encoder = Encoder(tree, tree.everywhere, base={})
-            self._origin = Analysis(encoder, Prover(encoder.circuit), workspace.focus)
-            for path in tree.texts:
-                self._mark_clean(path)
+        for path in self._units if only_new else ():
+            self._mark_clean(path)
+        self._clean_at_origin = dict(self._clean)
 
     def advance(self) -> None:
         """Follow the edits that the workspace has been told of."""
-        analysis, affected = self._workspace.analysis, self._workspace.take_affected()
-        if analysis is self.analysis:
+        tree, encoder = self._workspace.tree, self.analysis.encoder
+        if tree is self.analysis.tree:
             return
-        texts, self.analysis, self._reports = self.analysis.tree.texts, analysis, {}
+        affected = encoder.move_to(tree)
+        self.analysis, self._reports = Analysis(encoder, self.analysis.prover, self.analysis.focus), {}
         self._units = self._units_by_file()
-        before, self._clean = self._clean, {}
-        for path, clean in before.items():
+        self._clean = {} if affected is None else self._still_clean(self._clean, affected)
+        if self._origin:
+            # A state that typing passes through can put much of the tree in doubt, which the next edit takes back.
+            origin = self._origin.tree
+            changed = changed_names(origin, tree)
+            if (origin.open, origin.modules) == (tree.open, tree.modules) and tree.modules not in changed:
+                doubted = {path: clean for path, clean in self._clean_at_origin.items() if path not in self._clean}
+                self._clean |= self._still_clean(doubted, encoder.graph.downstream(changed))
+
+    def _still_clean(self, files: Mapping[str, _Clean], affected: set[str]) -> dict[str, _Clean]:
+        found, texts = {}, self.analysis.tree.texts
+        for path, clean in files.items():
             units = self._units.get(path)
-            if units is None or affected is None or not affected.isdisjoint(clean.names):
+            if units is None or not affected.isdisjoint(clean.names):
                 continue
+            if units == clean.units:
+                found[path] = clean
             # A file is also linked anew when one that it sources changes, or when any file comes or goes.
-            if units == clean.units or (
-                texts[path] == analysis.tree.texts[path] and _meaning(units) == _meaning(clean.units)
-            ):
-                self._clean[path], clean.units = clean, units
+            elif texts[path] == clean.text and _meaning(units) == _meaning(clean.units):
+                found[path] = replace(clean, units=units)
+        return found
 
     def prepare_for_edits(self) -> None:
         """Builds the tables that the first edit would otherwise have to wait for."""
@@ -81,14 +101,15 @@ class Ledger:
         if self.is_clean(path):
             return Report()
         if path not in self._reports:
-            report = Report()
+            self._drop_large_circuits()
+            report, meter = Report(), Meter(budget, progress)
             provers = [analysis.prover for analysis in (self.analysis, self._origin) if analysis]
-            meter = Meter(budget, progress)
             for prover in provers:
                 prover.meter = meter
             try:
-                found = self._findings(path, progress or (lambda: None))
-                report.findings += (finding for finding in found if self._hints or finding.severity != "hint")
+                for finding in self._findings(path, progress or (lambda: None)):
+                    if self._hints or finding.severity != "hint":
+                        report.findings.append(finding)
             except ExhaustedError as error:
                 report.unknown = str(error)
             finally:
@@ -101,27 +122,32 @@ class Ledger:
             self._reports[path] = report
         return self._reports[path]
 
+    def _drop_large_circuits(self) -> None:
+        now, origin = self.analysis, self._origin
+        if len(now.circuit.gates) > MAX_GATES:
+            self.analysis = _empty_analysis(now.tree, now.focus, now.encoder)
+        if origin and len(origin.circuit.gates) > _MAX_ORIGIN_GATES:
+            self._origin, self._old_claims = _empty_analysis(origin.tree, origin.focus, origin.encoder), {}
+
     def _findings(self, path: str, progress: Progress) -> Iterator[Finding]:
-        settings = self._workspace.settings
-        for claim in checking.claims(self.analysis, settings, [path], None, self._hints, lambda _: progress()):
+        for claim in self._claims(self.analysis, path, progress):
             progress()
             if not self._is_old(claim, progress):
                 yield self.analysis.finding(claim)
 
+    def _claims(self, analysis: Analysis, path: str, progress: Progress) -> Iterator[Claim]:
+        return checking.claims(analysis, self._workspace.settings, [path], None, self._hints, lambda _: progress())
+
     def _is_old(self, claim: Claim, progress: Progress) -> bool:
         """What was only a hint, such as an option that was dead on purpose, is news once it is more."""
-        origin, settings = self._origin, self._workspace.settings
-        if origin is None:
-            return False
-        if claim.path not in self._old_claims:
-            claims = checking.claims(origin, settings, [claim.path], None, self._hints, lambda _: progress())
-            self._old_claims[claim.path] = list(claims)
-        if claim.key not in self._old:
+        origin = self._origin
+        if origin and claim.key not in self._old:
+            if claim.path not in self._old_claims:
+                self._old_claims[claim.path] = list(self._claims(origin, claim.path, progress))
             alike = (old for old in self._old_claims[claim.path] if old.key == claim.key)
-            if not any(self._hints or origin.finding(old).severity != "hint" for old in alike):
-                return False
-            self._old.add(claim.key)
-        return True
+            if any(self._hints or origin.finding(old).severity != "hint" for old in alike):
+                self._old.add(claim.key)
+        return claim.key in self._old
 
     def _units_by_file(self) -> dict[str, list[Unit]]:
         found: dict[str, list[Unit]] = {}
@@ -130,9 +156,9 @@ class Ledger:
         return found
 
     def _mark_clean(self, path: str) -> None:
-        clean = self._clean[path] = _Clean(self._units[path])
+        clean = self._clean[path] = _Clean(self.analysis.tree.texts[path], self._units[path])
         entries = {item for unit in clean.units for item in unit.items if isinstance(item, Entry)}
-        for entry in entries.union(*(parent.enclosing() for parent in {e.parent: e for e in entries}.values())):
+        for entry in entries.union(*(child.enclosing() for child in {e.parent: e for e in entries}.values())):
             clean.names.add(entry.name)
             for line in (*entry.depends, *entry.properties):
                 clean.names.update(line.names)

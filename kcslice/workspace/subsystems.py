@@ -13,7 +13,7 @@ from kcslice.workspace.workspace import Workspace
 DEFAULT_SECONDS = 10.0
 MAX_FOLDER_ENTRIES = 2000
 """Of a larger folder, the formula alone would take much of the budget to build."""
-_MEGABYTES = 500
+_MEGABYTES = 300
 _KEPT = 8
 
 

@@ -35,7 +35,9 @@ def write(root, path, text):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_random_edits_give_what_a_fresh_start_gives(make_tree, seed):
+def test_random_edits_give_what_a_fresh_start_gives(make_tree, monkeypatch, seed):
+    if seed % 3 == 2:
+        monkeypatch.setattr("kcslice.workspace.ledger.MAX_GATES", 200)
     typist, dice = Typist(seed), random.Random(seed)
     root, saved = make_tree(typist.files), make_tree(typist.files, "saved")
     workspace, other = Workspace(root), Workspace(root)
@@ -162,6 +164,13 @@ def test_an_edit_leaves_the_files_alone_that_it_cannot_affect(gadget):
     workspace.set_text("net/Kconfig", workspace.tree.texts["net/Kconfig"] + '\nconfig NEW\n\tbool "New"\n')
     ledger.advance()
     assert {path for path in workspace.tree.texts if not ledger.is_clean(path)} == {"net/Kconfig"}
+    for text in (
+        workspace.tree.texts["drivers/Kconfig"].replace("GPIO", "PINS"),
+        workspace.tree.texts["drivers/Kconfig"],
+    ):
+        workspace.set_text("drivers/Kconfig", text)
+        ledger.advance()
+        assert ledger.is_clean("drivers/bus/Kconfig") == ("GPIO" in text)
     workspace.set_text("not/sourced", "")
     ledger.advance()
     assert {path for path in workspace.tree.texts if not ledger.is_clean(path)} == {"net/Kconfig"}
