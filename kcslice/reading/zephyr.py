@@ -19,6 +19,7 @@ from kcslice.reading.model import GUARD
 from kcslice.reading.sources import source_line
 
 _KEY = re.compile(r"""^( *)(- +)?(\w+): *["']?([\w.-]*)""", re.MULTILINE)
+_MODULE = re.compile(r"^config ZEPHYR_(\w+)_MODULE$", re.MULTILINE)
 _MAX_OUTLINE_DEPTH = 20
 _MAX_NUMBER_BITS = 1024
 
@@ -146,8 +147,11 @@ def _other_files(files: Files) -> dict[str, str]:
         source_line(f"arch/{arch.values.get('path', arch.name)}/Kconfig") for arch in arches
     )
     lines = ['osource "$(ZEPHYR_MODULE_DIR)/zephyr/Kconfig"']
-    for name, path in _modules(files).items():
-        lines += f"if !{GUARD}WITHOUT_{name}", source_line(path), f"config ZEPHYR_{name}_MODULE", "def_bool y", "endif"
+    modules = _modules(files)
+    flags = [name for path in files.glob("modules/Kconfig.*") for name in _MODULE.findall(files.text_or_empty(path))]
+    for name in dict.fromkeys([*modules, *flags]):
+        lines += f"if !{GUARD}WITHOUT_{name}", source_line(modules[name]) if name in modules else ""
+        lines += f"config ZEPHYR_{name}_MODULE", "def_bool y", "endif"
     texts["$(KCONFIG_BINARY_DIR)/Kconfig.modules"] = "\n".join(lines)
     for file in ("Kconfig", "Kconfig.defconfig"):
         lines = ['osource "$(ZEPHYR_SDK_INSTALL_DIR)/cmake/zephyr/Kconfig"']

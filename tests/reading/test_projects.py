@@ -110,6 +110,7 @@ ZEPHYR = {
         source "$(KCONFIG_BINARY_DIR)/soc/Kconfig.soc"
         source "$(KCONFIG_BINARY_DIR)/arch/Kconfig"
         rsource "kernel/Kconfig"
+        source "modules/Kconfig.crypt"
     """,
     "kernel/Kconfig": """
         module = NET
@@ -124,6 +125,9 @@ ZEPHYR = {
     """,
     "kernel/Kconfig.template": 'config $(module)_LOG\n\tbool "$(module) log"\n',
     "modules/codec/Kconfig": option("CODEC", "depends on ZEPHYR_CODEC_MODULE"),
+    "modules/Kconfig.crypt": "config ZEPHYR_CRYPT_MODULE\n\tbool\n"
+    + option("CRYPT", "depends on ZEPHYR_CRYPT_MODULE")
+    + option("RADIO", "select CRYPT"),
     "arch/archs.yml": "archs:\n  - name: arm\n    path: arm\n",
     "arch/arm/Kconfig": "config ARM\n\tbool\n",
     "soc/acme/soc.yml": """
@@ -288,5 +292,5 @@ def test_a_real_tree(request, name, path):
     assert (workspace.dialect.name, workspace.tree.problems) == (name, [])
     tree = workspace.tree
     known = next(e.name for e in tree.by_file[path] if e.kind in OPTIONS and tree.is_boolean(e.name))
-    workspace.set_text(path, tree.texts[path] + "\n" + option("PLANTED", f"depends on {known} && !{known}"))
+    workspace.set_text(path, tree.texts[path] + "\n" + option("PLANTED", f"depends on {known} && {known} = n"))
     assert "PLANTED" in [claim.symbol for claim in workspace.claims([path], hints=False)]
