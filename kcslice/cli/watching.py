@@ -15,9 +15,7 @@ from kcslice.output import counts, text
 from kcslice.output import json as json_output
 from kcslice.output.progress import ProgressLine, note
 from kcslice.output.results import Results
-from kcslice.rules.findings import Finding
 from kcslice.text import printable
-from kcslice.workspace import checking
 from kcslice.workspace.ledger import Ledger
 from kcslice.workspace.sources import Sources, has_settings
 from kcslice.workspace.subsystems import Subsystems
@@ -86,15 +84,12 @@ class Watch:
         self._watcher.prefer(
             workspace.files.absolute(path.rpartition("/")[0]).rstrip("/") for path in self._near(saved)
         )
-        findings: list[Finding] = []
-        unknown = ""
-        for path in filter(self._is_watched, tree.texts):
-            self._line.show(f"checking {path}")
-            report = self._ledger.report(path, budget_of(self._arguments), self._poll)
-            findings += report.findings
-            unknown = unknown or report.unknown
-        arches, notes = tree.arch_names(workspace.focus), checking.notes(tree)
-        results = Results(workspace.root, checking.in_order(findings), arches, self._hints, notes, unknown)
+        files = {entry.path for entry in tree.entries_under(self._paths)}
+        files.update(problem.path for problem in tree.problems if self._is_watched(problem.path))
+        self._line.show("checking")
+        report = self._ledger.report_all(sorted(files), budget_of(self._arguments), self._poll)
+        arches = tree.arch_names(workspace.focus)
+        results = Results(workspace.root, report.findings, arches, self._hints, report.notes, report.unknown)
         self._line.erase()
         if self._arguments.format == "text":
             self._print_findings(results, saved)

@@ -1,6 +1,6 @@
 """Keeps each file's findings across edits, and knows which files must be checked again."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from kcslice.encoding.dependencies import changed_names
@@ -121,6 +121,25 @@ class Ledger:
             report.findings = checking.in_order(report.findings)
             self._reports[path] = report
         return self._reports[path]
+
+    def report_all(self, paths: Sequence[str], budget: Budget, progress: Progress) -> Report:
+        """The findings in many files, for a ledger without `only_new`. One run is quicker than one for each file."""
+        pending = [path for path in paths if not self.is_clean(path) and path not in self._reports]
+        report = Report()
+        if pending:
+            self._drop_large_circuits()
+            check = checking.Check(self.analysis, self._workspace.settings, pending, None, self._hints)
+            report = check.report(Meter(budget, progress), 1, None)
+        if report.unknown:
+            findings = report.findings
+        else:
+            findings = []
+            for finding in report.findings:
+                self._reports.setdefault(finding.path, Report()).findings.append(finding)
+            for path in set(pending) - self._reports.keys():
+                self._mark_clean(path)
+        findings += [finding for path in paths if path in self._reports for finding in self._reports[path].findings]
+        return Report(checking.in_order(findings), checking.notes(self.analysis.tree), report.unknown)
 
     def _drop_large_circuits(self) -> None:
         now, origin = self.analysis, self._origin

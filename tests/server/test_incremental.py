@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from kcslice.logic.budget import Meter
+from kcslice.logic.budget import Budget, Meter
 from kcslice.workspace import subsystems
 from kcslice.workspace.consequences import Consequences
 from kcslice.workspace.formulas import Formula
@@ -55,6 +55,8 @@ def test_random_edits_give_what_a_fresh_start_gives(make_tree, monkeypatch, seed
         news.advance()
         fresh = Workspace(saved)
         expected = comparable(fresh.check().findings)
+        if dice.random() < 0.3:
+            assert comparable(ledger.report_all(list(fresh.tree.texts), Budget(), lambda: None).findings) == expected
         # Files are passed over at times, as they are when a newer edit cancels the work.
         for file in (file for file in fresh.tree.texts if dice.random() < 0.8):
             here = [finding for finding in expected if finding.path == file]
