@@ -146,7 +146,8 @@ class Witnesses:
                 bits = random.Random(str(self.encoder.circuit.keys[variable])).getrandbits(_TOOLCHAINS) & ~2 | 1
                 if picks:
                     # Each value of an unknown text gets its turn; chance would rarely reach the later ones.
-                    _, number, index = self.encoder.circuit.keys[variable]  # type: ignore[misc]
+                    key: Any = self.encoder.circuit.keys[variable]
+                    _, number, index = key
                     bits = sum(1 << lane for lane in range(_TOOLCHAINS) if lane % number == index)
                 rest = bits * (full // block)
             return (rest | lanes.get(variable, 0)) & ~lanes.get(-variable, 0)

@@ -175,7 +175,7 @@ def _numbers(arguments: tuple[str, ...]) -> list[int]:
     return numbers
 
 
-def _folding(operation: Callable[[Any, Any], float]) -> Callable[..., str]:
+def _folding(operation: Callable[[Any, Any], Any]) -> Callable[..., str]:
     return lambda *arguments: str(int(reduce(operation, _numbers(arguments))))
 
 
