@@ -19,11 +19,13 @@ from kcslice.workspace.workspace import Workspace
 MAX_GATES = 150_000
 """Gates are never removed, and each costs over a kilobyte with its simulation. One file needs well under half."""
 _MAX_ORIGIN_GATES = 60_000
+_MAX_GATES_OF_MANY = 600_000
+"""Twice what a whole kernel needs."""
 
 
 @dataclass(frozen=True)
-class _Clean:
-    """A file without findings. It stays so while it means what it did and no name in it is affected."""
+class _Record:
+    """A file as it was checked. Its findings stay while it means what it did and no name in it is affected."""
 
     text: str
     units: list[Unit]
@@ -48,14 +50,15 @@ class Ledger:
         self._hints = hints
         self.analysis = _empty_analysis(workspace.tree, workspace.focus)
         self._units = self._units_by_file()
-        self._clean: dict[str, _Clean] = {}
+        self._clean: dict[str, _Record] = {}
         self._reports: dict[str, Report] = {}
-        """Of the files that have findings. An explanation can cite any line, so these last for one tree only."""
+        self._records: dict[str, _Record] = {}
+        """Both are of the files that have findings."""
         self._origin = _empty_analysis(workspace.tree, workspace.focus) if only_new else None
         self._old_claims: dict[str, list[Claim]] = {}
         self._old: set[tuple[str, ...]] = set()
         for path in self._units if only_new else ():
-            self._mark_clean(path)
+            self._clean[path] = self._record(path)
         self._clean_at_origin = dict(self._clean)
 
     def advance(self) -> None:
@@ -63,29 +66,37 @@ class Ledger:
         tree, encoder = self._workspace.tree, self.analysis.encoder
         if tree is self.analysis.tree:
             return
-        affected = encoder.move_to(tree)
+        before, reports, affected = self.analysis.tree, self._reports, encoder.move_to(tree)
         self.analysis, self._reports = Analysis(encoder, self.analysis.prover, self.analysis.focus), {}
         self._units = self._units_by_file()
-        self._clean = {} if affected is None else self._still_clean(self._clean, affected)
+        self._clean = {} if affected is None else self._unchanged(self._clean, affected)
+        # A name that comes or goes can change the spelling that any finding suggests.
+        if affected is not None and reports and before.definitions.keys() == tree.definitions.keys():
+            alike = self._unchanged({path: self._records[path] for path in reports}, affected)
+            for path, report in reports.items():
+                cited = {related.path for finding in report.findings for related in finding.related}
+                if path in alike and not report.unknown and all(before.texts[p] == tree.texts.get(p) for p in cited):
+                    self._reports[path], self._records[path] = report, alike[path]
+        self._records = {path: self._records[path] for path in self._reports}
         if self._origin:
             # A state that typing passes through can put much of the tree in doubt, which the next edit takes back.
             origin = self._origin.tree
             changed = changed_names(origin, tree)
             if (origin.open, origin.modules) == (tree.open, tree.modules) and tree.modules not in changed:
                 doubted = {path: clean for path, clean in self._clean_at_origin.items() if path not in self._clean}
-                self._clean |= self._still_clean(doubted, encoder.graph.downstream(changed))
+                self._clean |= self._unchanged(doubted, encoder.graph.downstream(changed))
 
-    def _still_clean(self, files: Mapping[str, _Clean], affected: set[str]) -> dict[str, _Clean]:
+    def _unchanged(self, files: Mapping[str, _Record], affected: set[str]) -> dict[str, _Record]:
         found, texts = {}, self.analysis.tree.texts
-        for path, clean in files.items():
+        for path, record in files.items():
             units = self._units.get(path)
-            if units is None or not affected.isdisjoint(clean.names):
+            if units is None or not affected.isdisjoint(record.names):
                 continue
-            if units == clean.units:
-                found[path] = clean
+            if units == record.units:
+                found[path] = record
             # A file is also linked anew when one that it sources changes, or when any file comes or goes.
-            elif texts[path] == clean.text and _meaning(units) == _meaning(clean.units):
-                found[path] = replace(clean, units=units)
+            elif texts[path] == record.text and _meaning(units) == _meaning(record.units):
+                found[path] = replace(record, units=units)
         return found
 
     def prepare_for_edits(self) -> None:
@@ -101,7 +112,7 @@ class Ledger:
         if self.is_clean(path):
             return Report()
         if path not in self._reports:
-            self._drop_large_circuits()
+            self._drop_large_circuits(MAX_GATES)
             report, meter = Report(), Meter(budget, progress)
             provers = [analysis.prover for analysis in (self.analysis, self._origin) if analysis]
             for prover in provers:
@@ -116,10 +127,10 @@ class Ledger:
                 for prover in provers:
                     prover.meter = Meter()
             if not report.findings and not report.unknown:
-                self._mark_clean(path)
+                self._clean[path] = self._record(path)
                 return report
             report.findings = checking.in_order(report.findings)
-            self._reports[path] = report
+            self._reports[path], self._records[path] = report, self._record(path)
         return self._reports[path]
 
     def report_all(self, paths: Sequence[str], budget: Budget, progress: Progress) -> Report:
@@ -127,7 +138,7 @@ class Ledger:
         pending = [path for path in paths if not self.is_clean(path) and path not in self._reports]
         report = Report()
         if pending:
-            self._drop_large_circuits()
+            self._drop_large_circuits(_MAX_GATES_OF_MANY)
             check = checking.Check(self.analysis, self._workspace.settings, pending, None, self._hints)
             report = check.report(Meter(budget, progress), 1, None)
         if report.unknown:
@@ -136,14 +147,14 @@ class Ledger:
             findings = []
             for finding in report.findings:
                 self._reports.setdefault(finding.path, Report()).findings.append(finding)
-            for path in set(pending) - self._reports.keys():
-                self._mark_clean(path)
+            for path in pending:
+                (self._records if path in self._reports else self._clean)[path] = self._record(path)
         findings += [finding for path in paths if path in self._reports for finding in self._reports[path].findings]
         return Report(checking.in_order(findings), checking.notes(self.analysis.tree), report.unknown)
 
-    def _drop_large_circuits(self) -> None:
+    def _drop_large_circuits(self, limit: int) -> None:
         now, origin = self.analysis, self._origin
-        if len(now.circuit.gates) > MAX_GATES:
+        if len(now.circuit.gates) > limit:
             self.analysis = _empty_analysis(now.tree, now.focus, now.encoder)
         if origin and len(origin.circuit.gates) > _MAX_ORIGIN_GATES:
             self._origin, self._old_claims = _empty_analysis(origin.tree, origin.focus, origin.encoder), {}
@@ -174,12 +185,13 @@ class Ledger:
             found.setdefault(unit.path, []).append(unit)
         return found
 
-    def _mark_clean(self, path: str) -> None:
-        clean = self._clean[path] = _Clean(self.analysis.tree.texts[path], self._units[path])
-        entries = {item for unit in clean.units for item in unit.items if isinstance(item, Entry)}
+    def _record(self, path: str) -> _Record:
+        record = _Record(self.analysis.tree.texts[path], self._units[path])
+        entries = {item for unit in record.units for item in unit.items if isinstance(item, Entry)}
         for entry in entries.union(*(child.enclosing() for child in {e.parent: e for e in entries}.values())):
-            clean.names.add(entry.name)
+            record.names.add(entry.name)
             for line in (*entry.depends, *entry.properties):
-                clean.names.update(line.names)
+                record.names.update(line.names)
                 if line.kind in ("select", "imply"):
-                    clean.names.add(str(line.value))
+                    record.names.add(str(line.value))
+        return record
