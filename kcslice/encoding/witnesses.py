@@ -147,8 +147,7 @@ class Witnesses:
                 if picks:
                     # Each value of an unknown text gets its turn; chance would rarely reach the later ones.
                     key: Any = self.encoder.circuit.keys[variable]
-                    _, number, index = key
-                    bits = sum(1 << lane for lane in range(_TOOLCHAINS) if lane % number == index)
+                    bits = sum(1 << lane for lane in range(key[2], _TOOLCHAINS, key[1]))
                 rest = bits * (full // block)
             return (rest | lanes.get(variable, 0)) & ~lanes.get(-variable, 0)
 
