@@ -10,6 +10,7 @@ from kcslice.logic.solver import Solver
 
 _EXAMPLE_PATIENCE = 100_000
 _STEERED_PATIENCE = 20_000
+_SOLVER_SIZE = 130_000
 _RARE = 4
 _WORTH_STEERING = 300
 
@@ -87,8 +88,11 @@ class Prover:
         return rarity
 
     def solver(self) -> Solver:
-        """The one solver that learns from all questions."""
-        if self._solver is None:
+        """The solver that learns from many questions.
+
+        A solution gives a value to all that it was ever asked about, so it is replaced when it has outgrown the cones.
+        """
+        if self._solver is None or self._solver.size > max(_SOLVER_SIZE, 2 * self._solver.largest_load):
             self._solver = Solver(self.circuit)
         self._solver.meter = self.meter
         return self._solver

@@ -20,6 +20,11 @@ class Solver:
         self._numbers: dict[int, int] = {}
         self._literals = [0]
         self._model: list[int] | None = None
+        self.largest_load = 0
+
+    @property
+    def size(self) -> int:
+        return len(self._literals)
 
     def load(self, literals: Iterable[int]) -> None:
         cone = self.circuit.cone(literals, self._loaded)
@@ -27,6 +32,7 @@ class Solver:
         for number, variable in enumerate(cone, len(self._literals)):
             numbers[variable], numbers[-variable] = number, -number
         self._literals += cone
+        self.largest_load = max(self.largest_load, len(cone))
         add = self._native.add_clause
         for clause in self.circuit.clauses(cone, numbers.__getitem__):
             add(clause)
