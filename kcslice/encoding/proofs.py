@@ -20,7 +20,7 @@ from kcslice.reading.expressions import atoms
 from kcslice.reading.model import Entry, Property, is_choice
 
 _FEW_SELECTORS = 3
-_BRIEF_ROUNDS = 30
+_BRIEF_ROUNDS = 45
 _BRIEF_OPTIONS = 300
 
 Goal = Callable[[Encoder], Sequence[int]]
@@ -110,11 +110,12 @@ class _Relaxed(Encoder):
 
 def prove(
     exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str = "", brief: bool = False
-) -> list[Fact]:
+) -> list[Fact] | None:
     """The facts, nearest first, from which it follows that the goal never holds on these architectures.
 
     An option other than the `subject` that is dead there is taken as a fact and not proved again. With `brief`, a
-    proof that runs through hundreds of options, such as all boards of a project, is given up: nobody would read it.
+    proof that runs through hundreds of options, such as all boards of a project, is given up as None: nobody would
+    read it.
     """
     relaxed = _Relaxed(exact, arches)
     circuit, goals = relaxed.circuit, list(goal(relaxed))
@@ -143,7 +144,7 @@ def prove(
             needs = [ties[name] for name in names if name in ties]
         rounds += 1
         if not fresh or (brief and (rounds > _BRIEF_ROUNDS or len(ties) > _BRIEF_OPTIONS)):
-            return []
+            return None
         # An option with hundreds of selectors brings in half the tree, so it waits until no other can help.
         weights = {name: len(exact.tree.selectors.get(name, ())) for name in fresh}
         limit = max(_FEW_SELECTORS, min(weights.values()))

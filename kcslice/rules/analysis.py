@@ -11,7 +11,7 @@ from kcslice.encoding.witnesses import Witness, Witnesses
 from kcslice.logic.prover import Prover
 from kcslice.reading.expressions import conjuncts
 from kcslice.reading.model import Entry, Property, is_choice
-from kcslice.rules.findings import Claim, Finding, Fix, Related
+from kcslice.rules.findings import Claim, Finding, Fix
 from kcslice.rules.spelling import Speller
 from kcslice.rules.wording import describe
 
@@ -119,11 +119,14 @@ class Analysis:
     # Explanations
 
     def proof(self, goal: Goal, arches: int = 0, subject: str = "") -> list[Fact]:
-        return prove(self.encoder, self.prover, goal, arches or self.encoder.arches, subject)
+        return prove(self.encoder, self.prover, goal, arches or self.encoder.arches, subject) or []
 
-    def why_never(self, goal: Goal, arches: int = 0, subject: str = "") -> tuple[Related, ...]:
-        arches = arches or self.encoder.arches
-        return describe(self.tree, prove(self.encoder, self.prover, goal, arches, brief=True), arches, subject)
+    def why_never(self, goal: Goal, arches: int, subject: str) -> dict[str, Any]:
+        """The details that explain a finding on a line: its proof, or else that it is too long to be read."""
+        facts = prove(self.encoder, self.prover, goal, arches, brief=True)
+        if facts is None:
+            return {"help": "the proof runs through too many options to be listed"}
+        return {"related": describe(self.tree, facts, arches, subject)}
 
     def death(self, name: str, arches: int) -> list[Fact]:
         """The proof that an option is never on."""

@@ -87,5 +87,4 @@ def _details(analysis: Analysis, lines: list[Property]) -> dict[str, Any]:
 
     if any(analysis.possible(_holds(analysis.encoder, each)[0]) for each in lines):
         details["message"] += ": an earlier one always does"
-    details["related"] = analysis.why_never(goal, analysis.arches_of(lines), entry.name)
-    return details
+    return details | analysis.why_never(goal, analysis.arches_of(lines), entry.name)

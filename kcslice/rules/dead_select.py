@@ -31,6 +31,6 @@ def _details(analysis: Analysis, lines: list[Property]) -> dict[str, Any]:
     return {
         "severity": "warning",
         "message": f"`{analysis.text_of(line)}` of {line.entry.name} never takes effect",
-        "related": analysis.why_never(partial(_acts, lines), arches, line.entry.name),
+        **analysis.why_never(partial(_acts, lines), arches, line.entry.name),
         "fix": analysis.removal(line),
     }

@@ -35,15 +35,17 @@ def _details(analysis: Analysis, entry: Entry) -> dict[str, Any]:
         return [options.encode(encoder, name).changeable]
 
     tree = analysis.tree
-    lines = analysis.why_never(goal, analysis.encoder.arches & tree.defined_on(name), name)
-    if not lines:
+    proof = analysis.why_never(goal, analysis.encoder.arches & tree.defined_on(name), name)
+    if not proof.get("related"):
         choices = [tree.definitions[choice][0] for choice in tree.choices.get(name, ())]
-        lines = tuple(related(tree, choice, f"{title(choice)} has no other member") for choice in choices)
+        proof["related"] = tuple(
+            related(tree, c, f"{title(c)} shows no other member with it") for c in choices if shown
+        )
     reason = "it is the only visible member of its choice" if name in tree.choices else "it is always selected"
     return {
         "severity": "hint",
         "at": name,
         "message": f"the user can never change {name}: "
         + (f"where it is shown, {reason}" if shown else "its prompt is never shown"),
-        "related": lines,
+        **proof,
     }

@@ -185,6 +185,6 @@ class _Spreading:
             needed.remove(assumption)
             if self.prover.possible(*goal(self.encoder)):
                 needed.append(assumption)
-        facts = prove(self.encoder, self.prover, goal, self.encoder.arches)
+        facts = prove(self.encoder, self.prover, goal, self.encoder.arches) or []
         because = tuple(dict.fromkeys(assumption.name for assumption in needed))
         self._explain(name, Reason(because, describe(self.tree, facts, self.encoder.arches)))
