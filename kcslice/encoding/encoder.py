@@ -13,7 +13,7 @@ from kcslice.encoding.dependencies import Dependencies, changed_names, deciding,
 from kcslice.encoding.domains import Domains, is_unknown_name
 from kcslice.encoding.values import CONSTANTS, NO, YES, Cases, Tri, Value
 from kcslice.encoding.weakening import weakened
-from kcslice.logic.circuit import FALSE, TRUE, Circuit
+from kcslice.logic.circuit import FALSE, SELDOM, TRUE, Circuit
 from kcslice.logic.graph import components
 from kcslice.logic.variational import Dimension
 from kcslice.reading.expressions import DOUBT, MODULE, Expression, constant_text, is_name, probe_parts
@@ -253,7 +253,7 @@ class Encoder:
     # Expressions
 
     def free_tri(self, key: tuple[str, Hashable]) -> Tri:
-        low = self.circuit.input(key)
+        low = self.circuit.input(key, SELDOM if key[0] == "external" and key[1] in self.tree.definitions else 0)
         return low, self.circuit.both(low, self.circuit.input((key[0], key[1], "y")))
 
     def expression(self, expression: Expression) -> Tri:

@@ -9,7 +9,7 @@ from kcslice.encoding.comparison import WORD, Case, bound, number
 from kcslice.encoding.dependencies import deciding
 from kcslice.encoding.prompts import visibility
 from kcslice.encoding.values import NO, Cases, Value
-from kcslice.logic.circuit import FALSE, TRUE, Circuit
+from kcslice.logic.circuit import FALSE, SELDOM, TRUE, Circuit
 from kcslice.reading.expressions import Expression, is_name
 from kcslice.reading.model import Property
 
@@ -50,7 +50,7 @@ def _set_elsewhere(encoder: Encoder, name: str, visible: int) -> int:
     circuit, tree, room = encoder.circuit, encoder.tree, TRUE
     if tree.lines_of(name, "prompt"):
         room = circuit.both(encoder.highest([encoder.dependency(e) for e in deciding(tree, name)])[0], -visible)
-    return FALSE if room == FALSE else circuit.both(room, circuit.input(("external", name)))
+    return FALSE if room == FALSE else circuit.both(room, circuit.input(("external", name), SELDOM))
 
 
 def _dropped(encoder: Encoder, name: str, kind: str, user: Cases, anew: int) -> int:

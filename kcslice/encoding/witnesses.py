@@ -44,6 +44,7 @@ class Witnesses:
         self._external: list[int] = []
         self._costs: dict[int, dict[int, int]] = {}
         self._foreign: list[tuple[int, str]] = []
+        self._rests: dict[int, int] = {}
         self._sorted = 0
 
     def origin(self, variable: int) -> tuple[str, Any, bool]:
@@ -138,21 +139,30 @@ class Witnesses:
                 kept[key] ^= block << _TOOLCHAINS * index
         lanes = {literal: kept[key] for key in keys for literal in groups[key]} | dict.fromkeys(fixed, full)
 
+        repeat = full // block
+
         def inputs(variable: int) -> int:
-            who, _, picks = self.origin(variable)
-            rest = 0
-            if who not in USER_INPUTS and who != "variant" and (who != "external" or variable in lanes):
-                # The first toolchain has everything, the second nothing.
-                bits = random.Random(str(self.encoder.circuit.keys[variable])).getrandbits(_TOOLCHAINS) & ~2 | 1
-                if picks:
-                    # Each value of an unknown text gets its turn; chance would rarely reach the later ones.
-                    key: Any = self.encoder.circuit.keys[variable]
-                    bits = sum(1 << lane for lane in range(key[2], _TOOLCHAINS, key[1]))
-                rest = bits * (full // block)
-            return (rest | lanes.get(variable, 0)) & ~lanes.get(-variable, 0)
+            rest = self._rests.get(variable)
+            if rest is None:
+                rest = self._rests[variable] = self._toolchains(variable)
+            if rest and variable not in lanes and self.origin(variable)[0] == "external":
+                rest = 0
+            return (rest * repeat | lanes.get(variable, 0)) & ~lanes.get(-variable, 0)
 
         holds = self.encoder.circuit.evaluate(goal, inputs, full, {})
         return [holds >> _TOOLCHAINS * index & block == block for index in range(len(trials))]
+
+    def _toolchains(self, variable: int) -> int:
+        """The toolchains, as bits, on which an input is true when nobody sets it."""
+        who, _, picks = self.origin(variable)
+        key: Any = self.encoder.circuit.keys[variable]
+        if who in USER_INPUTS or who == "variant":
+            return 0
+        if picks:
+            # Each value of an unknown text gets its turn; chance would rarely reach the later ones.
+            return sum(1 << lane for lane in range(key[2], _TOOLCHAINS, key[1]))
+        # The first toolchain has everything, the second nothing.
+        return random.Random(str(key)).getrandbits(_TOOLCHAINS) & ~2 | 1
 
     def _setting(self, name: str, literals: list[int], arch: int) -> str:
         encoder = self.encoder

@@ -11,6 +11,8 @@ from kcslice.logic.cnf import Cnf
 TRUE, FALSE = 1, -1
 UNSTEADY = -1
 """The `odds` of an input that is needed false about as often as true."""
+SELDOM = -2
+"""The `odds` of an input of a kind that is mostly needed false all at once."""
 
 
 class Circuit:

@@ -4,14 +4,18 @@ import random
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from kcslice.logic.circuit import UNSTEADY, Circuit
+from kcslice.logic.circuit import SELDOM, UNSTEADY, Circuit
 
 LANES = 8192
 _BYTES = LANES // 8
 _POOL_BITS = 1 << 18
 # How often an input is true in each of eight neighbouring lanes, in 64ths. A deep gate needs nearly all its inputs
 # true, or nearly all false; and it often needs both, of the ordinary inputs and of the unsteady ones.
-_DENSITIES = {0: (63, 63, 62, 60, 56, 48, 32, 8), UNSTEADY: (56, 32, 44, 32, 20, 48, 32, 8)}
+_DENSITIES = {
+    0: (63, 63, 62, 60, 56, 48, 32, 8),
+    UNSTEADY: (56, 32, 44, 32, 20, 48, 32, 8),
+    SELDOM: (0, 60, 0, 0, 0, 24, 0, 1),
+}
 
 
 def _random_bits(generator: random.Random, numerator: int, digits: int) -> int:

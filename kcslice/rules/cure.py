@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 
 from kcslice.encoding.options import direct_dependency
 from kcslice.encoding.values import YES, Tri
-from kcslice.logic.graph import components
 from kcslice.reading.expressions import Expression, atoms, conjuncts, is_name, show
 from kcslice.reading.model import Property
 from kcslice.rules.analysis import Analysis
@@ -64,5 +63,9 @@ def _negated(expression: Expression) -> Expression:
 
 def _reaches(analysis: Analysis, names: list[str], wanted: str, arch: int) -> bool:
     """Whether the value of one of these names is computed from the wanted one; with 0, on any architectures."""
-    graph = analysis.graph_on(arch)
-    return any(wanted in component for component in components(names, graph.successors, ()))
+    successors, seen, stack = analysis.graph_on(arch).successors, set(names), list(names)
+    while stack and wanted not in seen:
+        fresh = set(successors(stack.pop())) - seen
+        seen |= fresh
+        stack += fresh
+    return wanted in seen
