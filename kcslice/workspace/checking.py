@@ -20,8 +20,10 @@ from kcslice.workspace.settings import Settings
 
 _SITES_PER_TASK = 1500
 _WORTH_A_FORK = 1000
+_RUN = 50
+_LONG_CHOICE = 8
 _MAX_JOBS = 4
-"""Each process costs memory, and one of them has a third of the work."""
+"""Each process costs memory, and two of them have half of the work."""
 
 
 @dataclass
@@ -91,23 +93,37 @@ class Check:
         analysis.prover.meter = meter
         try:
             # A witness depends on the order of the gates. So all options are encoded first, and the rules that give
-            # witnesses run here and in one order, whatever the number of processes.
+            # witnesses run next, in two fixed halves, whatever the number of processes.
             for site in self.sites if {*self.rules} - {"syntax-error", "undefined-symbol", "type-mismatch"} else ():
                 meter.check()
                 for entry in site:
                     if entry.name:
                         analysis.encoder.value(entry.name)
-            members = dict.fromkeys(e.name for site in self.sites for e in site if e.name in analysis.tree.choices)
-            long = [name for name in members if name in analysis.encoder.values]
+            tree = analysis.tree
+            members = dict.fromkeys(e.name for site in self.sites for e in site if e.name in tree.choices)
+            long = [
+                name
+                for name in members
+                if name in analysis.encoder.values
+                and any(len(tree.members[choice]) >= _LONG_CHOICE for choice in tree.choices[name])
+            ]
             analysis.prover.steer([analysis.witnesses.closed(analysis.encoder.value(name).tri[0]) for name in long])
             analysis.prover.simulation.update()
-            tasks = [partial(run, rule, self.sites) for rule in self.rules if not RULES[rule].divisible]
-            own, step = len(tasks), max(_SITES_PER_TASK, size if sift else size // 20 + 1)
-            for rule in reversed(self.rules):
+            own: list[Callable[[], tuple[list[Finding], str]]] = []
+            apart, shared = own[:], own[:]
+            is_large, step = size > _WORTH_A_FORK, max(_SITES_PER_TASK, size if sift else size // 20 + 1)
+            for rule in self.rules:
                 if RULES[rule].divisible:
-                    tasks += [partial(run, rule, self.sites[at : at + step]) for at in range(0, size, step)]
-            jobs = min(jobs, _MAX_JOBS) if size > _WORTH_A_FORK else 1
-            for findings, unknown in share(tasks, own, jobs, keep_quiet):
+                    shared += [partial(run, rule, self.sites[at : at + step]) for at in range(0, size, step)]
+                elif RULES[rule].witnesses and is_large and not sift:
+                    for half, tasks in enumerate((own, apart)):
+                        sites = [site for index, site in enumerate(self.sites) if index // _RUN % 2 == half]
+                        tasks.append(partial(run, rule, sites))
+                else:
+                    own.append(partial(run, rule, self.sites))
+            for findings, unknown in share(
+                own, apart, shared[::-1], min(jobs, _MAX_JOBS) if is_large else 1, keep_quiet
+            ):
                 report.findings += [finding for finding in findings if self.hints or finding.severity != "hint"]
                 report.unknown = report.unknown or unknown
         except ExhaustedError as error:

@@ -3,7 +3,9 @@
 import os
 import pickle
 import signal
-from collections.abc import Callable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -14,19 +16,41 @@ def cores() -> int:
 
 
 def share(
-    tasks: Sequence[Callable[[], Result]], own: int, jobs: int, on_fork: Callable[[], object]
+    own: Sequence[Callable[[], Result]],
+    apart: Sequence[Callable[[], Result]],
+    shared: Sequence[Callable[[], Result]],
+    jobs: int,
+    on_fork: Callable[[], object],
 ) -> Iterator[Result]:
-    """The results of at most 255 tasks, in no fixed order. This process runs the first `own` of them, in order.
+    """The results of at most 255 tasks, in no fixed order.
 
-    A task whose process dies is run again here, so its result or its error is never lost.
+    This process runs its `own` first, and one copy runs those `apart` first, whatever the number of jobs. So both
+    start from the present state. The `shared` ones go to whichever is free. A task whose process dies is run again
+    here, so its result or its error is never lost.
     """
+    tasks, first_shared = [*own, *apart, *shared], len(own) + len(apart)
     queue, feed = os.pipe()
-    os.write(feed, bytes(range(own, len(tasks))))
+    os.write(feed, bytes(range(first_shared, len(tasks))))
     os.close(feed)
     children: dict[int, int] = {}
     left = set(range(len(tasks)))
+
+    def collect() -> Iterator[Result]:
+        for results in children.values():
+            with open(results, "rb", closefd=False) as stream:
+                try:
+                    done: dict[int, Result] = pickle.load(stream)
+                except (EOFError, pickle.UnpicklingError):
+                    continue
+            left.difference_update(done)
+            yield from done.values()
+
+    def taken() -> Iterator[int]:
+        while index := os.read(queue, 1):
+            yield index[0]
+
     try:
-        for _ in range(min(jobs - 1, len(tasks) - own) if hasattr(os, "fork") else 0):
+        for number in range(max(bool(apart), min(jobs - 1, len(shared))) if _can_fork() else 0):
             results, sink = os.pipe()
             try:
                 child = os.fork()
@@ -35,24 +59,17 @@ def share(
                 break
             else:
                 if not child:
-                    _serve(tasks, queue, sink, on_fork)
+                    first = () if number else range(len(own), first_shared)
+                    _serve(tasks, chain(first, taken() if jobs > 1 else ()), sink, on_fork)
                 children[child] = results
             finally:
                 os.close(sink)
-        for index in range(own):
+        if jobs == 1:
+            yield from collect()
+        for index in chain(range(len(own)), taken()):
             left.remove(index)
             yield tasks[index]()
-        while taken := os.read(queue, 1):
-            left.remove(taken[0])
-            yield tasks[taken[0]]()
-        for results in children.values():
-            with open(results, "rb", closefd=False) as stream:
-                try:
-                    done: dict[int, Result] = pickle.load(stream)
-                except (EOFError, pickle.UnpicklingError):
-                    continue
-            left -= done.keys()
-            yield from done.values()
+        yield from collect()
         for index in sorted(left):
             yield tasks[index]()
     finally:
@@ -63,12 +80,17 @@ def share(
             os.waitpid(child, 0)
 
 
-def _serve(tasks: Sequence[Callable[[], Result]], queue: int, sink: int, on_fork: Callable[[], object]) -> None:
+def _can_fork() -> bool:
+    """A copy would inherit the locks that other threads hold, and not the threads."""
+    return hasattr(os, "fork") and threading.active_count() == 1
+
+
+def _serve(
+    tasks: Sequence[Callable[[], Result]], indexes: Iterable[int], sink: int, on_fork: Callable[[], object]
+) -> None:
     try:
         on_fork()
-        done = {}
-        while taken := os.read(queue, 1):
-            done[taken[0]] = tasks[taken[0]]()
+        done = {index: tasks[index]() for index in indexes}
         with open(sink, "wb") as stream:
             pickle.dump(done, stream)
     finally:

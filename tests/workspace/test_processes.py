@@ -38,4 +38,5 @@ def test_the_tasks_of_a_process_that_dies_are_run_again(tmp_path):
             os.sched_yield()
         return number
 
-    assert sorted(share([lambda n=n: task(n) for n in range(6)], 1, 2, lambda: None)) == list(range(6))
+    tasks = [lambda n=n: task(n) for n in range(6)]
+    assert sorted(share(tasks[:1], tasks[1:2], tasks[2:], 2, lambda: None)) == list(range(6))
