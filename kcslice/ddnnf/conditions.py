@@ -5,18 +5,21 @@ The lowest variable is at the top of a diagram, because it is the next to be qua
 """
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 NEVER, ALWAYS = 0, 1
 
 MAX_VARIABLES = 120
 """The operations recurse once per variable, so a caller keeps to this many in one function."""
+_GROWTH_MASK = 4095
 
 
 class Conditions:
     """A store of functions over variables that are numbered from 0."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_growth: Callable[[], object]) -> None:
+        """One operation can take exponential time, so `on_growth` is called within it, and may end it by raising."""
+        self._on_growth = on_growth
         self._nodes = [(sys.maxsize, NEVER, NEVER), (sys.maxsize, ALWAYS, ALWAYS)]
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._conjunctions: dict[tuple[int, int], int] = {}
@@ -61,6 +64,8 @@ class Conditions:
             top, low, high, other_low, other_high = self._cofactors(first, second)
             result = self._node(top, self.both(low, other_low), self.both(high, other_high))
             self._conjunctions[first, second] = result
+            if not len(self._conjunctions) & _GROWTH_MASK:
+                self._on_growth()
         return result
 
     def either(self, first: int, second: int) -> int:
@@ -73,6 +78,8 @@ class Conditions:
             top, low, high, other_low, other_high = self._cofactors(first, second)
             result = self._node(top, self.either(low, other_low), self.either(high, other_high))
             self._disjunctions[first, second] = result
+            if not len(self._disjunctions) & _GROWTH_MASK:
+                self._on_growth()
         return result
 
     def exists(self, variable: int, function: int) -> int:

@@ -34,6 +34,7 @@ from kcslice.logic.cnf import dense_numbers, renamed
 CACHE_BYTES = 400 << 20
 
 _ENTRY_BYTES = 300
+_MAX_GROWTH_PER_STEP = 50
 _MAX_MEMO_ENTRIES = 20_000
 _PAIRS_PER_STEP = 16
 _STEPS_PER_SAT_CHECK = 1024
@@ -83,7 +84,8 @@ class Search:
             self.rivals += [formula.mask(group) & self.shown if techniques.vsads else 0] * len(group)
         self.activity = [0.0] * len(self.rivals)
         self.conflicts = 0
-        self.conditions = Conditions()
+        self.conditions = Conditions(self._on_growth)
+        self._growth = (0, 0)
         self.cache: dict[_Component, Any] = {}
         self.cache_share = 1
         """The number of searches that divide `CACHE_BYTES`."""
@@ -132,8 +134,17 @@ class Search:
         return answer
 
     def close(self) -> None:
-        """Free the frames, which refer back to the search."""
+        """Free the frames and the conditions, which refer back to the search."""
         self.stack.clear()
+        del self.conditions
+
+    def _on_growth(self) -> None:
+        """Give up this order if its conditions explode within one step, so that the other searches get their turn."""
+        step, times = self._growth
+        self._growth = self.steps, times + 1 if step == self.steps else 1
+        if self._growth[1] > _MAX_GROWTH_PER_STEP:
+            raise TooWideError
+        self._account()
 
     def _account(self) -> None:
         cache = self.cache

@@ -10,6 +10,7 @@ import pytest
 from kcslice.ddnnf import portfolio, queries, search
 from kcslice.ddnnf.circuit import Ddnnf, rooted_at
 from kcslice.ddnnf.compiler import Techniques, compile_cnf, connected_parts
+from kcslice.ddnnf.conditions import ALWAYS, Conditions
 from kcslice.ddnnf.factoring import flag_long_clauses, name_alternatives
 from kcslice.ddnnf.nodes import FALSE, TRUE, NodeTable
 from kcslice.ddnnf.search import Problem, Search
@@ -212,3 +213,13 @@ def test_the_circuit_is_the_same_in_every_process():
 def test_preprocessing_keeps_each_variables_count_in_a_real_model(name):
     cnf = shared_model(name, 30)
     assert queries.variable_counts(compiled(cnf)) == queries.variable_counts(compiled(cnf, SEARCH_ONLY))
+
+
+def test_one_operation_on_conditions_can_be_cancelled():
+    def cancel():
+        raise KeyboardInterrupt
+
+    conditions, pairs, function = Conditions(cancel), 20, ALWAYS
+    with pytest.raises(KeyboardInterrupt):
+        for low in range(pairs):  # In this order of variables the diagram doubles with each clause.
+            function = conditions.both(function, conditions.clause([low + pairs, low], -1))
