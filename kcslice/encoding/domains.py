@@ -120,9 +120,8 @@ class Domains:
 
 def is_unknown_name(tree: Tree, atom: str) -> bool:
     """Whether this undefined name may be an option in a part of the tree that is missing or unreadable."""
-    return (
-        (tree.open or atom in tree.doubtful) and is_name(atom) and atom not in tree.definitions and not is_number(atom)
-    )
+    may_exist = tree.open or tree.dialect.foreign_names or atom in tree.doubtful
+    return may_exist and is_name(atom) and atom not in tree.definitions and not is_number(atom)
 
 
 def _decimal_reaching(point: int) -> int:

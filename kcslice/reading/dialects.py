@@ -87,6 +87,8 @@ class Dialect:
     """For the suffix of files in another language, what starts each line of Kconfig in them."""
     optional: tuple[str, ...] = ()
     """Patterns of files, and of options named by an unknown, that a tree is complete without."""
+    foreign_names: bool = False
+    """Whether the tree's options depend on some that its users define, so that an undefined name proves nothing."""
     meant_dead: tuple[str, ...] = ("BROKEN",)
     """Options that exist to be off, so that what depends on them is off on purpose."""
     prefix: str = "CONFIG_"

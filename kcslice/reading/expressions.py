@@ -85,7 +85,7 @@ def show(expression: Expression, inside: str = "") -> str:
             return expression.replace("\\", "\\\\").replace('"', '\\"')[1:] + '"'
         if parts := probe_parts(expression):
             return f"$(success,{parts[2]})"
-        return "(a line with an error)" if expression.startswith(DOUBT) else expression.lstrip("$\1")
+        return "(a line with an error)" if expression.startswith(DOUBT) else expression[expression[0] in "$\1" :]
     operator, *operands = expression
     if operator == "!":
         return "!" + show(operands[0], "!")

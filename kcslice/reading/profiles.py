@@ -191,6 +191,7 @@ PROFILES = (
                 "Kconfig.projbuild": "",
             },
         ),
+        foreign_names=True,
         refine=_esp_components,
     ),
     GENERIC,

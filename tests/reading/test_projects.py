@@ -255,6 +255,8 @@ def test_esp_idf_has_targets_and_words_of_its_own(make_tree):
     workspace = opened(make_tree(ESP_IDF))
     assert (workspace.arches, absent(workspace)) == (("esp32", "esp32s3"), [])
     assert findings(workspace) == [("dead-option", "NEVER")]
+    workspace.set_text("components/soc/more", option("OF_A_PROJECT", "depends on EXAMPLE_WIFI"))
+    assert findings(workspace) == [("undefined-symbol", "EXAMPLE_WIFI")]
 
 
 @pytest.mark.parametrize(
