@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import io
 import logging
 import os
 from collections.abc import Callable
@@ -34,6 +35,23 @@ def _feature(method: str, options: object = None) -> Callable[[_Handler], _Handl
     return register
 
 
+class _Outlet(io.BufferedWriter):
+    """Drops what an editor that has gone cannot get. pygls would report each failed write by writing, without end."""
+
+    def write(self, data: Any, /) -> int:
+        with contextlib.suppress(OSError, ValueError):
+            super().write(data)
+        return len(data)
+
+    def flush(self) -> None:
+        with contextlib.suppress(OSError, ValueError):
+            super().flush()
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            super().close()
+
+
 def serve(defaults: Preferences) -> bool:
     """Serves one editor on standard input and output. Returns whether it asked for the shutdown."""
     logging.basicConfig(format="kcslice: %(message)s", level=logging.ERROR)
@@ -44,10 +62,11 @@ def serve(defaults: Preferences) -> bool:
     @session.feature(types.SHUTDOWN)
     async def shutdown(_: None) -> None:
         shutdowns.append(True)
-        await session.stop_workers()
+        with contextlib.suppress(asyncio.CancelledError):  # The editor may leave without waiting for the answer.
+            await session.stop_workers()
 
     # pygls closes the stream that it is given, and nothing else may write to the editor.
-    to_editor = os.fdopen(os.dup(1), "wb")
+    to_editor = _Outlet(io.FileIO(os.dup(1), "wb"))
     os.dup2(2, 1)
     session.start_io(stdout=to_editor)
     return bool(shutdowns)

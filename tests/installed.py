@@ -9,8 +9,9 @@ import threading
 from pathlib import Path
 
 
-def diagnostics(command, file):
-    with subprocess.Popen([command, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+def diagnostics(command, file, log):
+    """The editor leaves without reading the last answers, which the server must take quietly."""
+    with subprocess.Popen([command, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log) as server:
         watchdog = threading.Timer(120, server.kill)
         watchdog.start()
 
@@ -31,8 +32,8 @@ def diagnostics(command, file):
             send(method="textDocument/didOpen", params={"textDocument": document})
             while not (found := (receive().get("params") or {}).get("diagnostics")):
                 pass
+            server.stdout.close()
             send(id=2, method="shutdown")
-            send(method="exit")
             return found
         finally:
             watchdog.cancel()
@@ -49,7 +50,10 @@ def main(command):
         assert checked.returncode == 1
         assert "dead-option" in {finding["rule"] for finding in json.loads(checked.stdout)["findings"]}
         assert int(json.loads(run("count", "--format", "json").stdout)["count"]) > 1
-        assert "dead-option" in {d["code"] for d in diagnostics(command, tree / "drivers" / "sensors" / "Kconfig")}
+        with open(Path(scratch) / "log", "wb") as log:
+            found = diagnostics(command, tree / "drivers" / "sensors" / "Kconfig", log)
+        assert "dead-option" in {diagnostic["code"] for diagnostic in found}
+        assert "BrokenPipeError" not in Path(log.name).read_text()
         print(run("--version").stdout.strip(), "runs check, count and lsp")
 
 
