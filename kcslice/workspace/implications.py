@@ -108,7 +108,7 @@ class _Possibilities:
     """Which literals can hold together with the goals, which must be possible."""
 
     def __init__(self, prover: Prover, goals: Sequence[int]) -> None:
-        self._circuit = circuit = prover.circuit
+        circuit = prover.circuit
         self._meter = prover.meter
         goal = circuit.all(goals)
         self._solver = Solver(circuit, prover.meter)
