@@ -67,9 +67,6 @@ def _trigger(analysis: Analysis, goal: int, arches: int) -> tuple[str, Witness |
         # Neither value of a plain unknown is the ordinary one, so an error must show under both.
         if contrary == ordinary or witnesses.example([goal], bit, contrary) is not None:
             found = witnesses.find([goal], bit, ordinary)
-            if found and found.assumes and contrary != ordinary:
-                other = witnesses.find([goal], bit, contrary)
-                found = other if other and not other.assumes else found
             if found and not found.assumes:
                 return "error", found
             best = best or found
