@@ -10,29 +10,18 @@ import os
 import random
 import re
 import statistics
-import subprocess
 import tempfile
 import threading
 import time
 from pathlib import Path
 
+from measuring import yardstick
 from server_client import Client
 
 FIRST_FILE = "fs/btrfs/Kconfig"
 HOVERED_FILES = (FIRST_FILE, "fs/nfs/Kconfig", "drivers/nvme/host/Kconfig")
 _OPTION = re.compile(r"^(?:menu)?config (\w+)\n\s+(?:bool|tristate)\b.*\n", re.MULTILINE)
 _CONTRADICTION = '\nconfig {}\n\tbool "New"\n\tdepends on {} && {} = n\n'
-
-
-def yardstick(root, build):
-    make = ["make", "-s", f"O={build}"]
-    subprocess.run([*make, "defconfig"], cwd=root, check=True, capture_output=True)
-    times = []
-    for _ in range(3):
-        started = time.perf_counter()
-        subprocess.run([*make, "olddefconfig"], cwd=root, check=True, capture_output=True)
-        times.append(time.perf_counter() - started)
-    return statistics.median(times)
 
 
 def cold_start(root, cache):

@@ -10,8 +10,10 @@ from kcslice.cli.status import Status
 from kcslice.errors import KcsliceError
 
 if TYPE_CHECKING:
+    from kcslice.output.progress import ProgressLine
     from kcslice.output.results import Results
     from kcslice.workspace.baseline import Known
+    from kcslice.workspace.changes import Comparison
     from kcslice.workspace.checking import Report
     from kcslice.workspace.discovery import Layout
     from kcslice.workspace.git import Repository
@@ -67,14 +69,7 @@ def _everything(arguments: argparse.Namespace, known: list["Known"]) -> "Results
 
     workspace, paths = open_workspace(arguments, arguments.paths)
     with ProgressLine("reading") as line:
-        report = workspace.check(
-            paths,
-            hints=_needs_hints(arguments),
-            budget=budget_of(arguments),
-            progress=line,
-            on_rule=line.show,
-            jobs=arguments.jobs,
-        )
+        report = _check(workspace, paths, arguments, line)
     if arguments.write_baseline:
         known = _write_baseline(arguments.write_baseline, workspace, paths, report, known)
     return _results(arguments, workspace, report, known)
@@ -118,14 +113,14 @@ def _compare(
     after = Revision("the index", repository.listing(commit, staged=True)) if arguments.staged else WORKING_TREE
     with ProgressLine("reading") as line:
         comparison = Comparison(start_of(arguments.paths), settings_of(arguments), layout, repository, before, after)
-        return comparison.workspace, comparison.check(
-            paths,
-            hints=_needs_hints(arguments),
-            budget=budget_of(arguments),
-            progress=line,
-            on_rule=line.show,
-            jobs=arguments.jobs,
-        )
+        return comparison.workspace, _check(comparison, paths, arguments, line)
+
+
+def _check(
+    subject: "Workspace | Comparison", paths: list[str], arguments: argparse.Namespace, line: "ProgressLine"
+) -> "Report":
+    hints, budget = _needs_hints(arguments), budget_of(arguments)
+    return subject.check(paths, hints=hints, budget=budget, progress=line, on_rule=line.show, jobs=arguments.jobs)
 
 
 def _base(repository: "Repository", since: str | None) -> tuple[str, str]:

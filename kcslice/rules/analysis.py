@@ -73,18 +73,14 @@ class Analysis:
         self.encoder.value(name)
         return name in self.tree.definitions and name not in self.tree.doubtful and name not in self.encoder.cycles
 
-    def activity(self, encoder: Encoder, entry: Entry) -> int:
-        """That a bool or tristate is on; for anything else, that its dependencies hold."""
-        if self.tree.is_boolean(entry.name) and not is_choice(entry.name):
-            return encoder.value(entry.name).tri[0]
-        return encoder.dependency(entry)[0]
-
     def is_live(self, entry: Entry) -> bool:
-        return (
-            bool(entry.name)
-            and self.is_known(entry.name)
-            and self.possible(self.activity(self.encoder, entry), self.encoder.present(entry.arches))
-        )
+        """Whether a bool or tristate can be on; for anything else, whether its dependencies can hold."""
+        name, encoder = entry.name, self.encoder
+        if not name or not self.is_known(name):
+            return False
+        is_option = self.tree.is_boolean(name) and not is_choice(name)
+        active = encoder.value(name).tri if is_option else encoder.dependency(entry)
+        return self.possible(active[0], encoder.present(entry.arches))
 
     def arches_of(self, items: Iterable[Entry | Property]) -> int:
         arches = 0

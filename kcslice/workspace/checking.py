@@ -59,6 +59,25 @@ class Check:
             if wanted and not is_exempt(self.analysis.tree, claim, self.settings.exemptions):
                 yield claim
 
+    def _prepare(self, meter: Meter) -> None:
+        """Encode and simulate the sites' options, with vectors for the members of long choices."""
+        analysis = self.analysis
+        for site in self.sites if {*self.rules} - {"syntax-error", "undefined-symbol", "type-mismatch"} else ():
+            meter.check()
+            for entry in site:
+                if entry.name:
+                    analysis.encoder.value(entry.name)
+        tree = analysis.tree
+        members = dict.fromkeys(e.name for site in self.sites for e in site if e.name in tree.choices)
+        long = [
+            name
+            for name in members
+            if name in analysis.encoder.values
+            and any(len(tree.members[choice]) >= _LONG_CHOICE for choice in tree.choices[name])
+        ]
+        analysis.prover.steer([analysis.witnesses.closed(analysis.encoder.value(name).tri[0]) for name in long])
+        analysis.prover.simulation.update()
+
     def report(
         self,
         meter: Meter,
@@ -94,21 +113,7 @@ class Check:
         try:
             # A witness depends on the order of the gates. So all options are encoded first, and the rules that give
             # witnesses run next, in two fixed halves, whatever the number of processes.
-            for site in self.sites if {*self.rules} - {"syntax-error", "undefined-symbol", "type-mismatch"} else ():
-                meter.check()
-                for entry in site:
-                    if entry.name:
-                        analysis.encoder.value(entry.name)
-            tree = analysis.tree
-            members = dict.fromkeys(e.name for site in self.sites for e in site if e.name in tree.choices)
-            long = [
-                name
-                for name in members
-                if name in analysis.encoder.values
-                and any(len(tree.members[choice]) >= _LONG_CHOICE for choice in tree.choices[name])
-            ]
-            analysis.prover.steer([analysis.witnesses.closed(analysis.encoder.value(name).tri[0]) for name in long])
-            analysis.prover.simulation.update()
+            self._prepare(meter)
             own: list[Callable[[], tuple[list[Finding], str]]] = []
             apart, shared = own[:], own[:]
             is_large, step = size > _WORTH_A_FORK, max(_SITES_PER_TASK, size if sift else size // 20 + 1)
