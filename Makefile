@@ -4,7 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -20,6 +20,9 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	mkdir -p build/typing && ln -sfn ../../lsp build/typing/kcslice_lsp
 	MYPYPATH=build/typing $(BIN)/mypy --package kcslice --package kcslice_lsp
+
+docs: .venv/installed
+	$(BIN)/python -m kcslice.rules.manual >docs/rules.md
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

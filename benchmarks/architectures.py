@@ -11,12 +11,12 @@ import time
 from collections import defaultdict
 
 from kcslice import Workspace
+from kcslice.analysis.analysis import Analysis
+from kcslice.check import runner
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.prover import Prover
-from kcslice.reading.reader import Reader
-from kcslice.rules.analysis import Analysis
-from kcslice.workspace import checking
-from kcslice.workspace.discovery import discover
+from kcslice.project.discovery import discover
+from kcslice.reading.kconfig.reader import Reader
 
 CAN_HAPPEN = ("unmet-dependency", "bad-range", "type-mismatch", "syntax-error", "dependency-loop")
 
@@ -27,7 +27,7 @@ def alone(workspace, arch):
     tree = Reader(workspace.files, layout.dialect, layout.top, {arch: layout.arches[arch]}, layout.defines).read()
     encoder = Encoder(tree, 1, base={})
     analysis = Analysis(encoder, Prover(encoder.circuit), 1)
-    claims = list(checking.claims(analysis, workspace.settings, ["."], None, False))
+    claims = list(runner.claims(analysis, workspace.settings, ["."], None, False))
     return claims, analysis
 
 

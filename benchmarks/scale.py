@@ -16,7 +16,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from kcslice.workspace.workspace import Workspace
+from kcslice.workspace import Workspace
 
 _WORD = re.compile(r'"(?:\\.|[^"\\\n])*"|\w+')
 _SOURCE = re.compile(r'^(\s*source\s+")', re.MULTILINE)

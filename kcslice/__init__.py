@@ -3,22 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from kcslice.version import VERSION
+
 if TYPE_CHECKING:
+    from kcslice.analysis.findings import Finding, Fix, Related, Report
     from kcslice.errors import KcsliceError
     from kcslice.logic.budget import Budget, Unknown
-    from kcslice.rules.findings import Finding, Fix, Related
-    from kcslice.workspace.checking import Report
-    from kcslice.workspace.conflicts import Conflict
-    from kcslice.workspace.dimacs_file import DimacsFile
-    from kcslice.workspace.explanations import Change, Explanation
-    from kcslice.workspace.formulas import AtomicSets, Count, Export, Sample, Samples
-    from kcslice.workspace.implications import Implied
-    from kcslice.workspace.reasons import Reason
-    from kcslice.workspace.settings import Settings
-    from kcslice.workspace.slices import Slice
-    from kcslice.workspace.workspace import Workspace
+    from kcslice.project.settings import Settings
+    from kcslice.queries.conflicts import Conflict
+    from kcslice.queries.dimacs_file import DimacsFile
+    from kcslice.queries.explain import Change, Explanation
+    from kcslice.queries.formulas import AtomicSets, Count, Export, Sample, Samples
+    from kcslice.queries.implied import Implied
+    from kcslice.queries.implied_reasons import Reason
+    from kcslice.queries.slices import Slice
+    from kcslice.workspace import Workspace
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "AtomicSets",
     "Budget",
@@ -47,17 +48,16 @@ __all__ = [
 _MODULES = {
     "errors": ("KcsliceError",),
     "logic.budget": ("Budget", "Unknown"),
-    "rules.findings": ("Finding", "Fix", "Related"),
-    "workspace.checking": ("Report",),
-    "workspace.conflicts": ("Conflict",),
-    "workspace.dimacs_file": ("DimacsFile",),
-    "workspace.explanations": ("Change", "Explanation"),
-    "workspace.formulas": ("AtomicSets", "Count", "Export", "Sample", "Samples"),
-    "workspace.implications": ("Implied",),
-    "workspace.reasons": ("Reason",),
-    "workspace.settings": ("Settings",),
-    "workspace.slices": ("Slice",),
-    "workspace.workspace": ("Workspace",),
+    "analysis.findings": ("Finding", "Fix", "Related", "Report"),
+    "queries.conflicts": ("Conflict",),
+    "queries.dimacs_file": ("DimacsFile",),
+    "queries.explain": ("Change", "Explanation"),
+    "queries.formulas": ("AtomicSets", "Count", "Export", "Sample", "Samples"),
+    "queries.implied": ("Implied",),
+    "queries.implied_reasons": ("Reason",),
+    "project.settings": ("Settings",),
+    "queries.slices": ("Slice",),
+    "workspace": ("Workspace",),
 }
 
 

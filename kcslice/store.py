@@ -9,7 +9,6 @@ import contextlib
 import hashlib
 import os
 import stat
-import sys
 import time
 
 MAX_BYTES = 512 << 20
@@ -29,12 +28,13 @@ _written_since_trim: dict[str, int] = {}
 def cache_folder() -> str:
     """Where entries are kept. `XDG_CACHE_HOME` counts on every system, if it is an absolute path."""
     base = os.environ.get("XDG_CACHE_HOME", "")
-    if not os.path.isabs(base):
-        if sys.platform == "win32":
-            base = os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/AppData/Local")
-        else:
-            base = os.path.expanduser("~/Library/Caches" if sys.platform == "darwin" else "~/.cache")
-    return os.path.join(base, "kcslice")
+    if os.path.isabs(base):
+        return os.path.join(base, "kcslice")
+    from platformdirs import user_cache_dir
+
+    folder = user_cache_dir("kcslice", appauthor=False, opinion=False)
+    # A relative XDG_CACHE_HOME is invalid, though older versions of the library take it.
+    return folder if os.path.isabs(folder) else os.path.expanduser("~/.cache/kcslice")
 
 
 def get(key: str | bytes) -> bytes | None:

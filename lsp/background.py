@@ -13,16 +13,16 @@ from kcslice_lsp.messages import Busy, Counted, Diagnostics, Start, Studied, Sus
 from kcslice_lsp.mirror import Mirror
 from kcslice_lsp.worker import Send, SupersededError, start_collecting
 
+from kcslice.analysis.wording import describe
+from kcslice.live.file_findings import FileFindings
+from kcslice.live.forced_values import ForcedValues
+from kcslice.live.occurrences import is_option
+from kcslice.live.subsystems import Subsystem, Subsystems
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Unknown
 from kcslice.output.counts import headline
-from kcslice.reading.model import is_stand_in
-from kcslice.reading.tree import Tree
-from kcslice.rules.wording import describe
-from kcslice.workspace.consequences import Consequences
-from kcslice.workspace.ledger import Ledger
-from kcslice.workspace.occurrences import is_option
-from kcslice.workspace.subsystems import Subsystem, Subsystems
-from kcslice.workspace.workspace import Workspace
+from kcslice.reading.kconfig.model import is_stand_in
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.workspace import Workspace
 
 _NICENESS = 3
 """Enough to give way to the foreground worker, and not so much that a build would starve it."""
@@ -51,7 +51,7 @@ class Worker:
         self._workspace: Workspace = self._mirror.workspace
         preferences, origin = start.preferences, start.origin or {}
         self._workspace.files.overlay.update(origin)
-        self._ledger = Ledger(self._workspace, hints=False, only_new=not preferences.whole_tree)
+        self._ledger = FileFindings(self._workspace, hints=False, only_new=not preferences.whole_tree)
         for path in origin:
             self._workspace.use_disk(path)
         start_collecting()
@@ -69,7 +69,7 @@ class Worker:
         """The options of which all has been said. Of the sketched ones, at least what is quick has."""
         self._edited = ""
         """The file whose subsystem is kept compiled."""
-        self._consequences = Consequences()
+        self._consequences = ForcedValues()
         self._rested = False
         """Whether the editor has been quiet for a while since the last edit."""
 
@@ -242,12 +242,9 @@ class Worker:
         """Why an option is dead: on all architectures that are analysed, or else on the one that is counted."""
         analysis = self._ledger.analysis
         tree, encoder = analysis.tree, analysis.encoder
-        analysis.prover.meter = meter
-        try:
+        with analysis.prover.spending(meter):
             for arches in (analysis.focus & tree.defined_on(name), arch & tree.defined_on(name)):
                 if arches and not analysis.possible(encoder.value(name).tri[0], encoder.present(arches)):
                     where = () if arches == tree.defined_on(name) else tree.arch_names(arches)
                     return [hover.death(where, describe(tree, analysis.death(name, arches), arches, name))]
             return []
-        finally:
-            analysis.prover.meter = Meter()

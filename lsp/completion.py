@@ -10,8 +10,8 @@ from kcslice_lsp.hover import shortened
 from kcslice_lsp.messages import Json
 from kcslice_lsp.view import View
 
-from kcslice.reading.lexer import KEYWORDS
-from kcslice.reading.model import Place, is_choice
+from kcslice.reading.kconfig.lexer import KEYWORDS
+from kcslice.reading.kconfig.model import Place, is_choice
 from kcslice.text import printable
 
 MAX_ITEMS = 200

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from kcslice_lsp.messages import Json
 from kcslice_lsp.view import View
 
-from kcslice.reading.model import Place
-from kcslice.rules.findings import Finding, Fix
-from kcslice.rules.wording import listing
+from kcslice.analysis.findings import Finding, Fix
+from kcslice.analysis.wording import listing
+from kcslice.reading.kconfig.model import Place
 from kcslice.text import printable
 
 SOURCE = "kcslice"

@@ -16,14 +16,13 @@ from kcslice_lsp.mirror import Mirror
 from kcslice_lsp.view import View
 from kcslice_lsp.worker import Send, SupersededError, start_collecting
 
+from kcslice.analysis.findings import Finding, Report
 from kcslice.errors import KcsliceError
+from kcslice.live.file_findings import FileFindings
+from kcslice.live.watched import WatchedFiles
 from kcslice.logic.budget import Budget
-from kcslice.reading.model import is_stand_in
-from kcslice.rules.findings import Finding
+from kcslice.reading.kconfig.model import is_stand_in
 from kcslice.text import UnreadableError, read_text
-from kcslice.workspace.checking import Report
-from kcslice.workspace.ledger import Ledger
-from kcslice.workspace.sources import Sources
 
 
 class Worker:
@@ -34,8 +33,8 @@ class Worker:
         self._lock = threading.Lock()
         """Guards the mirror."""
         self._updated = threading.Event()
-        self._ledger: Ledger | None = None
-        self._sources: Sources | None = None
+        self._ledger: FileFindings | None = None
+        self._sources: WatchedFiles | None = None
         self._origin_sent = False
         self._checked: dict[str, tuple[int, View, list[Finding]]] = {}
         """By URI: the revision, the snapshot and the findings that were last sent."""
@@ -126,7 +125,7 @@ class Worker:
             revision, documents = mirror.revision, list(mirror.documents.values())
             self._checked = {uri: checked for uri, checked in self._checked.items() if uri in mirror.documents}
             if mirror.workspace and mirror.tree():
-                self._ledger = self._ledger or Ledger(mirror.workspace, mirror.start.preferences.hints)
+                self._ledger = self._ledger or FileFindings(mirror.workspace, mirror.start.preferences.hints)
                 self._ledger.advance()
         # The last edited comes first. After it, the settings files go last, since each has a circuit of its own.
         for document in [*documents[-1:], *sorted(documents[-2::-1], key=lambda d: d.kind == "config")]:
@@ -149,7 +148,7 @@ class Worker:
             if document.kind == "kconfig":
                 items = [diagnostics.note(view, "not-checked", f"this file is not checked: {failure}")]
         elif document.kind == "config":
-            from kcslice.workspace.assignments import check_assignments
+            from kcslice.rules.configs.ineffective_setting import check_assignments
 
             text, arches = "\n".join(view.lines), self._mirror.workspace.focus
             report = check_assignments(tree, arches, view.path, text, self._budget, self._poll)
@@ -170,7 +169,7 @@ class Worker:
         mirror = self._mirror
         with self._lock:
             now, tree = time.time_ns(), mirror.tree()
-            sources = Sources.of(mirror.workspace, mirror.start.path, self._since_ns)
+            sources = WatchedFiles.of(mirror.workspace, mirror.start.path, self._since_ns)
             self._since_ns = now
         if self._sources and replace(self._sources, since_ns=sources.since_ns) == sources:
             return

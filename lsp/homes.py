@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from kcslice.errors import KcsliceError
-from kcslice.reading.files import Files
-from kcslice.reading.profiles import GENERIC
-from kcslice.workspace.discovery import Layout, discover, find_root
-from kcslice.workspace.settings import FILE_NAME, Settings
+from kcslice.files import Files
+from kcslice.project.discovery import Layout, discover, find_root
+from kcslice.project.settings import FILE_NAME, Settings
+from kcslice.reading.kconfig.profiles import GENERIC
 
 _MAIN_MENU = re.compile(r"^\s*mainmenu\s", re.MULTILINE)
 

@@ -6,12 +6,12 @@ from kcslice_lsp.markdown import code, escape
 from kcslice_lsp.messages import Card, Want
 from kcslice_lsp.view import View
 
+from kcslice.analysis.findings import Related
+from kcslice.analysis.wording import listing
+from kcslice.encoding.assumptions import Assumption
+from kcslice.live.subsystems import Subsystem
 from kcslice.output.counts import percent
-from kcslice.reading.tree import Tree
-from kcslice.rules.findings import Related
-from kcslice.rules.wording import listing
-from kcslice.workspace.assumptions import Assumption
-from kcslice.workspace.subsystems import Subsystem
+from kcslice.reading.kconfig.tree import Tree
 
 _HELP_CHARACTERS = 320
 _NAMES = 6

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from kcslice_lsp.preferences import Preferences
 
-from kcslice.workspace.sources import Sources
+from kcslice.live.watched import WatchedFiles
 
 Json = dict[str, Any]
 """An object in the protocol's own form. Workers build these without the protocol's classes, which are slow to load."""
@@ -99,7 +99,7 @@ class Answer:
 class Read:
     """The tree has been read, and rests on other files than before."""
 
-    sources: Sources
+    sources: WatchedFiles
     origin: Mapping[str, str] | None
 
 

@@ -9,12 +9,12 @@ from kcslice_lsp.messages import Document, Start, Update
 from kcslice_lsp.view import View
 
 from kcslice.errors import KcsliceError
-from kcslice.reading.files import Files
-from kcslice.reading.profiles import GENERIC
-from kcslice.reading.reader import Reader
-from kcslice.reading.tree import Tree
+from kcslice.files import Files
+from kcslice.reading.kconfig.profiles import GENERIC
+from kcslice.reading.kconfig.reader import Reader
+from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import normalise
-from kcslice.workspace.workspace import Workspace
+from kcslice.workspace import Workspace
 
 
 class Mirror:

@@ -7,10 +7,10 @@ from kcslice_lsp.messages import Json
 from kcslice_lsp.view import View, Word
 
 from kcslice.errors import KcsliceError
-from kcslice.reading.expressions import TRISTATES, is_number
-from kcslice.reading.lexer import KEYWORDS
-from kcslice.reading.model import Place
-from kcslice.workspace.occurrences import definitions, obstacle_to_renaming, occurrences
+from kcslice.live.occurrences import definitions, obstacle_to_renaming, occurrences
+from kcslice.reading.kconfig.expressions import TRISTATES, is_number
+from kcslice.reading.kconfig.lexer import KEYWORDS
+from kcslice.reading.kconfig.model import Place
 
 _NAME = re.compile(r"\w+", re.ASCII)
 

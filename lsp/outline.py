@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from kcslice_lsp.messages import Json
 from kcslice_lsp.view import View
 
-from kcslice.reading.model import Entry
+from kcslice.live.occurrences import is_option
+from kcslice.reading.kconfig.model import Entry
 from kcslice.text import printable
-from kcslice.workspace.occurrences import is_option
 
 MAX_SYMBOLS = 200
 _NAMESPACE, _ENUM, _VARIABLE = 3, 10, 13

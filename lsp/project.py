@@ -26,8 +26,8 @@ from kcslice_lsp.messages import (
 from kcslice_lsp.process import WorkerProcess
 
 from kcslice.errors import KcsliceError
-from kcslice.workspace.sources import Sources, has_settings
-from kcslice.workspace.watcher import Watcher
+from kcslice.live.watched import WatchedFiles, has_settings
+from kcslice.live.watcher import Watcher
 
 
 class Editor(Protocol):
@@ -51,7 +51,7 @@ class Project:
         self.start = start
         self.documents: dict[str, Document] = {}
         """By URI, the last edited last."""
-        self.sources = Sources()
+        self.sources = WatchedFiles()
         self.counted: dict[str, Counted] = {}
         self.studied: dict[Want, Studied] = {}
         self._editor = editor

@@ -15,9 +15,9 @@ from lsprotocol import converters, types
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from kcslice import __version__
 from kcslice.errors import KcsliceError
 from kcslice.text import printable
+from kcslice.version import VERSION
 
 _SOURCE_NAME = re.compile(
     r"(Makefile|Kbuild)(\..*)?|CMakeLists\.txt|.*\.(c|h|cc|cpp|hpp|S|rs|mk|py|rst|md|cmake|dtsi?)"
@@ -42,7 +42,7 @@ def _kind(path: str, language: str) -> Literal["kconfig", "config", "source"]:
 class Session(LanguageServer):
     def __init__(self, defaults: Preferences) -> None:
         # Whole texts, because pygls would also take a form feed for the end of a line when it applies a part.
-        super().__init__("kcslice", __version__, text_document_sync_kind=types.TextDocumentSyncKind.Full)
+        super().__init__("kcslice", VERSION, text_document_sync_kind=types.TextDocumentSyncKind.Full)
         self.preferences = self._defaults = defaults
         self.documents: dict[str, Document] = {}
         self.projects: dict[Hashable, Project] = {}

@@ -7,10 +7,11 @@ from functools import cached_property
 
 from kcslice_lsp.messages import Document, Json
 
-from kcslice.reading.model import Entry, Place, is_stand_in
-from kcslice.reading.tree import Tree
+from kcslice.live.occurrences import statements
+from kcslice.reading.kconfig.model import Entry, Place, is_stand_in
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.prefix import USUAL_PREFIX
 from kcslice.text import normalise
-from kcslice.workspace.occurrences import statements
 
 _WORD = re.compile(r"\w+(?:-\w+)*")
 _IDENTIFIER = re.compile(r"\w+")
@@ -56,7 +57,7 @@ class View:
 
     @property
     def prefix(self) -> str:
-        return self.trees[0].dialect.prefix if self.trees else "CONFIG_"
+        return self.trees[0].dialect.prefix if self.trees else USUAL_PREFIX
 
     def tree_defining(self, name: str) -> Tree | None:
         return next((tree for tree in self.trees if name in tree.definitions), None)

@@ -1,48 +1,88 @@
 """Imports go one way, and each library is known to one layer."""
 
 import ast
+import graphlib
+import tomllib
 from pathlib import Path
 
 import pytest
 
 PROJECT = Path(__file__).parent.parent
-BASE = {"errors", "text", "store", "__version__"}
-MAY_IMPORT = {
-    "reading": set(),
-    "logic": set(),
-    "ddnnf": {"logic"},
-    "encoding": {"reading", "logic"},
-    "rules": {"reading", "logic", "encoding"},
-    "workspace": {"reading", "logic", "ddnnf", "encoding", "rules"},
-    "output": {"reading", "logic", "ddnnf", "rules", "workspace"},
-    "cli": {"reading", "logic", "ddnnf", "rules", "workspace", "output", "kcslice_lsp"},
-    "lsp": {"reading", "logic", "ddnnf", "rules", "workspace", "output", "kcslice_lsp"},
-}
+ROWS = [
+    ("base",),
+    ("logic",),
+    ("ddnnf", "git"),
+    ("reading",),
+    ("encoding",),
+    ("analysis",),
+    ("rules",),
+    ("queries",),
+    ("project",),
+    ("check",),
+    ("workspace",),
+    ("compare",),
+    ("live",),
+    ("output",),
+    ("lsp",),
+    ("cli",),
+    ("__init__", "__main__"),
+]
+RANK = {layer: rank for rank, row in enumerate(ROWS) for layer in row}
+NEVER = {"reading": {"logic", "ddnnf"}, "output": {"encoding.encoder"}, "lsp": {"logic.circuit"}}
 HOMES = {"kconfiglib": {"reading"}, "pysat": {"logic", "ddnnf"}, "pygls": {"lsp"}, "lsprotocol": {"lsp"}}
+MODULES = {
+    ".".join((package, *path.relative_to(PROJECT / folder).with_suffix("").parts)).removesuffix(".__init__"): path
+    for package, folder in (("kcslice", "kcslice"), ("kcslice_lsp", "lsp"))
+    for path in (PROJECT / folder).rglob("*.py")
+}
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def layer_of(module):
+    if module.startswith("kcslice_lsp"):
+        return "lsp"
+    first = MODULES[module].relative_to(PROJECT / "kcslice").parts[0]
+    return first if not first.endswith(".py") else first[:-3] if first[:-3] in RANK else "base"
+
+
+def imports(module):
+    """With those inside functions and under TYPE_CHECKING."""
+    for node in ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not node.level:
-            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{module} has a relative import"
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in MODULES else node.module for name in names)
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_go_one_way(layer):
-    files = list((PROJECT / "lsp" if layer == "lsp" else PROJECT / "kcslice" / layer).rglob("*.py"))
-    assert files
+@pytest.mark.parametrize("layer", RANK)
+def test_a_layer_imports_only_from_those_before_it(layer):
+    modules = [module for module in MODULES if layer_of(module) == layer]
+    assert modules
     wrong = []
-    for path in files:
-        for top, *rest in imports(path):
-            used = rest[0] if top == "kcslice" else top
-            if top.startswith("kcslice") and used not in {layer, *BASE, *MAY_IMPORT[layer]}:
-                wrong.append((path.name, used))
-            if layer not in HOMES.get(top, {layer}):
-                wrong.append((path.name, top))
+    for module in modules:
+        for used in imports(module):
+            if used not in MODULES:
+                is_allowed = layer in HOMES.get(used.split(".")[0], {layer})
+            else:
+                is_allowed = layer_of(used) == layer or RANK[layer_of(used)] < RANK[layer]
+                is_allowed &= not any(f"{used}.".startswith(f"kcslice.{other}.") for other in NEVER.get(layer, ()))
+            wrong += [] if is_allowed else [(module, used)]
     assert wrong == []
 
 
-def test_every_subpackage_is_a_layer():
-    assert {path.parent.name for path in PROJECT.glob("kcslice/*/__init__.py")} == set(MAY_IMPORT) - {"lsp"}
+def test_no_module_imports_itself_through_others():
+    graph = {module: {used for used in imports(module) if used in MODULES} for module in MODULES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_each_folder_is_small_says_its_job_and_is_in_the_wheel():
+    packages = {module: path for module, path in MODULES.items() if path.name == "__init__.py"}
+    settings = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))
+    assert sorted(settings["tool"]["setuptools"]["packages"]) == sorted(packages)
+    assert {path.parent for path in MODULES.values()} == {path.parent for path in packages.values()}
+    for module, path in packages.items():
+        assert layer_of(module) in RANK
+        assert len(ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))).splitlines()) == 1, module
+        files = [file for file in path.parent.iterdir() if file.is_file()]
+        assert len(files) <= 20 or layer_of(module) == "rules", module

@@ -3,21 +3,18 @@
 import argparse
 import os
 import sys
+from functools import partial
 from typing import TYPE_CHECKING
 
-from kcslice.cli.options import add_tree_arguments, budget_of, comma_list, open_workspace, settings_of, start_of
+from kcslice.cli.options import add_tree_arguments, budget_of, comma_list, open_workspace
 from kcslice.cli.status import Status
 from kcslice.errors import KcsliceError
 
 if TYPE_CHECKING:
-    from kcslice.output.progress import ProgressLine
+    from kcslice.analysis.findings import Report
+    from kcslice.check.baseline import Known
     from kcslice.output.results import Results
-    from kcslice.workspace.baseline import Known
-    from kcslice.workspace.changes import Comparison
-    from kcslice.workspace.checking import Report
-    from kcslice.workspace.discovery import Layout
-    from kcslice.workspace.git import Repository
-    from kcslice.workspace.workspace import Workspace
+    from kcslice.workspace import Workspace
 
 FORMATS = ("text", "json", "sarif", "github", "gitlab")
 
@@ -33,6 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for flag, text in (("--select", "run only these rules"), ("--ignore", "skip these rules")):
         parser.add_argument(flag, type=comma_list, action="extend", default=[], metavar="RULES", help=text)
+    parser.add_argument(
+        "--include",
+        type=comma_list,
+        action="extend",
+        default=[],
+        metavar="KINDS",
+        help="also judge these under the paths: configs (configuration files), sources (Makefiles and C)",
+    )
+    parser.add_argument("--config", metavar="BASE", help="merge the named fragments over this configuration file")
     parser.add_argument("--witness-dir", metavar="DIR", help="write a .config here for each finding that has a trigger")
     new = parser.add_argument_group("only new findings")
     new.add_argument("--since", metavar="REV", help="those that came after HEAD forked from this git revision")
@@ -50,7 +56,7 @@ def run(arguments: argparse.Namespace) -> Status:
         raise KcsliceError("--write-baseline lists all findings, so it cannot go with --since, --staged or --baseline")
     known: list[Known] = []
     if arguments.baseline or arguments.write_baseline:
-        from kcslice.workspace import baseline
+        from kcslice.check import baseline
 
         known = (
             baseline.read(arguments.baseline)
@@ -69,71 +75,29 @@ def _everything(arguments: argparse.Namespace, known: list["Known"]) -> "Results
 
     workspace, paths = open_workspace(arguments, arguments.paths)
     with ProgressLine("reading") as line:
-        report = _check(workspace, paths, arguments, line)
+        hints, budget = _needs_hints(arguments), budget_of(arguments)
+        report = workspace.check(
+            paths,
+            hints=hints,
+            budget=budget,
+            progress=line,
+            on_rule=line.show,
+            jobs=arguments.jobs,
+            config=arguments.config and os.path.abspath(arguments.config),
+        )
     if arguments.write_baseline:
         known = _write_baseline(arguments.write_baseline, workspace, paths, report, known)
     return _results(arguments, workspace, report, known)
 
 
 def _changes(arguments: argparse.Namespace, known: list["Known"]) -> "Results":
-    """Most commits touch no Kconfig, and are let through before the analyser is even imported."""
+    from kcslice.cli.check_changes import check_changes
     from kcslice.output.results import Results
-    from kcslice.workspace.discovery import discover
-    from kcslice.workspace.git import Repository
-    from kcslice.workspace.relevance import can_matter
 
-    paths = ["."]
-    if arguments.paths or arguments.arch:
-        workspace, paths = open_workspace(arguments, arguments.paths)
-        layout = workspace.layout
-    else:
-        layout = discover(".", settings_of(arguments))
-    with Repository(layout.root) as repository:
-        commit, label = _base(repository, arguments.since)
-        if arguments.staged and not can_matter(repository, repository.staged(commit)):
-            return Results(layout.root, since=label)
-        workspace, report = _compare(arguments, layout, paths, repository, commit, label)
-        if report.findings and arguments.since is None and (other := repository.merging()):
-            # A merge answers only for what neither of its parents had.
-            _, second = _compare(arguments, layout, paths, repository, other, "MERGE_HEAD")
-            places = {(finding.key, finding.line) for finding in second.findings}
-            report.findings = [finding for finding in report.findings if (finding.key, finding.line) in places]
-            report.unknown, label = report.unknown or second.unknown, "HEAD and MERGE_HEAD"
-        return _results(arguments, workspace, report, known, label)
-
-
-def _compare(
-    arguments: argparse.Namespace, layout: "Layout", paths: list[str], repository: "Repository", commit: str, label: str
-) -> tuple["Workspace", "Report"]:
-    from kcslice.output.progress import ProgressLine
-    from kcslice.workspace.changes import Comparison
-    from kcslice.workspace.revisions import WORKING_TREE, Revision
-
-    before = Revision(label, repository.listing(commit))
-    after = Revision("the index", repository.listing(commit, staged=True)) if arguments.staged else WORKING_TREE
-    with ProgressLine("reading") as line:
-        comparison = Comparison(start_of(arguments.paths), settings_of(arguments), layout, repository, before, after)
-        return comparison.workspace, _check(comparison, paths, arguments, line)
-
-
-def _check(
-    subject: "Workspace | Comparison", paths: list[str], arguments: argparse.Namespace, line: "ProgressLine"
-) -> "Report":
-    hints, budget = _needs_hints(arguments), budget_of(arguments)
-    return subject.check(paths, hints=hints, budget=budget, progress=line, on_rule=line.show, jobs=arguments.jobs)
-
-
-def _base(repository: "Repository", since: str | None) -> tuple[str, str]:
-    """The commit to compare with, and what to call it.
-
-    What a branch has mended since HEAD forked from it would look new here, so the fork is taken in its place.
-    """
-    head = repository.head()
-    if since is None:
-        return head, "HEAD"
-    named = repository.commit(since)
-    fork = repository.fork_point(named, head)
-    return fork, since if fork == named else f"the fork from {since} ({fork[:12]})"
+    found = check_changes(arguments, partial(_needs_hints, arguments))
+    if found.workspace is None:
+        return Results(found.root, notes=found.report.notes, since=found.since)
+    return _results(arguments, found.workspace, found.report, known, found.since)
 
 
 def _needs_hints(arguments: argparse.Namespace) -> bool:
@@ -142,18 +106,18 @@ def _needs_hints(arguments: argparse.Namespace) -> bool:
 
 def _shows_hints(arguments: argparse.Namespace) -> bool:
     """A rule that finds only hints is asked for in order to see them."""
-    from kcslice.rules.catalogue import RULES
+    from kcslice.rules.catalogue import named
 
-    selected = any(RULES[rule].severity == "hint" for rule in arguments.select)
+    selected = any(all(rule.severity == "hint" for rule in named(name)) for name in arguments.select)
     return bool(arguments.hints or selected or arguments.fail_on == "hint")
 
 
 def _write_baseline(
     path: str, workspace: "Workspace", paths: list[str], report: "Report", old: list["Known"]
 ) -> list["Known"]:
+    from kcslice.check import baseline
     from kcslice.output.files import write_whole
     from kcslice.output.progress import note
-    from kcslice.workspace import baseline
 
     if report.unknown:
         note(f"{path} is not written, since the check did not finish")
@@ -169,9 +133,9 @@ def _write_baseline(
 def _results(
     arguments: argparse.Namespace, workspace: "Workspace", report: "Report", known: list["Known"], since: str = ""
 ) -> "Results":
+    from kcslice.check.baseline import new_among
     from kcslice.output import witnesses
     from kcslice.output.results import Results
-    from kcslice.workspace.baseline import new_among
 
     hints = _shows_hints(arguments)
     wanted = [
@@ -216,7 +180,7 @@ def _print(results: "Results", form: str) -> None:
 
 
 def _status(results: "Results", fail_on: str) -> Status:
-    from kcslice.rules.findings import SEVERITIES
+    from kcslice.analysis.findings import SEVERITIES
 
     failing = SEVERITIES[: SEVERITIES.index(fail_on) + 1] if fail_on in SEVERITIES else ()
     if any(finding.severity in failing for finding in results.findings):

@@ -9,7 +9,7 @@ from kcslice.cli.status import Status
 from kcslice.errors import KcsliceError
 
 if TYPE_CHECKING:
-    from kcslice.workspace.git import Repository
+    from kcslice.git.repository import Repository
 
 _COUNT_SECONDS = 20
 
@@ -26,16 +26,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
+    from kcslice.compare import difference
+    from kcslice.compare.comparison import Comparison
+    from kcslice.git.repository import Repository
+    from kcslice.git.revisions import WORKING_TREE, Revision
     from kcslice.logic.budget import Budget
     from kcslice.output import difference as output
     from kcslice.output.json import dump
     from kcslice.output.progress import ProgressLine, note
     from kcslice.output.text import wants_colour
-    from kcslice.workspace import difference
-    from kcslice.workspace.changes import Comparison
-    from kcslice.workspace.discovery import discover
-    from kcslice.workspace.git import Repository
-    from kcslice.workspace.revisions import WORKING_TREE, Revision
+    from kcslice.project.discovery import discover
 
     settings = settings_of(arguments)
     layout = discover(".", settings)

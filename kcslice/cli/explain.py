@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     from kcslice.logic.budget import Unknown
-    from kcslice.output import settings
+    from kcslice.output import values as settings
     from kcslice.output.progress import ProgressLine
 
     config = arguments.config

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     from kcslice.logic.budget import Unknown
-    from kcslice.output import settings
+    from kcslice.output import values as settings
     from kcslice.output.progress import ProgressLine
 
     refuse_several_arches(arguments)

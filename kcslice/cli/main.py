@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from kcslice import __version__
 from kcslice.cli.status import Status
 from kcslice.errors import KcsliceError, unknown_name
+from kcslice.version import VERSION
 
 COMMANDS = {
     "check": ("report dead options, unmet dependencies and more", "check --since origin/master"),
@@ -25,6 +25,7 @@ COMMANDS = {
     "slice": ("write a slice as d-DNNF or DIMACS", "slice fs/nfs -o nfs.nnf"),
     "diff": ("say what a change did to options and counts", "diff HEAD~1 HEAD"),
     "watch": ("check and count again after each save", "watch drivers/hwmon"),
+    "completion": ("print the code that gives a shell completion", "completion bash >>~/.bashrc"),
     "lsp": ("serve an editor on standard input and output", "lsp"),
 }
 
@@ -45,7 +46,9 @@ def _parse(words: list[str]) -> argparse.Namespace:
         epilog="exit status: 0 done, 1 findings, 2 wrong usage or unreadable input, 3 a budget ran out",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    top.add_argument("--version", action="version", version=f"kcslice {__version__}")
+    top.add_argument("--version", action="version", version=f"kcslice {VERSION}")
+    if "_ARGCOMPLETE" in os.environ:
+        _complete(top)
     # Options may also stand before the command.
     at = next((index for index, word in enumerate(words) if word in COMMANDS), None)
     if at is None or (at and not words[0].startswith("-")):
@@ -61,10 +64,24 @@ def _parse(words: list[str]) -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    command = import_module("kcslice.cli." + words[at].replace("-", "_"))
-    command.add_arguments(parser)
-    parser.set_defaults(run=command.run, command=words[at])
+    _add_command(parser, words[at])
     return parser.parse_intermixed_args(words[:at] + words[at + 1 :])
+
+
+def _add_command(parser: argparse.ArgumentParser, name: str) -> None:
+    command = import_module("kcslice.cli." + name.replace("-", "_"))
+    command.add_arguments(parser)
+    parser.set_defaults(run=command.run, command=name)
+
+
+def _complete(top: argparse.ArgumentParser) -> None:
+    """Answers a shell that asks for completions, and exits."""
+    import argcomplete
+
+    commands = top.add_subparsers()
+    for name, (what, _) in COMMANDS.items():
+        _add_command(commands.add_parser(name, help=what), name)
+    argcomplete.autocomplete(top, always_complete_options=False)
 
 
 def main(words: Sequence[str] | None = None) -> int:

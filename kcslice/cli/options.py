@@ -9,8 +9,8 @@ from kcslice.errors import KcsliceError
 
 if TYPE_CHECKING:
     from kcslice.logic.budget import Budget
-    from kcslice.workspace.settings import Settings
-    from kcslice.workspace.workspace import Workspace
+    from kcslice.project.settings import Settings
+    from kcslice.workspace import Workspace
 
 
 def comma_list(text: str) -> list[str]:
@@ -50,7 +50,7 @@ def add_tree_arguments(parser: argparse.ArgumentParser, formats: Sequence[str] =
 
 
 def settings_of(arguments: argparse.Namespace) -> "Settings":
-    from kcslice.workspace.settings import Settings
+    from kcslice.project.settings import Settings
 
     for define in arguments.defines:
         if not define.partition("=")[0] or "=" not in define:
@@ -72,6 +72,7 @@ def settings_of(arguments: argparse.Namespace) -> "Settings":
         base=arguments.base and os.path.abspath(arguments.base),
         select=tuple(getattr(arguments, "select", ())),
         ignore=tuple(getattr(arguments, "ignore", ())),
+        include=tuple(getattr(arguments, "include", ())),
         run_probes=arguments.run_probes,
     )
 
@@ -83,7 +84,7 @@ def start_of(paths: Sequence[str]) -> str:
 
 def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> tuple["Workspace", list[str]]:
     """The workspace of the first path, and all paths as it names them. They count from here, or else from the root."""
-    from kcslice.workspace.workspace import Workspace
+    from kcslice.workspace import Workspace
 
     workspace = Workspace(start_of(paths), settings_of(arguments))
     names = []

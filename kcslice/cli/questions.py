@@ -12,8 +12,8 @@ from kcslice.errors import KcsliceError
 
 if TYPE_CHECKING:
     from kcslice.logic.budget import Unknown
-    from kcslice.workspace.formulas import Formula
-    from kcslice.workspace.workspace import Workspace
+    from kcslice.queries.formulas import Formula
+    from kcslice.workspace import Workspace
 
 
 def add_slice_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def refuse_several_arches(arguments: argparse.Namespace) -> None:
 
 
 def open_formula(arguments: argparse.Namespace) -> tuple["Formula", "Workspace | None"]:
-    from kcslice.workspace.dimacs_file import DimacsFile, is_dimacs
+    from kcslice.queries.dimacs_file import DimacsFile, is_dimacs
 
     if files := [path for path in arguments.paths if is_dimacs(path)]:
         if len(arguments.paths) > 1:

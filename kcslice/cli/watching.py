@@ -10,17 +10,18 @@ from typing import NoReturn
 from kcslice.cli.options import budget_of, open_workspace, start_of
 from kcslice.ddnnf.digits import decimal_text
 from kcslice.errors import KcsliceError
+from kcslice.files import is_within
+from kcslice.live.file_findings import FileFindings
+from kcslice.live.subsystems import Subsystems
+from kcslice.live.watched import WatchedFiles, has_settings
+from kcslice.live.watcher import Watcher
 from kcslice.logic.budget import Unknown
 from kcslice.output import counts, text
 from kcslice.output import json as json_output
 from kcslice.output.progress import ProgressLine, note
 from kcslice.output.results import Results
 from kcslice.text import printable
-from kcslice.workspace.ledger import Ledger
-from kcslice.workspace.sources import Sources, has_settings
-from kcslice.workspace.subsystems import Subsystems
-from kcslice.workspace.watcher import Watcher
-from kcslice.workspace.workspace import Workspace
+from kcslice.workspace import Workspace
 
 _MOST_COUNTS = 3
 """Of the subsystems that one save touches. A checkout touches hundreds."""
@@ -44,7 +45,7 @@ class Watch:
 
     def _open(self) -> None:
         workspace, self._paths = open_workspace(self._arguments, self._arguments.paths)
-        self._ledger = Ledger(workspace, self._hints)
+        self._ledger = FileFindings(workspace, self._hints)
         self._subsystems = Subsystems(workspace, self._arguments.timeout)
         self._workspace: Workspace = workspace
         self._is_outdated = False
@@ -78,7 +79,7 @@ class Watch:
         try:
             self._ledger.advance()
         finally:
-            self._watcher.follow(Sources.of(self._workspace, start_of(self._arguments.paths), since))
+            self._watcher.follow(WatchedFiles.of(self._workspace, start_of(self._arguments.paths), since))
         workspace, tree = self._workspace, self._ledger.analysis.tree
         saved = sorted(self._unreported)
         self._watcher.prefer(
@@ -105,7 +106,7 @@ class Watch:
         return [*saved, *filter(self._is_watched, texts if self._paths != ["."] else ())]
 
     def _is_watched(self, path: str) -> bool:
-        return any(watched in (".", path) or path.startswith(watched + "/") for watched in self._paths)
+        return is_within(path, self._paths)
 
     def _print_findings(self, results: Results, saved: list[str]) -> None:
         colour, keys = text.wants_colour(sys.stdout), {finding.key for finding in results.findings}

@@ -9,11 +9,12 @@ import zlib
 from array import array
 from itertools import islice
 
-from kcslice import __version__, store
+from kcslice import store
 from kcslice.ddnnf.circuit import Ddnnf, Node
 from kcslice.ddnnf.techniques import ALL_TECHNIQUES, Techniques
 from kcslice.logic.budget import DEFAULT_BUDGET, Budget, Progress, Unknown
 from kcslice.logic.cnf import Cnf
+from kcslice.version import VERSION
 
 FORMAT_VERSION = 2
 _MAX_UNPACKED_BYTES = 1 << 30
@@ -27,7 +28,7 @@ def compile_cached(
 ) -> Ddnnf | Unknown:
     """What `compile_cnf` returns, from the cache if it is there. `Unknown` is never kept."""
     # The techniques shape the circuit, and with it the samples that a seed gives.
-    key = f"ddnnf {FORMAT_VERSION} {__version__} {techniques} {fingerprint(cnf)}"
+    key = f"ddnnf {FORMAT_VERSION} {VERSION} {techniques} {fingerprint(cnf)}"
     data = store.get(key)
     circuit = None if data is None else unpack(data, tuple(sorted(set(cnf.projected))))
     if circuit is not None:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from kcslice.ddnnf.factoring import flag_long_clauses, name_alternatives
 from kcslice.ddnnf.nodes import NodeTable
 from kcslice.ddnnf.ordering import Order, decompose, projected_last
-from kcslice.ddnnf.search import Problem, Search, TooWideError
+from kcslice.ddnnf.search import Search, SearchInput, TooWideError
 from kcslice.ddnnf.techniques import Techniques
 from kcslice.logic.budget import Meter
 
@@ -34,7 +34,7 @@ def compile_part(
     """The node of a connected formula without unit clauses. `fresh` gives unused variables."""
     variables = {abs(literal) for clause in clauses for literal in clause}
     meter.require(len(variables) ** 2 // 4)  # Each variable has several masks over all the others.
-    plans = _plans(Problem(clauses, variables & shown), fresh, techniques, meter)
+    plans = _plans(SearchInput(clauses, variables & shown), fresh, techniques, meter)
     searches: list[tuple[Search, int]] = []
     turn = FIRST_STEPS + len(variables)
     try:
@@ -60,17 +60,17 @@ def compile_part(
 
 
 def _plans(
-    plain: Problem, fresh: Iterator[int], techniques: Techniques, meter: Meter
-) -> Iterator[tuple[Problem, Order, int]]:
+    plain: SearchInput, fresh: Iterator[int], techniques: Techniques, meter: Meter
+) -> Iterator[tuple[SearchInput, Order, int]]:
     """Each with its share of the steps. They are made on demand, since an order can cost more than a search."""
 
-    def greedy(problem: Problem, deferring: bool) -> Order:
+    def greedy(problem: SearchInput, deferring: bool) -> Order:
         if techniques.tree_decomposition:
             return decompose(problem.clauses, meter, () if deferring else problem.shown)
         variables = sorted({abs(literal) for clause in problem.clauses for literal in clause})
         return projected_last([variables], problem.shown)
 
-    def cut(problem: Problem, deferring: bool) -> Order | None:
+    def cut(problem: SearchInput, deferring: bool) -> Order | None:
         if not techniques.partitioning or len(problem.clauses) < MIN_PARTITIONED_CLAUSES:
             return None
         from kcslice.ddnnf.partition import dissect
@@ -78,18 +78,18 @@ def _plans(
         order = dissect(problem.clauses, problem.shown, meter, _DEFERRED_WEIGHT if deferring else _SLICED_WEIGHT)
         return order if deferring or order is None else projected_last(order, problem.shown)
 
-    def flagged(problem: Problem) -> Problem:
+    def flagged(problem: SearchInput) -> SearchInput:
         if not techniques.flags:
             return problem
         clauses, flags = flag_long_clauses(problem.clauses, problem.shown, _LONG, fresh)
-        return Problem(clauses, problem.shown, flags)
+        return SearchInput(clauses, problem.shown, flags)
 
     deferring = techniques.deferral and bool(plain.shown)
     yield plain, greedy(plain, deferring), 1
     named = plain
     if techniques.definitions:
         clauses, defined = name_alternatives(plain.clauses, plain.shown, fresh)
-        named = Problem(clauses, plain.shown.union(defined)) if defined else plain
+        named = SearchInput(clauses, plain.shown.union(defined)) if defined else plain
     if deferring:
         for source, share in [(named, 12)] if named is plain else [(named, 12), (plain, 4)]:
             problem = flagged(source)

@@ -50,7 +50,7 @@ _Frame = Generator[_Component | None, Any, _Result]
 
 
 @dataclass(frozen=True)
-class Problem:
+class SearchInput:
     """A connected formula without unit clauses."""
 
     clauses: Sequence[list[int]]
@@ -67,7 +67,9 @@ class TooWideError(Exception):
 class Search:
     """The compilation of one problem in one order, which can be paused and resumed."""
 
-    def __init__(self, problem: Problem, order: Order, table: NodeTable, techniques: Techniques, meter: Meter) -> None:
+    def __init__(
+        self, problem: SearchInput, order: Order, table: NodeTable, techniques: Techniques, meter: Meter
+    ) -> None:
         self.clauses = clauses = problem.clauses
         # A group's deferrals come after its decisions, which keeps tables out of as many nodes as possible.
         variables = [variable for group in order for variable in sorted(group, key=problem.shown.__contains__)]

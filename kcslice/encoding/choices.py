@@ -1,22 +1,17 @@
 """Which member of a choice is chosen."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from kcslice.encoding.dependencies import is_extensible
+from kcslice.encoding.inputs import Input, Who
+from kcslice.encoding.lines import LineEncoder
 from kcslice.encoding.prompts import answer, changed, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
-
-if TYPE_CHECKING:
-    from kcslice.encoding.encoder import Encoder
 
 _Ranking = list[tuple[str, int]]
 """Options in the order in which they are tried, each with the condition for trying it."""
 
 
-def encode(encoder: Encoder, choice: str, kind: str, arches: int) -> Value:
+def encode(encoder: LineEncoder, choice: str, kind: str, arches: int) -> Value:
     """The value's `tri` is the mode that an old-style choice is in."""
     circuit, tree, old = encoder.circuit, encoder.tree, encoder.semantics.old_choices
     present: dict[str, int] = {}
@@ -52,7 +47,7 @@ def encode(encoder: Encoder, choice: str, kind: str, arches: int) -> Value:
     return Value(mode, members=members)
 
 
-def _input_lines(encoder: Encoder, types: dict[str, str]) -> list[tuple[str, Tri]]:
+def _input_lines(encoder: LineEncoder, types: dict[str, str]) -> list[tuple[str, Tri]]:
     """What the lines of the input `.config` say of the members, in their order: the base's, then the new answers."""
     assert encoder.base is not None
     kept, new = {}, []
@@ -64,7 +59,7 @@ def _input_lines(encoder: Encoder, types: dict[str, str]) -> list[tuple[str, Tri
     return [(name, kept[name]) for name in encoder.base if name in kept] + new if kept else new
 
 
-def _mode(encoder: Encoder, choice: str, kind: str, types: dict[str, str], optional: int) -> Tri:
+def _mode(encoder: LineEncoder, choice: str, kind: str, types: dict[str, str], optional: int) -> Tri:
     if not kind:
         return encoder.relax(encoder.tree.definitions[choice][0], 0, NO)
     if optional == FALSE and kind != "tristate":
@@ -77,7 +72,7 @@ def _mode(encoder: Encoder, choice: str, kind: str, types: dict[str, str], optio
     return promote(encoder, encoder.meet(wanted, visibility(encoder, choice, kind)), kind)
 
 
-def _mode_asked(encoder: Encoder, kind: str, lines: list[Tri]) -> Tri:
+def _mode_asked(encoder: LineEncoder, kind: str, lines: list[Tri]) -> Tri:
     """A `.config` has no line for a choice, so its mode follows from those of the members."""
     circuit = encoder.circuit
     some = some_y = last_y = conflict = FALSE
@@ -91,14 +86,14 @@ def _mode_asked(encoder: Encoder, kind: str, lines: list[Tri]) -> Tri:
     return circuit.both(some, -conflict), circuit.both(some_y, -conflict)
 
 
-def _chosen(encoder: Encoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> dict[str, int]:
+def _chosen(encoder: LineEncoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> dict[str, int]:
     """At most one of the candidates."""
     circuit = encoder.circuit
     if encoder.base is None:
         # The user can pick any candidate, so the defaults add no configuration but the one without a member.
         ranked = _defaults(encoder, choice, candidates, strays_only=True)
         for index, name in enumerate(list(candidates)[:-1]):
-            ranked.append((name, circuit.input(("pick", choice, name), len(candidates) - index)))
+            ranked.append((name, circuit.input(Input(Who.PICK, choice, name), len(candidates) - index)))
         ranked += [(name, TRUE) for name in reversed(candidates)]
     else:
         ranked = _preferences(encoder, choice, candidates, types)
@@ -109,7 +104,7 @@ def _chosen(encoder: Encoder, choice: str, candidates: dict[str, int], types: di
     return {name: circuit.both(on, circuit.any(wins[name])) for name, on in candidates.items()}
 
 
-def _preferences(encoder: Encoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> _Ranking:
+def _preferences(encoder: LineEncoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> _Ranking:
     circuit, lines = encoder.circuit, _input_lines(encoder, types)
     picks = [(name, said[1]) for name, said in reversed(lines)]
     defaults = _defaults(encoder, choice, candidates) + [(name, TRUE) for name in candidates]
@@ -127,11 +122,11 @@ def _preferences(encoder: Encoder, choice: str, candidates: dict[str, int], type
     return picks + [(name, TRUE) for name, _ in lines if name in refused]
 
 
-def _defaults(encoder: Encoder, choice: str, candidates: dict[str, int], strays_only: bool = False) -> _Ranking:
+def _defaults(encoder: LineEncoder, choice: str, candidates: dict[str, int], strays_only: bool = False) -> _Ranking:
     """A stray is a default that is no known member, and leaves all those n."""
     circuit, tree, ranked = encoder.circuit, encoder.tree, []
     if tree.open and is_extensible(tree, choice):
-        ranked.append(("", circuit.input(("external", f"a member of {choice[1:-1]}"))))
+        ranked.append(("", circuit.input(Input(Who.EXTERNAL, f"a member of {choice[1:-1]}"))))
     for line in tree.lines_of(choice, "default", encoder.arches):
         name = str(line.value)
         if name in candidates:
@@ -139,6 +134,6 @@ def _defaults(encoder: Encoder, choice: str, candidates: dict[str, int], strays_
                 ranked.append((name, encoder.applies(line)[0]))
         elif tree.lines_of(name, "prompt", encoder.arches):
             # It counts if its own prompt is visible, which `conf` does not compute but takes as it is at the time.
-            visible = circuit.input(("doubt", f"the default {name} of a choice"))
+            visible = circuit.input(Input(Who.DOUBT, f"the default {name} of a choice"))
             ranked.append((name, circuit.both(visible, encoder.applies(line)[0])))
     return ranked

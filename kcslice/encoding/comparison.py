@@ -4,7 +4,7 @@ import operator
 import re
 from functools import lru_cache
 
-from kcslice.reading.dialects import Semantics
+from kcslice.reading.kconfig.semantics import CURRENT, Semantics
 
 Case = tuple[str, str]
 """A type and a text. Constants and undefined names have the empty type; bools count as `tristate`."""
@@ -25,7 +25,6 @@ _DIGITS = {
 SMALLEST, LARGEST = -(1 << 63), (1 << 63) - 1
 WORD = 1 << 64
 _BASES = {"int": 10, "hex": 16}
-_CURRENT = Semantics()
 
 
 def _prefix(text: str, base: int) -> tuple[int, int]:
@@ -66,7 +65,7 @@ def bound(case: Case, kind: str, kconfiglib: bool = False) -> int:
     return max(SMALLEST, min(LARGEST, _prefix(case[1], _BASES.get(case[0]) or _BASES.get(kind, 10))[0]))
 
 
-def compare(relation: str, left: Case, right: Case, semantics: Semantics = _CURRENT) -> bool:
+def compare(relation: str, left: Case, right: Case, semantics: Semantics = CURRENT) -> bool:
     kinds = left[0], right[0]
     if kinds != ("string", "string") and not (semantics.untyped_tristates and "tristate" in kinds):
         read = _python_number if semantics.kconfiglib else number

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from kcslice.reading.expressions import MODULE, truth_atoms
-from kcslice.reading.model import Entry, Property, is_choice
-from kcslice.reading.tree import Tree
+from kcslice.reading.kconfig.expressions import MODULE, truth_atoms
+from kcslice.reading.kconfig.model import Entry, Property, is_choice
+from kcslice.reading.kconfig.tree import Tree
 
 
 def dependency_lines(tree: Tree, entry: Entry) -> tuple[list[Property], str]:

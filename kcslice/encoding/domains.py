@@ -10,9 +10,19 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from kcslice.encoding.comparison import LARGEST, SMALLEST, WORD, bound, number
-from kcslice.reading.expressions import TRISTATES, comparisons, constant_text, is_name, is_number, probe_parts
-from kcslice.reading.model import SCALAR_TYPES
-from kcslice.reading.tree import Tree
+from kcslice.reading.kconfig.expressions import (
+    TRISTATES,
+    Probe,
+    Quoted,
+    comparisons,
+    constant_text,
+    is_name,
+    is_number,
+    is_unknown,
+    unpack,
+)
+from kcslice.reading.kconfig.model import SCALAR_TYPES
+from kcslice.reading.kconfig.tree import Tree
 
 _MAX_ORDERED = 4
 
@@ -44,7 +54,7 @@ class Domains:
         self._leaders: dict[str, str] = {}
         self._domains: dict[tuple[str, str], Domain] = {}
         self._scalars = {entry.name for entry in tree.entries if entry.type in SCALAR_TYPES and entry.name}
-        meetings = [*self._meetings(), *(("=", name, '"' + value) for name, value in named)]
+        meetings = [*self._meetings(), *(("=", name, Quoted(value).atom) for name, value in named)]
         for _, left, right in meetings:
             if self._varies(left) and self._varies(right):
                 self._leaders[self._leader(left)] = self._leader(right)
@@ -85,13 +95,13 @@ class Domains:
                         yield "default", name, line.value
 
     def _varies(self, atom: str) -> bool:
-        if atom[0] == "$":
-            return probe_parts(atom) is None
+        if is_unknown(atom):
+            return not isinstance(unpack(atom), Probe)
         return atom in self._scalars or is_unknown_name(self._tree, atom)
 
     def _constants(self, atom: str) -> list[str]:
-        if parts := probe_parts(atom):
-            return [constant_text(part) for part in parts[:2]]
+        if isinstance(probe := unpack(atom), Probe):
+            return [constant_text(probe.success), constant_text(probe.failure)]
         return [*TRISTATES, "1", "2"] if atom in self._tree.definitions else [constant_text(atom)]
 
     def _leader(self, member: str) -> str:

@@ -1,28 +1,23 @@
 """The value of one option, given those of all that it reads. This is the evaluator's rule, as gates."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from kcslice.encoding import choices, scalars
 from kcslice.encoding.dependencies import deciding, dependency_lines
 from kcslice.encoding.domains import is_unknown_name
+from kcslice.encoding.inputs import Input, Who
+from kcslice.encoding.lines import LineEncoder
 from kcslice.encoding.prompts import answer, promote, visibility
 from kcslice.encoding.values import CONSTANTS, NO, YES, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
-from kcslice.reading.expressions import probe_parts
-from kcslice.reading.model import SCALAR_TYPES, Property, is_choice
-
-if TYPE_CHECKING:
-    from kcslice.encoding.encoder import Encoder
+from kcslice.reading.kconfig.expressions import Opaque, unpack
+from kcslice.reading.kconfig.model import SCALAR_TYPES, Property, is_choice
 
 
-def encode(encoder: Encoder, name: str) -> Value:
+def encode(encoder: LineEncoder, name: str) -> Value:
     tree = encoder.tree
     if name in tree.doubtful:
-        return free(encoder, name, "doubt")
+        return free(encoder, name, Who.DOUBT)
     if name not in tree.definitions:
-        return free(encoder, name, "external") if is_unknown_name(tree, name) else Value()
+        return free(encoder, name, Who.EXTERNAL) if is_unknown_name(tree, name) else Value()
     alternatives = []
     for kind, arches in tree.types(name).items():
         arches &= encoder.arches
@@ -43,36 +38,36 @@ def encode(encoder: Encoder, name: str) -> Value:
         if untyped := tree.defined_on(name) & encoder.arches & ~sum(tree.types(name).values()):
             alternatives.append((untyped, choices.encode(encoder, name, "", untyped)))
     elif not alternatives and tree.open and not tree.types(name):
-        return free(encoder, name, "external")  # An absent file may declare its type.
+        return free(encoder, name, Who.EXTERNAL)  # An absent file may declare its type.
     return encoder.join(alternatives)
 
 
-def free(encoder: Encoder, name: str, reason: str) -> Value:
+def free(encoder: LineEncoder, name: str, who: Who) -> Value:
     """A value about which nothing is known but its type."""
     circuit, tree = encoder.circuit, encoder.tree
-    low, high = encoder.free_tri((reason, name))
+    low, high = encoder.free_tri(Input(who, name))
     types = tree.types(name)
     if is_choice(name):
-        chosen = {member.name: circuit.input((reason, name, member.name)) for member in tree.members.get(name, ())}
+        chosen = {member.name: circuit.input(Input(who, name, member.name)) for member in tree.members.get(name, ())}
         return Value((low, high), YES, TRUE, members={member: (YES, on, TRUE) for member, on in chosen.items()})
     if not types:
         # Of an unknown type: a tristate, or else a text.
-        is_text = circuit.both(-low, circuit.input((reason, name, "text")))
-        cases = {case: circuit.both(is_text, on) for case, on in encoder.free_cases((reason, name), name, "").items()}
+        is_text = circuit.both(-low, circuit.input(Input(who, name, "text")))
+        cases = {case: circuit.both(is_text, on) for case, on in encoder.free_cases(Input(who, name), name, "").items()}
         cases["tristate", "n"] = circuit.both(-low, -is_text)
         cases["tristate", "m"], cases["tristate", "y"] = circuit.both(low, -high), high
         return Value((low, high), YES, TRUE, cases)
     alternatives = []
     for kind, arches in types.items():
         if kind in SCALAR_TYPES:
-            value = Value(NO, YES, TRUE, encoder.free_cases((reason, name), name, kind))
+            value = Value(NO, YES, TRUE, encoder.free_cases(Input(who, name), name, kind))
         else:
             value = Value((low, low if kind == "bool" else high), YES, TRUE)
         alternatives.append((arches, value))
     return encoder.join(alternatives)
 
 
-def direct_dependency(encoder: Encoder, name: str) -> Tri:
+def direct_dependency(encoder: LineEncoder, name: str) -> Tri:
     """What a `select` is measured against. In `conf`, a definition without dependencies adds nothing to it."""
     tree, tris, constrained = encoder.tree, [], 0
     for entry in deciding(tree, name):
@@ -85,7 +80,7 @@ def direct_dependency(encoder: Encoder, name: str) -> Tri:
     return encoder.highest([*tris, (unconstrained, unconstrained)])
 
 
-def first_default(encoder: Encoder, name: str, kind: str) -> Tri:
+def first_default(encoder: LineEncoder, name: str, kind: str) -> Tri:
     circuit, (low, high) = encoder.circuit, NO
     for line in reversed(encoder.tree.lines_of(name, "default", encoder.arches)):
         applies = encoder.applies(line)
@@ -96,14 +91,14 @@ def first_default(encoder: Encoder, name: str, kind: str) -> Tri:
     return low, high
 
 
-def _default_value(encoder: Encoder, line: Property, kind: str) -> Tri:
+def _default_value(encoder: LineEncoder, line: Property, kind: str) -> Tri:
     low, high = encoder.expression(line.value)
-    if kind == "tristate" and isinstance(line.value, str) and line.value[0] == "$" and not probe_parts(line.value):
-        low = encoder.circuit.either(high, encoder.circuit.input(("unknown", line.value[1:], "m")))
+    if kind == "tristate" and isinstance(opaque := unpack(line.value), Opaque):
+        low = encoder.circuit.either(high, encoder.circuit.input(Input(Who.UNKNOWN, opaque.key, "m")))
     return low, high
 
 
-def _plain(encoder: Encoder, name: str, kind: str) -> Value:
+def _plain(encoder: LineEncoder, name: str, kind: str) -> Value:
     circuit, tree, semantics = encoder.circuit, encoder.tree, encoder.semantics
     selects: list[Tri] = []
     implies: list[Tri] = []
@@ -113,7 +108,7 @@ def _plain(encoder: Encoder, name: str, kind: str) -> Value:
     dependency = encoder.highest([encoder.dependency(entry) for entry in deciding(tree, name)])
     dependency = promote(encoder, dependency, kind)
     if tree.open:
-        external = encoder.free_tri(("external", name))
+        external = encoder.free_tri(Input(Who.EXTERNAL, name))
         selects.append(encoder.meet(external, dependency) if tree.lines_of(name, "prompt") else external)
     forced = promote(encoder, encoder.highest(selects), kind)
     implied = promote(encoder, encoder.highest(implies), kind)
@@ -144,7 +139,7 @@ def _plain(encoder: Encoder, name: str, kind: str) -> Value:
     return Value((low, high), visible, changeable)
 
 
-def _answered_or(encoder: Encoder, name: str, kind: str, visible: Tri, fallback: Tri) -> Tri:
+def _answered_or(encoder: LineEncoder, name: str, kind: str, visible: Tri, fallback: Tri) -> Tri:
     if visible == NO:
         return fallback
     circuit = encoder.circuit
@@ -155,7 +150,7 @@ def _answered_or(encoder: Encoder, name: str, kind: str, visible: Tri, fallback:
     return circuit.select(taken, user[0], fallback[0]), circuit.select(taken, user[1], fallback[1])
 
 
-def _member(encoder: Encoder, name: str, kind: str, choice: str) -> Value:
+def _member(encoder: LineEncoder, name: str, kind: str, choice: str) -> Value:
     circuit = encoder.circuit
     visible, chosen, changeable = (encoder.value(choice).members or {}).get(name, (NO, FALSE, FALSE))
     if not encoder.semantics.old_choices:

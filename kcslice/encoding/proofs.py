@@ -12,12 +12,13 @@ from typing import Any
 from kcslice.encoding import options, scalars
 from kcslice.encoding.domains import is_unknown_name
 from kcslice.encoding.encoder import Encoder
+from kcslice.encoding.inputs import Input, Who
 from kcslice.encoding.values import YES, Cases, Tri, Value
 from kcslice.logic.circuit import FALSE, TRUE
 from kcslice.logic.prover import Prover
 from kcslice.logic.solver import Solver
-from kcslice.reading.expressions import atoms
-from kcslice.reading.model import Entry, Property, is_choice
+from kcslice.reading.kconfig.expressions import atoms
+from kcslice.reading.kconfig.model import Entry, Property, is_choice
 
 _FEW_SELECTORS = 3
 _BRIEF_ROUNDS = 45
@@ -55,7 +56,7 @@ class _Relaxed(Encoder):
 
     def switch(self, fact: Fact) -> int:
         if fact not in self.switches:
-            self.switches[fact] = self.circuit.input(("fact", len(self.switches)))
+            self.switches[fact] = self.circuit.input(Input(Who.FACT, str(len(self.switches))))
         return self.switches[fact]
 
     def relax(self, fact: Property | Entry, part: Hashable, tri: Tri) -> Tri:
@@ -63,12 +64,12 @@ class _Relaxed(Encoder):
         if isinstance(fact, Property) and part == 0 and tri == YES and fact.kind not in ("default", "range"):
             return tri
         switch = self.switch(fact)
-        low, high = self.free_tri(("off", (switch, part)))
+        low, high = self.free_tri(Input(Who.OFF, f"{switch} {part!r}"))
         return self.circuit.select(switch, tri[0], low), self.circuit.select(switch, tri[1], high)
 
     def relax_cases(self, line: Property, cases: Cases, kind: str) -> Cases:
         switch = self.switch(line)
-        anything = self.free_cases(("off", switch), line.entry.name, kind)
+        anything = self.free_cases(Input(Who.OFF, str(switch)), line.entry.name, kind)
         return scalars.merge(self.circuit, [(switch, cases), (-switch, anything)])
 
     def value(self, name: str) -> Value:
@@ -81,13 +82,13 @@ class _Relaxed(Encoder):
         tree, circuit = self.tree, self.circuit
         exact = self.exact.value(name)
         if name in self.exact.cycles or name in tree.doubtful or is_unknown_name(tree, name):
-            return options.free(self, name, "doubt")
+            return options.free(self, name, Who.DOUBT)
         if is_choice(name) or not tree.defined_on(name) & self.arches or not tree.types(name):
             return options.encode(self, name)
         start = len(circuit.gates)
         value = Value()
         if tree.is_boolean(name):
-            low, high = self.free_tri(("free", name))
+            low, high = self.free_tri(Input(Who.FREE, name))
             value.tri = low, high if "tristate" in tree.types(name) else low
         if exact.cases is not None:
             kinds = [kind for kind in tree.types(name) if kind not in ("bool", "tristate")]
@@ -95,7 +96,9 @@ class _Relaxed(Encoder):
             distinct = list(dict.fromkeys(cases))
             # The last pick is "no value", which an option has only where it is not of such a type.
             absent = self.present(sum(tree.types(name)[kind] for kind in kinds)) != TRUE
-            value.cases = dict(zip(distinct, circuit.one_of(("free", name), len(distinct) + absent), strict=False))
+            value.cases = dict(
+                zip(distinct, circuit.one_of(Input(Who.FREE, name), len(distinct) + absent), strict=False)
+            )
         self.owners.update((variable, name) for variable in range(start, len(circuit.gates)))
         return value
 

@@ -1,23 +1,22 @@
 """The value of an int, hex or string option."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from kcslice.encoding.comparison import WORD, Case, bound, number
 from kcslice.encoding.dependencies import deciding
+from kcslice.encoding.inputs import Input, Who
+from kcslice.encoding.lines import LineEncoder
 from kcslice.encoding.prompts import visibility
 from kcslice.encoding.values import NO, Cases, Value
 from kcslice.logic.circuit import FALSE, SELDOM, TRUE, Circuit
-from kcslice.reading.expressions import Expression, is_name
-from kcslice.reading.model import Property
+from kcslice.reading.kconfig.expressions import (
+    Expression,
+    is_name,
+)
+from kcslice.reading.kconfig.model import Property
 
-if TYPE_CHECKING:
-    from kcslice.encoding.encoder import Encoder
 
-
-def encode(encoder: Encoder, name: str, kind: str) -> Value:
+def encode(encoder: LineEncoder, name: str, kind: str) -> Value:
     circuit, tree = encoder.circuit, encoder.tree
     visible = visibility(encoder, name, kind)
     lines = tree.lines_of(name, "default", encoder.arches)
@@ -29,10 +28,12 @@ def encode(encoder: Encoder, name: str, kind: str) -> Value:
     ]
     cases = merge(circuit, [*options, (none, {_empty(encoder, kind): TRUE})])
     if tree.open and (external := _set_elsewhere(encoder, name, visible[0])) != FALSE:
-        cases = merge(circuit, [(external, encoder.free_cases(("external", name), name, kind)), (-external, cases)])
+        cases = merge(
+            circuit, [(external, encoder.free_cases(Input(Who.EXTERNAL, name), name, kind)), (-external, cases)]
+        )
     if visible != NO:
-        answered = anew = circuit.input(("answered", name))
-        user = encoder.free_cases(("text", name), name, kind)
+        answered = anew = circuit.input(Input(Who.ANSWERED, name))
+        user = encoder.free_cases(Input(Who.TEXT, name), name, kind)
         before = encoder.base.get(name) if encoder.base else None
         if before is not None and (kind == "string" or number((kind, before)) is not None):
             answered, user = TRUE, merge(circuit, [(answered, user), (-answered, {(kind, before): TRUE})])
@@ -45,15 +46,15 @@ def encode(encoder: Encoder, name: str, kind: str) -> Value:
     return Value(NO, visible, visible[0], cases)
 
 
-def _set_elsewhere(encoder: Encoder, name: str, visible: int) -> int:
+def _set_elsewhere(encoder: LineEncoder, name: str, visible: int) -> int:
     """That an absent file gives the default. That matters only where the user could not give the same value."""
     circuit, tree, room = encoder.circuit, encoder.tree, TRUE
     if tree.lines_of(name, "prompt"):
         room = circuit.both(encoder.highest([encoder.dependency(e) for e in deciding(tree, name)])[0], -visible)
-    return FALSE if room == FALSE else circuit.both(room, circuit.input(("external", name), SELDOM))
+    return FALSE if room == FALSE else circuit.both(room, circuit.input(Input(Who.EXTERNAL, name), SELDOM))
 
 
-def _dropped(encoder: Encoder, name: str, kind: str, user: Cases, anew: int) -> int:
+def _dropped(encoder: LineEncoder, name: str, kind: str, user: Cases, anew: int) -> int:
     """That an answer is passed over for being out of range, rather than moved to the nearest bound."""
     circuit, semantics = encoder.circuit, encoder.semantics
     if semantics.kconfiglib:
@@ -79,15 +80,15 @@ def merge(circuit: Circuit, alternatives: Iterable[tuple[int, Cases]]) -> Cases:
     return {case: circuit.any(literals) for case, literals in terms.items()}
 
 
-def default_cases(encoder: Encoder, line: Property, kind: str) -> Cases:
+def default_cases(encoder: LineEncoder, line: Property, kind: str) -> Cases:
     """The text that a default gives. Only a single name or constant gives any."""
     if not isinstance(line.value, str):
         return {_empty(encoder, kind): TRUE}
     return merge(encoder.circuit, ((on, {(kind, case[1]): TRUE}) for case, on in _copied(encoder, line.value).items()))
 
 
-def _copied(encoder: Encoder, atom: Expression) -> Cases:
-    """As `Encoder.cases`, except that `conf` copies a bool or tristate as the text n, whatever its value."""
+def _copied(encoder: LineEncoder, atom: Expression) -> Cases:
+    """As `LineEncoder.cases`, except that `conf` copies a bool or tristate as the text n, whatever its value."""
     assert isinstance(atom, str)
     cases = encoder.cases(atom)
     if not is_name(atom) or encoder.semantics.kconfiglib:
@@ -95,17 +96,17 @@ def _copied(encoder: Encoder, atom: Expression) -> Cases:
     return merge(encoder.circuit, ((on, {("", "n") if c[0] == "tristate" else c: TRUE}) for c, on in cases.items()))
 
 
-def _empty(encoder: Encoder, kind: str) -> Case:
+def _empty(encoder: LineEncoder, kind: str) -> Case:
     return kind, "" if kind == "string" or encoder.semantics.empty_numbers else "0" if kind == "int" else "0x0"
 
 
-def ranges(encoder: Encoder, name: str) -> list[tuple[Property, int]]:
+def ranges(encoder: LineEncoder, name: str) -> list[tuple[Property, int]]:
     """Each `range` line, and when it is the one in force."""
     lines = encoder.tree.lines_of(name, "range", encoder.arches)
     return list(zip(lines, encoder.circuit.first(encoder.applies(line)[0] for line in lines), strict=False))
 
 
-def beyond(encoder: Encoder, kind: str, cases: Cases, limit: Expression, sign: int) -> Cases:
+def beyond(encoder: LineEncoder, kind: str, cases: Cases, limit: Expression, sign: int) -> Cases:
     """For each value of the limit, that it has it and that the cases lie below it (sign -1) or above (1)."""
     circuit, kconfiglib, found = encoder.circuit, encoder.semantics.kconfiglib, {}
     numbers = [(sign * bound((kind, case[1]), kind, kconfiglib), literal) for case, literal in cases.items()]
@@ -115,30 +116,30 @@ def beyond(encoder: Encoder, kind: str, cases: Cases, limit: Expression, sign: i
     return found
 
 
-def limit_cases(encoder: Encoder, limit: Expression, kind: str) -> Cases:
+def limit_cases(encoder: LineEncoder, limit: Expression, kind: str) -> Cases:
     """The numbers that a bound can be, as values of the option that it bounds."""
     cases = _copied(encoder, limit).items()
     return merge(encoder.circuit, ((on, {_respelt(encoder, case, kind): TRUE}) for case, on in cases))
 
 
-def _respelt(encoder: Encoder, limit: Case, kind: str) -> Case:
+def _respelt(encoder: LineEncoder, limit: Case, kind: str) -> Case:
     value = bound(limit, kind, encoder.semantics.kconfiglib)
     if kind != "hex":
         return kind, str(value)
     return kind, hex(value if encoder.semantics.kconfiglib else value % WORD)
 
 
-def outside_line(encoder: Encoder, kind: str, cases: Cases, line: Property) -> int:
+def outside_line(encoder: LineEncoder, kind: str, cases: Cases, line: Property) -> int:
     low, high = beyond(encoder, kind, cases, line.value, -1), beyond(encoder, kind, cases, line.high, 1)
     return encoder.circuit.any([*low.values(), *high.values()])
 
 
-def outside(encoder: Encoder, name: str, kind: str, cases: Cases) -> int:
+def outside(encoder: LineEncoder, name: str, kind: str, cases: Cases) -> int:
     circuit = encoder.circuit
     return circuit.any(circuit.both(on, outside_line(encoder, kind, cases, line)) for line, on in ranges(encoder, name))
 
 
-def _clamp(encoder: Encoder, name: str, kind: str, cases: Cases) -> Cases:
+def _clamp(encoder: LineEncoder, name: str, kind: str, cases: Cases) -> Cases:
     circuit = encoder.circuit
     respells = encoder.semantics.respells_bounds or encoder.semantics.kconfiglib
     moved: list[tuple[int, Cases]] = []

@@ -1,24 +1,18 @@
 """An old `conf` reads `X != n` as `X` in the conditions of all that it does not know to be a tristate."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 from kcslice.encoding.dependencies import dependency_lines, visibility_lines
-from kcslice.encoding.values import Tri
-from kcslice.reading.expressions import Expression, conjuncts
-from kcslice.reading.model import Property
-from kcslice.reading.tree import Tree
-
-if TYPE_CHECKING:
-    from kcslice.encoding.encoder import Encoder
+from kcslice.reading.kconfig.expressions import Expression, conjuncts
+from kcslice.reading.kconfig.model import Property
+from kcslice.reading.kconfig.tree import Tree
 
 
-def weakened(encoder: Encoder, line: Property, tri: Tri) -> Tri:
-    """What a `select`, an `imply` or a prompt gives under that reading: m in place of y, where `X` is m."""
-    tree, entry = encoder.tree, line.entry
+def weakenings(tree: Tree, line: Property) -> Iterator[tuple[Property, Expression, int]]:
+    """Each line over a `select`, an `imply` or a prompt that is misread, what then makes it y, and where."""
+    entry = line.entry
     if not tree.modules or "tristate" not in tree.types(entry.name if line.kind == "prompt" else str(line.value)):
-        return tri
+        return
     outer = dependency_lines(tree, entry)[0]
     if line.kind != "prompt":
         arches = tree.types(entry.name).get("bool", 0)
@@ -28,18 +22,13 @@ def weakened(encoder: Encoder, line: Property, tri: Tri) -> Tri:
     else:
         arches = 0
     if not arches:
-        return tri
+        return
     conditions = [*((source, source.value) for source in outer), (line, line.condition)]
     beside = [part for _, condition in conditions for part in conjuncts(condition)]
     for source, condition in conditions:
         weak = _without_m(tree, condition, False, beside)
         if weak != condition:
-            high = encoder.relax(source, 0, encoder.expression(weak))[1]
-            tri = (
-                tri[0],
-                encoder.circuit.both(tri[1], encoder.circuit.either(high, -encoder.present(source.arches & arches))),
-            )
-    return tri
+            yield source, weak, source.arches & arches
 
 
 def _without_m(tree: Tree, expression: Expression, negated: bool, beside: list[Expression]) -> Expression:

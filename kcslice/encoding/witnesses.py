@@ -10,15 +10,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, islice
-from typing import Any
 
 from kcslice.encoding.encoder import Encoder
-from kcslice.logic.circuit import FALSE, TRUE
+from kcslice.encoding.inputs import USER, Input, Who, origin
+from kcslice.logic.circuit import FALSE, TRUE, Pick
 from kcslice.logic.prover import Prover
-from kcslice.reading.expressions import atoms, probe_parts
-from kcslice.reading.model import GUARD, is_choice
+from kcslice.reading.kconfig.expressions import Opaque, Probe, atoms, unpack
+from kcslice.reading.kconfig.model import GUARD, is_choice
 
-USER_INPUTS = ("on", "y", "answered", "text")
 _WHICH_TOOL = re.compile(r'test "\$\(.*\)" !?= ')
 _TOOLCHAINS = 32
 _NEVER = 1 << 40
@@ -43,24 +42,25 @@ class Witnesses:
         self._provided: dict[int, int] = {}
         self._external: list[int] = []
         self._costs: dict[int, dict[int, int]] = {}
-        self._foreign: list[tuple[int, str]] = []
+        self._foreign: list[tuple[int, Who | None]] = []
         self._rests: dict[int, int] = {}
         self._sorted = 0
 
-    def origin(self, variable: int) -> tuple[str, Any, bool]:
-        """Who decides an input, what it is about, and whether it is part of a pick among several values."""
-        key: Any = self.encoder.circuit.keys[variable]
-        if not isinstance(key[0], str):
-            return key[0][0], key[0][1], True
+    def origin(self, variable: int) -> Input:
+        """Who decides an input, and what it is about."""
+        found = origin(self.encoder.circuit.keys[variable])
         # A probe that asks which tool there is cannot succeed for all tools at once.
-        return "unknown" if key[0] == "probe" and _WHICH_TOOL.match(key[1]) else key[0], key[1], False
+        return found._replace(who=Who.UNKNOWN) if found.who is Who.PROBE and _WHICH_TOOL.match(found.subject) else found
+
+    def _is_pick(self, variable: int) -> bool:
+        return isinstance(self.encoder.circuit.keys[variable], Pick)
 
     def closed(self, literal: int) -> int:
         """The literal where no absent file has a say. Questions about it need no `external` inputs to be given."""
         if not self.encoder.tree.open:
             return literal
         return self.encoder.circuit.restrict(
-            literal, lambda on: FALSE if self.origin(on)[0] == "external" else on, self._closed
+            literal, lambda on: FALSE if self.origin(on).who is Who.EXTERNAL else on, self._closed
         )
 
     def provided(self, literal: int) -> int:
@@ -69,10 +69,10 @@ class Witnesses:
 
         def value(variable: int) -> int:
             who, name, _ = self.origin(variable)
-            if who != "external":
+            if who is not Who.EXTERNAL:
                 return variable
-            is_missing = isinstance(name, str) and name not in defined and not name.startswith(GUARD)
-            return TRUE if is_missing and circuit.keys[variable] == (who, name) else FALSE
+            is_missing = name not in defined and not name.startswith(GUARD)
+            return TRUE if is_missing and circuit.keys[variable] == Input(who, name) else FALSE
 
         return circuit.restrict(literal, value, self._provided) if self.encoder.tree.open else literal
 
@@ -80,19 +80,19 @@ class Witnesses:
         """Inputs for a current toolchain on which every probe succeeds, and for no absent file having a say."""
         keys = self.encoder.circuit.keys
         for variable in reversed(list(islice(reversed(keys), len(keys) - self._sorted))):
-            who, _, picks = self.origin(variable)
-            if who == "external":
+            who = self.origin(variable).who
+            if who is Who.EXTERNAL:
                 self._external.append(-variable)
-            elif who not in USER_INPUTS and who != "variant":
-                self._foreign.append((variable, "" if picks else who))
+            elif who not in USER and who is not Who.VARIANT:
+                self._foreign.append((variable, None if self._is_pick(variable) else who))
         self._sorted = len(keys)
-        holds = {"probe": True, "unknown": unknown, "doubt": doubt}
+        holds = {Who.PROBE: True, Who.UNKNOWN: unknown, Who.DOUBT: doubt, None: False}
         given = [variable if holds.get(who) else -variable for variable, who in self._foreign]
         return given if closed and self.encoder.tree.open else given + self._external
 
     def unaided(self, doubt: bool = False) -> list[int]:
         """The part of `ordinary` that leaves the toolchain open, for a goal that is `closed`."""
-        return [on for on in self.ordinary(True, doubt, True) if self.origin(abs(on))[0] in ("external", "doubt")]
+        return [on for on in self.ordinary(True, doubt, True) if self.origin(abs(on)).who in (Who.EXTERNAL, Who.DOUBT)]
 
     def example(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> list[int] | None:
         return self.prover.example([*goals, self.encoder.present(arch)], given, lambda on: self._cost(on, arch))
@@ -102,18 +102,17 @@ class Witnesses:
         example = self.example(goals, arch, given)
         if example is None:
             return None
-        groups: dict[tuple[bool, Any], list[int]] = {}
+        groups: dict[Input, list[int]] = {}
         fixed = []
         for literal in example:
             who, subject, _ = self.origin(abs(literal))
-            if who == "variant":
+            if who is Who.VARIANT:
                 fixed.append(literal)
             else:
-                groups.setdefault((who in USER_INPUTS, subject if who in USER_INPUTS else (who, subject)), []).append(
-                    literal
-                )
+                groups.setdefault(Input(Who.ANSWERED if who in USER else who, subject), []).append(literal)
         # What is assumed goes first: a setting more is better than a need for a certain toolchain.
-        keys = sorted((key for key in groups if not key[0] or max(groups[key]) > 0), key=lambda key: (key[0], str(key)))
+        keys = [key for key in groups if key.who not in USER or max(groups[key]) > 0]
+        keys.sort(key=lambda key: (key.who in USER, key.who, repr(key.subject)))
         goal = self.encoder.circuit.all(goals)
         while True:
             # One pass tries each group alone, and each run of groups from the start.
@@ -123,13 +122,13 @@ class Witnesses:
             runs = [spare[: length + 1] for length in range(len(spare))]
             dropped = max(compress(runs, self._holds(goal, fixed, groups, keys, runs)), key=len)
             keys = [key for key in keys if key not in dropped]
-        settings = {key[1]: self._setting(key[1], groups[key], arch) for key in keys if key[0]}
-        assumes = tuple(dict.fromkeys(self._assumption(k[1][0], k[1][1], groups[k]) for k in keys if not k[0]))
+        settings = {key.subject: self._setting(key.subject, groups[key], arch) for key in keys if key.who in USER}
+        assumes = tuple(dict.fromkeys(self._assumption(k.who, k.subject, groups[k]) for k in keys if k.who not in USER))
         order = {name: index for index, name in enumerate(self.encoder.tree.definitions) if name in settings}
         return Witness("".join(self.encoder.tree.arch_names(arch)), {name: settings[name] for name in order}, assumes)
 
     def _holds(
-        self, goal: int, fixed: list[int], groups: dict[Any, list[int]], keys: list[Any], trials: list[list[Any]]
+        self, goal: int, fixed: list[int], groups: dict[Input, list[int]], keys: list[Input], trials: list[list[Input]]
     ) -> list[bool]:
         """For each trial, whether the goal holds under all toolchains without the groups that it names."""
         block, full = (1 << _TOOLCHAINS) - 1, (1 << _TOOLCHAINS * len(trials)) - 1
@@ -145,7 +144,7 @@ class Witnesses:
             rest = self._rests.get(variable)
             if rest is None:
                 rest = self._rests[variable] = self._toolchains(variable)
-            if rest and variable not in lanes and self.origin(variable)[0] == "external":
+            if rest and variable not in lanes and self.origin(variable).who is Who.EXTERNAL:
                 rest = 0
             return (rest * repeat | lanes.get(variable, 0)) & ~lanes.get(-variable, 0)
 
@@ -154,30 +153,31 @@ class Witnesses:
 
     def _toolchains(self, variable: int) -> int:
         """The toolchains, as bits, on which an input is true when nobody sets it."""
-        who, _, picks = self.origin(variable)
-        key: Any = self.encoder.circuit.keys[variable]
-        if who in USER_INPUTS or who == "variant":
+        who, key = self.origin(variable).who, self.encoder.circuit.keys[variable]
+        if who in USER or who is Who.VARIANT:
             return 0
-        if picks:
+        if isinstance(key, Pick):
             # Each value of an unknown text gets its turn; chance would rarely reach the later ones.
-            return sum(1 << lane for lane in range(key[2], _TOOLCHAINS, key[1]))
+            return sum(1 << lane for lane in range(key.position, _TOOLCHAINS, key.among))
         # The first toolchain has everything, the second nothing.
-        return random.Random(str(key)).getrandbits(_TOOLCHAINS) & ~2 | 1
+        return random.Random(" ".join(origin(key))).getrandbits(_TOOLCHAINS) & ~2 | 1
 
     def _setting(self, name: str, literals: list[int], arch: int) -> str:
         encoder = self.encoder
         kind = encoder.tree.type_of(name, arch)
-        true: list[Any] = [encoder.circuit.keys[literal] for literal in literals if literal > 0]
+        true = [encoder.circuit.keys[literal] for literal in literals if literal > 0]
         if kind in ("bool", "tristate"):
-            return "n" if ("on", name) not in true else "y" if kind == "bool" or ("y", name) in true else "m"
+            return (
+                "n" if Input(Who.ON, name) not in true else "y" if kind == "bool" or Input(Who.Y, name) in true else "m"
+            )
         texts = encoder.domains.of(name, kind).texts
-        return texts[min((key[2] for key in true if not isinstance(key[0], str)), default=-1)]
+        return texts[min((key.position for key in true if isinstance(key, Pick)), default=-1)]
 
-    def _assumption(self, who: str, subject: str, literals: list[int]) -> str:
-        if who == "external":
+    def _assumption(self, who: Who, subject: str, literals: list[int]) -> str:
+        if who is Who.EXTERNAL:
             return f"an absent file sets {subject}"
         owner = self._owners.get(subject)
-        if self.encoder.circuit.keys[abs(literals[0])] == ("probe", subject):
+        if self.encoder.circuit.keys[abs(literals[0])] == Input(Who.PROBE, subject):
             return (
                 f"the probe {f'of {owner}' if owner else f'`{subject}`'} {'succeeds' if literals[0] > 0 else 'fails'}"
             )
@@ -190,10 +190,11 @@ class Witnesses:
         for entry in self.encoder.tree.entries:
             for line in (*entry.depends, *entry.properties) if entry.name and not is_choice(entry.name) else ():
                 for atom in (*atoms(line.condition), *(atoms(line.value) if line.kind != "prompt" else ())):
-                    if parts := probe_parts(atom):
-                        owners.setdefault(parts[2], entry.name)
-                    elif atom[0] == "$" and line.kind == "default" and atom == line.value:
-                        owners.setdefault(atom[1:], entry.name)
+                    match unpack(atom):
+                        case Probe(command):
+                            owners.setdefault(command, entry.name)
+                        case Opaque(key) if line.kind == "default" and atom == line.value:
+                            owners.setdefault(key, entry.name)
         return owners
 
     def _cost(self, literal: int, arch: int) -> int:
@@ -228,11 +229,11 @@ class Witnesses:
         return circuit.justify([selector], bool, set())
 
     def _input_cost(self, literal: int) -> int:
-        who, _, picks = self.origin(abs(literal))
-        if who in USER_INPUTS:
-            return 0 if literal < 0 else 20 if who == "y" else 100
-        if who == "probe":
+        who = self.origin(abs(literal)).who
+        if who in USER:
+            return 0 if literal < 0 else 20 if who is Who.Y else 100
+        if who is Who.PROBE:
             return 1000 if literal > 0 else 10_000
-        if who == "unknown":
-            return 10_000 if literal > 0 or not picks else 200
+        if who is Who.UNKNOWN:
+            return 10_000 if literal > 0 or not self._is_pick(-literal) else 200
         return 0 if literal < 0 else 50_000

@@ -1,6 +1,7 @@
 """Limits on time and memory, and the answer that is given when one is reached."""
 
 import mmap
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,6 +43,7 @@ class Meter:
         self.budget = budget or Budget(None, None)
         self.estimated_bytes = 0
         """The computation's own account of its memory, for systems that do not tell the resident size."""
+        self.is_forked = False
         self._progress = progress
         self._started = time.monotonic()
         self._next_report = self._started + _REPORT_SECONDS
@@ -60,6 +62,12 @@ class Meter:
             self.require(max(self.estimated_bytes, _resident_bytes() - self._resident_at_start))
         if self._progress:
             self._progress()
+
+    def follow_parent(self) -> None:
+        """For a forked copy: it reports to nobody, has the memory budget anew, and ends when its parent has."""
+        parent = os.getppid()
+        self.is_forked, self._resident_at_start = True, _resident_bytes()
+        self._progress = lambda: os.getppid() == parent or os._exit(0)
 
     def require(self, size: int) -> None:
         """Raise `ExhaustedError` if so many bytes are more than the whole budget."""

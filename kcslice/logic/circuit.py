@@ -5,6 +5,7 @@ the circuit's whole life, equal formulas share their gates, and every input vect
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from kcslice.logic.cnf import Cnf
 
@@ -13,6 +14,14 @@ UNSTEADY = -1
 """The `odds` of an input that is needed false about as often as true."""
 SELDOM = -2
 """The `odds` of an input of a kind that is mostly needed false all at once."""
+
+
+class Pick(NamedTuple):
+    """The key of an input that helps to pick one of several things."""
+
+    key: Hashable
+    among: int
+    position: int
 
 
 class Circuit:
@@ -107,7 +116,7 @@ class Circuit:
     def one_of(self, key: Hashable, number: int, weights: Sequence[int] = ()) -> list[int]:
         """So many literals, of which every input vector makes exactly one true. `weights` guide the simulation."""
         odds = [max(2, sum(weights[i:]) // weights[i]) if weights else number - i for i in range(number - 1)]
-        return self.first([self.input((key, number, index), own) for index, own in enumerate(odds)])
+        return self.first([self.input(Pick(key, number, index), own) for index, own in enumerate(odds)])
 
     def cone(self, literals: Iterable[int], known: set[int] | None = None) -> list[int]:
         """The variables that feed these literals, operands first. Those `known` are left out, and the rest added."""

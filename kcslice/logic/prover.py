@@ -1,6 +1,7 @@
 """Decides whether literals of a circuit can be true: by simulation, then by a short search, then by SAT."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from kcslice.logic.budget import Meter
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
@@ -26,6 +27,15 @@ class Prover:
         self._steered: dict[int, list[int]] = {}
         self._rarities: dict[int, int] = {}
         self._solver: Solver | None = None
+
+    @contextmanager
+    def spending(self, meter: Meter) -> Iterator[None]:
+        """Charges the questions that are asked meanwhile to this meter."""
+        before, self.meter = self.meter, meter
+        try:
+            yield
+        finally:
+            self.meter = before
 
     def possible(self, *literals: int) -> bool:
         """Whether some input makes them all true. Raises `ExhaustedError` when the meter's budget runs out."""

@@ -7,9 +7,16 @@ dimensions alone. A result says on which variants a formula has a solution.
 """
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
 from kcslice.logic.prover import Prover
+
+
+class Variant(NamedTuple):
+    """The key of the inputs that pick a variant of a dimension."""
+
+    dimension: str
 
 
 class Dimension:
@@ -21,7 +28,7 @@ class Dimension:
         self.name = name
         self.variants = tuple(variants)
         self.everywhere = (1 << len(variants)) - 1
-        self.selectors = circuit.one_of(("variant", name), len(variants), weights)
+        self.selectors = circuit.one_of(Variant(name), len(variants), weights)
         self._within = {0: FALSE, self.everywhere: TRUE}
 
     def within(self, mask: int) -> int:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
+from kcslice.analysis.findings import Related
 from kcslice.output.text import plural
-from kcslice.rules.findings import Related
+from kcslice.queries.conflicts import Conflict
+from kcslice.queries.formulas import AtomicSets, Formula
 from kcslice.text import printable
-from kcslice.workspace.conflicts import Conflict
-from kcslice.workspace.formulas import AtomicSets, Formula
 
 FORMAT_VERSION = 1
 Spell = Callable[[str], str]

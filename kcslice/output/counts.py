@@ -6,8 +6,8 @@ from typing import Any, TextIO
 
 from kcslice.ddnnf.digits import decimal_text
 from kcslice.output import answers
+from kcslice.queries.formulas import Count, Formula
 from kcslice.text import printable
-from kcslice.workspace.formulas import Count, Formula
 
 _MOST_DIGITS = 30
 _WIDEST_NAME = 48

@@ -3,13 +3,13 @@
 import os
 from typing import Any
 
+from kcslice.compare.difference import Counts, Difference, Option
 from kcslice.ddnnf.digits import decimal_text
 from kcslice.logic.budget import Unknown
 from kcslice.output.counts import readable
 from kcslice.output.results import path_from
 from kcslice.output.text import paint
 from kcslice.text import printable
-from kcslice.workspace.difference import Counts, Difference, Option
 
 FORMAT_VERSION = 1
 

@@ -2,10 +2,10 @@
 
 from functools import cache, partial
 
+from kcslice.git.repository import checkout_of
 from kcslice.output.results import Results, path_from
 from kcslice.output.text import explanation, summary
 from kcslice.text import printable
-from kcslice.workspace.git import checkout_of
 
 _COMMANDS = {"error": "error", "warning": "warning", "hint": "notice"}
 

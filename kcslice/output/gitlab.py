@@ -2,11 +2,11 @@
 
 from functools import cache, partial
 
+from kcslice.git.repository import checkout_of
 from kcslice.output.json import dump
 from kcslice.output.results import Results, fingerprints, path_from
 from kcslice.output.text import explanation
 from kcslice.text import printable
-from kcslice.workspace.git import checkout_of
 
 _SEVERITIES = {"error": "major", "warning": "minor", "hint": "info"}
 

@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from kcslice.analysis.findings import SEVERITIES, Finding
 from kcslice.output.results import Results
-from kcslice.rules.findings import SEVERITIES, Finding
 
 FORMAT_VERSION = 1
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from kcslice.rules.findings import Finding
+from kcslice.analysis.findings import Finding
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ from typing import Any
 
 from kcslice.output import answers
 from kcslice.output.files import write_whole
+from kcslice.queries.formulas import Formula, Samples
 from kcslice.reading.dotconfig import format_settings
-from kcslice.reading.tree import Tree
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.prefix import USUAL_PREFIX, without_prefix
 from kcslice.text import printable
-from kcslice.workspace.formulas import Formula, Samples
 
 
 def document(result: Samples) -> dict[str, Any]:
@@ -29,7 +30,7 @@ def fragments(formula: Formula, result: Samples, seed: int, tree: Tree | None) -
     def settings(values: Mapping[str, str]) -> list[str]:
         if tree:
             return format_settings(tree, values).split("\n")[:-1]
-        named = {f"CONFIG_{name.removeprefix('CONFIG_')}": value for name, value in values.items()}
+        named = {USUAL_PREFIX + without_prefix(name): value for name, value in values.items()}
         return [f"# {name} is not set" if value == "n" else f"{name}={value}" for name, value in named.items()]
 
     for index, sample in enumerate(result.samples, 1):

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from kcslice import __version__
+from kcslice.analysis.findings import Finding, Fix, Related
+from kcslice.git.repository import checkout_of
 from kcslice.output.json import dump
 from kcslice.output.results import Results, fingerprints, path_from
 from kcslice.output.text import explanation
-from kcslice.rules.catalogue import RULES
-from kcslice.rules.findings import Finding, Fix, Related
+from kcslice.rules.catalogue import named, names
 from kcslice.text import printable
-from kcslice.workspace.git import checkout_of
+from kcslice.version import VERSION
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning", "hint": "note"}
@@ -31,14 +31,15 @@ def render(results: Results) -> str:
             "shortDescription": {"text": about.summary},
             "defaultConfiguration": {"level": _LEVELS[about.severity]},
         }
-        for rule, about in RULES.items()
+        for rule in names()
+        for about in named(rule)[:1]
     ]
     notifications = [{"level": "note", "message": _message(note)} for note in results.notes]
     if results.unknown:
         notifications.append({"level": "error", "message": _message(f"the rest is unknown: {results.unknown}")})
     shown = results.shown()
     run = {
-        "tool": {"driver": {"name": "kcslice", "version": __version__, "rules": rules}},
+        "tool": {"driver": {"name": "kcslice", "version": VERSION, "rules": rules}},
         "invocations": [{"executionSuccessful": not results.unknown, "toolExecutionNotifications": notifications}],
         "originalUriBaseIds": {_BASE: {"uri": Path(checkout).as_uri().removesuffix("/") + "/"}},
         "columnKind": "unicodeCodePoints",
@@ -59,7 +60,7 @@ def _result(finding: Finding, witness: str, results: Results, name: Callable[[st
     rest = explanation(replace(finding, related=()), results.arches, name, witness)
     result = {
         "ruleId": finding.rule,
-        "ruleIndex": list(RULES).index(finding.rule),
+        "ruleIndex": names().index(finding.rule),
         "level": _LEVELS[finding.severity],
         "message": {"text": "\n".join([_escaped(finding.message), *reasons, *map(_escaped, rest)])},
         "locations": [_location(finding, name)],

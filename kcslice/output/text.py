@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import TextIO
 
+from kcslice.analysis.findings import SEVERITIES, Finding
 from kcslice.output.results import Results, path_from
-from kcslice.rules.findings import SEVERITIES, Finding
 from kcslice.text import printable
 
 _STYLES = {"error": "1;31", "warning": "1;33", "hint": "1;36", "bold": "1", "faint": "2"}

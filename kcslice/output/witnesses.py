@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from itertools import count
 
+from kcslice.analysis.findings import Finding
 from kcslice.output.files import write_whole
 from kcslice.reading.dotconfig import format_settings
-from kcslice.reading.tree import Tree
-from kcslice.rules.findings import Finding
+from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import UnreadableError, printable, read_text
 
 _MARK = "# kcslice witness, version "

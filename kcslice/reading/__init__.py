@@ -1,1 +1,1 @@
-"""From files to a tree of definitions. Evaluates nothing."""
+"""Text to syntax, for each kind of file. Nothing here knows what a line evaluates to."""

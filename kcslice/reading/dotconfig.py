@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from kcslice.reading.tree import Tree
+from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import is_conflict_marker
 
 _ESCAPE = re.compile(r"\\(.)")

@@ -1,1 +1,1 @@
-"""The rules."""
+"""One file for each rule, in a folder for each kind of input."""

@@ -1,50 +1,43 @@
-"""Every rule, by name. Importing this imports none of them."""
+"""Finds the rules by their files. Asking for names imports none of them."""
 
-from dataclasses import dataclass
+import os
+from functools import cache
+from importlib import import_module
+from typing import TypeVar
 
-from kcslice.rules.findings import Severity
+from kcslice.analysis.findings import SEVERITIES
+from kcslice.rules.rule import Kind, Rule
 
-
-@dataclass(frozen=True)
-class Rule:
-    summary: str
-    severity: Severity
-    """The gravest that its findings can be."""
-    check: str
-    """Its function, as `module:name` within this package."""
-    divisible: bool = True
-    """Whether parts of a tree can be checked apart, in any process. Not so for a rule that gives witnesses."""
-    witnesses: bool = False
+_Rule = TypeVar("_Rule", bound=Rule)
 
 
-RULES = {
-    "syntax-error": Rule(
-        "A line that is not Kconfig, or a file that cannot be sourced", "error", "syntax_error:check", divisible=False
-    ),
-    "dependency-loop": Rule(
-        "Options whose values are computed from each other", "error", "dependency_loop:check", divisible=False
-    ),
-    "unmet-dependency": Rule(
-        "A select that can raise an option above its dependencies",
-        "error",
-        "unmet_dependency:check",
-        divisible=False,
-        witnesses=True,
-    ),
-    "dead-option": Rule("An option that can never be m or y", "error", "dead_option:check"),
-    "undefined-symbol": Rule("A name that no architecture defines", "warning", "undefined_symbol:check"),
-    "dead-default": Rule("A default that never applies", "warning", "dead_line:check_defaults"),
-    "dead-range": Rule("A range that never applies", "warning", "dead_line:check_ranges"),
-    "dead-select": Rule("A select or imply whose condition never holds", "warning", "dead_select:check"),
-    "select-choice-member": Rule("A select of a member of a choice", "warning", "select_choice_member:check"),
-    "bad-range": Rule(
-        "Reversed bounds, or a default outside its range", "warning", "bad_range:check", divisible=False, witnesses=True
-    ),
-    "type-mismatch": Rule(
-        "A number or string used as a condition, or a name with two types", "warning", "type_mismatch:check"
-    ),
-    "stuck-option": Rule("A prompt that the user can never change", "hint", "stuck_option:check"),
-    "redundant-dependency": Rule(
-        "A dependency that its surroundings already force", "hint", "redundant_dependency:check"
-    ),
-}
+@cache
+def names_of(kind: Kind) -> tuple[str, ...]:
+    folder = os.path.join(os.path.dirname(__file__), kind)
+    files = os.listdir(folder) if os.path.isdir(folder) else []
+    return tuple(sorted(file[:-3].replace("_", "-") for file in files if file.endswith(".py") and file[0] != "_"))
+
+
+def names() -> list[str]:
+    return list(dict.fromkeys(name for kind in Kind for name in names_of(kind)))
+
+
+def load(kind: Kind, name: str) -> Rule:
+    rule: Rule = import_module(f"kcslice.rules.{kind}.{name.replace('-', '_')}").RULE
+    return rule
+
+
+def named(name: str) -> list[Rule]:
+    """One for each kind of input that has such a rule."""
+    return [load(kind, name) for kind in Kind if name in names_of(kind)]
+
+
+def of_kind(kind: Kind) -> list[Rule]:
+    """The gravest first."""
+    return sorted((load(kind, name) for name in names_of(kind)), key=lambda rule: SEVERITIES.index(rule.severity))
+
+
+def to_run(family: type[_Rule], wanted: list[str], hints: bool) -> list[_Rule]:
+    """The wanted rules of one kind, the gravest first; without `hints`, not those that find nothing else."""
+    rules = [rule for rule in of_kind(family.kind) if isinstance(rule, family)]
+    return [rule for rule in rules if rule.name in wanted and (hints or rule.severity != "hint")]

@@ -244,7 +244,7 @@ def test_the_analyser_is_not_loaded_for_a_change_without_kconfig(checkout):
     command = [sys.executable, "-X", "importtime", "-m", "kcslice", "check", "--staged"]
     done = subprocess.run(command, cwd=checkout.folder, capture_output=True, text=True, check=True)
     assert done.stdout == "no new findings since HEAD\n"
-    assert "kcslice.workspace.git" in done.stderr
+    assert "kcslice.git.repository" in done.stderr
     assert not any(name in done.stderr for name in ("kconfiglib", "pysat", "kcslice.encoding"))
 
 

@@ -13,7 +13,7 @@ from kcslice.ddnnf.compiler import Techniques, compile_cnf, connected_parts
 from kcslice.ddnnf.conditions import ALWAYS, Conditions
 from kcslice.ddnnf.factoring import flag_long_clauses, name_alternatives
 from kcslice.ddnnf.nodes import FALSE, TRUE, NodeTable
-from kcslice.ddnnf.search import Problem, Search
+from kcslice.ddnnf.search import Search, SearchInput
 from kcslice.logic.budget import Budget, Meter, Unknown
 from kcslice.logic.cnf import Cnf
 from kcslice.logic.dimacs import format_dimacs
@@ -77,7 +77,7 @@ def test_any_order_gives_the_same_solutions_with_flags_definitions_and_pauses(mo
             variables = sorted({abs(literal) for clause in clauses for literal in clause})
             rng.shuffle(variables)
             order = [variables[start : start + 2] for start in range(0, len(variables), 2)]
-            run = Search(Problem(clauses, shown, flags), order, table, Techniques(), Meter())
+            run = Search(SearchInput(clauses, shown, flags), order, table, Techniques(), Meter())
             while (node := run.run(run.steps + 3)) is None:
                 pass
             nodes.append(node)
@@ -156,7 +156,9 @@ def test_a_solver_call_cuts_off_a_branch_that_propagation_does_not():
     steps = []
     for checking in (True, False):
         techniques = Techniques(sat_checks=checking, cache=False)
-        run = Search(Problem(clauses, set(range(1, 12))), order, NodeTable(set(range(1, 12)), {}), techniques, Meter())
+        run = Search(
+            SearchInput(clauses, set(range(1, 12))), order, NodeTable(set(range(1, 12)), {}), techniques, Meter()
+        )
         assert run.run(10**6) >= 0
         steps.append(run.steps)
     assert steps[0] < steps[1] - 2**8

@@ -10,9 +10,9 @@ from itertools import combinations
 
 import pytest
 
-from tests.semantics.agreement import make_judge
-from tests.semantics.generator import generate
-from tests.semantics.inputs import ANSWERS, all_answers, kinds_of, toolchains
+from tests.encoding.agreement import make_judge
+from tests.encoding.generator import generate
+from tests.encoding.inputs import ANSWERS, all_answers, kinds_of, toolchains
 
 SEEDS = range(*map(int, os.environ.get("KCSLICE_SEEDS", "0:20").split(":")))
 

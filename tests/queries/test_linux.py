@@ -4,7 +4,7 @@ import pytest
 
 from kcslice import Workspace
 from kcslice.reading.dotconfig import format_settings
-from tests.semantics.test_linux import Kernel
+from tests.encoding.test_linux import Kernel
 
 
 @pytest.fixture(scope="module")

@@ -1,18 +1,27 @@
-"""The manual's examples."""
+"""The manual of the rules, and the examples in it."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 from kcslice import Workspace
-from kcslice.rules.catalogue import RULES
+from kcslice.rules import catalogue, manual
+from kcslice.rules.rule import Kind
+from tests.conftest import PROJECT
 
-SECTIONS = re.split(r"^## ", (Path(__file__).parents[2] / "docs" / "rules.md").read_text(), flags=re.MULTILINE)[1:]
-EXAMPLES = {s.split()[0]: dict(re.findall(r"```kconfig (\w+)\n(.*?)```", s, re.DOTALL)) for s in SECTIONS}
+
+def test_the_page_is_made_from_the_rules():
+    assert (PROJECT / "docs" / "rules.md").read_text(encoding="utf-8") == manual.page(), "run `make docs`"
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("kind", Kind)
+def test_each_file_holds_the_rule_that_it_is_named_after(kind):
+    rules = [catalogue.load(kind, name) for name in catalogue.names_of(kind)]
+    assert [(rule.kind, rule.name) for rule in rules] == [(kind, name) for name in catalogue.names_of(kind)]
+
+
+@pytest.mark.parametrize("rule", catalogue.of_kind(Kind.KCONFIG), ids=lambda rule: rule.name)
 def test_wrong_example_is_found_and_right_one_is_clean(rule, make_tree):
-    assert rule in {finding.rule for finding in Workspace(make_tree(EXAMPLES[rule]["wrong"], "a")).check().findings}
-    assert Workspace(make_tree(EXAMPLES[rule]["right"], "b")).check().findings == []
+    examples = dict(re.findall(r"```kconfig (\w+)\n(.*?)```", rule.manual, re.DOTALL))
+    assert rule.name in {finding.rule for finding in Workspace(make_tree(examples["wrong"], "a")).check().findings}
+    assert Workspace(make_tree(examples["right"], "b")).check().findings == []

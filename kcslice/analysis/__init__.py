@@ -1,0 +1,1 @@
+"""What rules and queries share: claims, findings and their wording."""

@@ -1,0 +1,219 @@
+"""What all rules share: the tree, its circuit, the prover, and ways to explain."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.findings import Finding, Fix
+from kcslice.analysis.spelling import Speller
+from kcslice.analysis.wording import describe
+from kcslice.encoding.dependencies import Dependencies
+from kcslice.encoding.encoder import Encoder
+from kcslice.encoding.proofs import Dead, Fact, Goal, prove
+from kcslice.encoding.witnesses import Witness, Witnesses
+from kcslice.logic.prover import Prover
+from kcslice.reading.kconfig.expressions import conjuncts
+from kcslice.reading.kconfig.model import Entry, Property, is_choice
+
+Site = list[Entry]
+"""The entries that one place in a file gives: one for each time that the file is sourced."""
+
+
+class Analysis:
+    """Valid for one tree. The encoder must have a base, and may outlive the analysis."""
+
+    def __init__(self, encoder: Encoder, prover: Prover, focus: int) -> None:
+        self.encoder = encoder
+        self.tree = encoder.tree
+        self.circuit = encoder.circuit
+        self.prover = prover
+        self.possible = prover.possible
+        self.focus = focus
+        """The architectures to report on. "Never" is always judged on all that the encoder has."""
+        self.witnesses = Witnesses(encoder, prover)
+        self._graphs: dict[int, Dependencies] = {}
+        self._deaths: dict[tuple[str, int], list[Fact]] = {}
+
+    @cached_property
+    def speller(self) -> Speller:
+        return Speller(self.tree)
+
+    def graph_on(self, arch: int) -> Dependencies:
+        """The graph of one architecture; with 0, of all."""
+        if not arch or arch == self.encoder.arches:
+            return self.encoder.graph
+        return self._graphs.setdefault(arch, Dependencies(self.tree, arch))
+
+    def sites(self, entries: Iterable[Entry]) -> list[Site]:
+        """The places of these entries, each with all its entries."""
+        sites: dict[tuple[str, int], Site] = {(e.path, e.line): [] for e in entries if e.arches & self.focus}
+        for path in dict.fromkeys(path for path, _ in sites):
+            for entry in self.tree.by_file[path]:
+                site = sites.get((path, entry.line))
+                if site is not None and entry.arches & self.encoder.arches:
+                    site.append(entry)
+        return list(sites.values())
+
+    def lines(self, sites: Iterable[Site], *kinds: str) -> Iterator[list[Property]]:
+        """For each source line of these kinds, its properties. Entries that a syntax error touches are passed over."""
+        doubtful, in_depends = self.tree.doubtful, "depends" in kinds
+        for site in sites:
+            found: dict[int, list[Property]] = {}
+            for entry in site:
+                if "damaged" in entry.flags or entry.name in doubtful:
+                    break
+                for line in entry.depends if in_depends else entry.properties:
+                    if line.kind in kinds:
+                        found.setdefault(line.line, []).append(line)
+            else:
+                yield from found.values()
+
+    def is_known(self, name: str) -> bool:
+        """Whether an option's value follows from its lines. With a syntax error or in a loop, it does not."""
+        self.encoder.value(name)
+        return name in self.tree.definitions and name not in self.tree.doubtful and name not in self.encoder.cycles
+
+    def is_live(self, entry: Entry) -> bool:
+        """Whether a bool or tristate can be on; for anything else, whether its dependencies can hold."""
+        name, encoder = entry.name, self.encoder
+        if not name or not self.is_known(name):
+            return False
+        is_option = self.tree.is_boolean(name) and not is_choice(name)
+        active = encoder.value(name).tri if is_option else encoder.dependency(entry)
+        return self.possible(active[0], encoder.present(entry.arches))
+
+    def arches_of(self, items: Iterable[Entry | Property]) -> int:
+        arches = 0
+        for item in items:
+            arches |= item.arches
+        return arches & self.encoder.arches
+
+    def arches_where(self, *literals: int) -> int:
+        """Of the architectures to report on, those on which the literals can hold together."""
+        encoder = self.encoder
+        return encoder.arches_of(
+            encoder.dimension.satisfiable_on(self.prover, *literals, context=encoder.present(self.focus))
+        )
+
+    def arches_surely(self, goal: int) -> int:
+        """As `arches_where`, but not by the say of an absent file or of a line with an error."""
+        tree, witnesses = self.tree, self.witnesses
+        goal = witnesses.closed(goal)
+        arches = self.arches_where(goal)
+        if not witnesses.unaided():
+            return arches
+        for doubt in (False, True) if tree.problems or self.encoder.cycles else (False,):
+            given = witnesses.unaided(doubt)
+            arches = sum(bit for bit in self.encoder.bits if bit & arches and witnesses.example([goal], bit, given))
+        return arches
+
+    def first_arch(self, arches: int) -> int:
+        """The bit of the architecture to give an example on."""
+        names, usual = self.tree.arches, self.tree.dialect.default_arch
+        return arches & (1 << names.index(usual) if usual in names else 0) or arches & -arches
+
+    # Explanations
+
+    def proof(self, goal: Goal, arches: int = 0, subject: str = "") -> list[Fact]:
+        return prove(self.encoder, self.prover, goal, arches or self.encoder.arches, subject) or []
+
+    def why_never(self, details: Details, goal: Goal, arches: int, subject: str) -> Details:
+        """The details of a finding on a line, with its proof, or else the word that it is too long to be read."""
+        facts = prove(self.encoder, self.prover, goal, arches, brief=True)
+        if facts is None:
+            return replace(details, help="the proof runs through too many options to be listed")
+        return replace(details, related=describe(self.tree, facts, arches, subject))
+
+    def death(self, name: str, arches: int) -> list[Fact]:
+        """The proof that an option is never on."""
+        if (name, arches) not in self._deaths:
+            own = arches & self.tree.defined_on(name)
+            self._deaths[name, arches] = self.proof(lambda encoder: [encoder.value(name).tri[0]], own, name)
+        return self._deaths[name, arches]
+
+    def causes(self, name: str, arches: int) -> list[str]:
+        """A dead option and the dead options that its proof rests on, depth first."""
+        found: dict[str, None] = {}
+        stack = [name]
+        while stack:
+            if (name := stack.pop()) not in found:
+                found[name] = None
+                facts = reversed(self.death(name, arches))
+                stack += [
+                    f.name
+                    for f in facts
+                    if isinstance(f, Dead)
+                    and not self.possible(self.encoder.value(f.name).tri[0], self.encoder.present(arches))
+                ]
+        return list(found)
+
+    def is_meant(self, name: str, arches: int) -> bool:
+        """Whether a dead option is switched off on purpose, by its own lines."""
+        tree = self.tree
+        for fact in self.death(name, arches):
+            if isinstance(fact, Property):
+                off = fact.condition if fact.kind == "prompt" else fact.value
+                if fact.kind == "default":
+                    if (off, fact.condition, fact.entry.name) == ("n", "y", name) and name not in tree.selectors:
+                        return True
+                elif {"n", *tree.dialect.meant_dead}.intersection(conjuncts(off)) or off == ("!", "y"):
+                    return True
+        return name in tree.dialect.meant_dead
+
+    # Findings
+
+    def claim(
+        self,
+        rule: str,
+        symbol: str,
+        where: Sequence[Entry | Property],
+        details: Callable[[], Details],
+        subject: str = "",
+        is_hint: bool = False,
+    ) -> Claim:
+        """A claim at the one place that these entries or properties share."""
+        first = where[0]
+        path = first.path if isinstance(first, Entry) else first.entry.path
+        return Claim(rule, symbol, path, first.line, subject, self.arches_of(where) & self.focus, details, is_hint)
+
+    def text_of(self, line: Property) -> str:
+        return self.tree.source_text(line.entry.path, line.line)
+
+    def removal(self, line: Property) -> Fix:
+        length = len(self.tree.source_lines(line.entry.path, line.line))
+        return Fix(f"Remove `{self.text_of(line)}`", line.line, 1, line.line + length, 1, "")
+
+    def finding(self, claim: Claim) -> Finding:
+        """The claim with its explanation."""
+        details = claim.details()
+        place = details.place or self.tree.place(claim.path, claim.line, details.at)
+        witness = details.witness or Witness("", {})
+        return Finding(
+            rule=claim.rule,
+            symbol=claim.symbol,
+            path=claim.path,
+            line=place.line,
+            column=place.column,
+            end_column=place.end_column,
+            arches=self.tree.arch_names(claim.arches),
+            subject=claim.subject,
+            severity=details.severity,
+            message=details.message,
+            related=details.related,
+            help=details.help,
+            fix=details.fix,
+            cause=details.cause,
+            settings=witness.settings,
+            settings_arch=witness.arch,
+            assumes=witness.assumes,
+            has_witness=details.witness is not None,
+        )
+
+
+def symbol_of(entry: Entry) -> str:
+    """The `symbol` of a finding in this entry: the option's name, or that of a choice that has one."""
+    name = entry.name
+    if name and is_choice(name):
+        return "" if name.startswith("<choice of ") else name[len("<choice ") : -1]
+    return name

@@ -1,0 +1,78 @@
+"""What the rules report."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+Severity = Literal["error", "warning", "hint"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "hint")
+"""The gravest first."""
+
+
+@dataclass(frozen=True)
+class Related:
+    """A source line that is part of an explanation."""
+
+    path: str
+    line: int
+    column: int
+    end_column: int
+    message: str
+
+
+@dataclass(frozen=True)
+class Fix:
+    """An edit in the finding's file. Lines and columns count from 1, and the end is exclusive."""
+
+    title: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    rule: str
+    severity: Severity
+    symbol: str
+    path: str
+    line: int
+    column: int
+    end_column: int
+    message: str
+    arches: tuple[str, ...] = ()
+    related: tuple[Related, ...] = ()
+    subject: str = ""
+    """Tells findings of one rule, symbol and file apart, without a position."""
+    help: str = ""
+    fix: Fix | None = None
+    cause: str = ""
+    """For an option that is dead only through others: the one at the root."""
+    settings: dict[str, str] = field(default_factory=dict)
+    """For what can happen: the answers that trigger it, on the architecture `settings_arch`."""
+    settings_arch: str = ""
+    assumes: tuple[str, ...] = ()
+    """What the settings need besides, of the toolchain or of files that are absent."""
+    has_witness: bool = False
+    """Whether the three fields above count. They are all empty where the defaults are enough."""
+
+    @property
+    def key(self) -> tuple[str, str, str, str]:
+        """What stays the same when lines move."""
+        return self.rule, self.symbol, self.path, self.subject
+
+
+@dataclass
+class Report:
+    findings: list[Finding] = field(default_factory=list)
+    """In the order of their places."""
+    notes: list[str] = field(default_factory=list)
+    """What limits the analysis, such as files that are absent."""
+    unknown: str = ""
+    """Why the check ended early, if it did. Its findings still hold, but there may be more."""
+
+
+def in_order(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda f: (f.path, f.line, f.column, f.rule, f.symbol, f.subject, f.message))

@@ -1,0 +1,149 @@
+"""Two revisions of a tree in one circuit, so that what they share is encoded and proved once."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from kcslice.analysis.analysis import Analysis
+from kcslice.analysis.claims import Claim
+from kcslice.analysis.findings import Finding, Report, Severity, in_order
+from kcslice.check.baseline import Known, known, new_among, placeless
+from kcslice.check.runner import Check, touching
+from kcslice.compare.reach import Reach
+from kcslice.encoding.dependencies import Dependencies
+from kcslice.encoding.encoder import Encoder
+from kcslice.errors import KcsliceError
+from kcslice.files import is_within
+from kcslice.git.repository import Repository
+from kcslice.git.revisions import Revision, RevisionFiles
+from kcslice.logic.budget import Budget, Meter, Progress
+from kcslice.processes import cores
+from kcslice.project.discovery import Layout, discover
+from kcslice.project.settings import Settings
+from kcslice.reading.kconfig.model import OPTIONS
+from kcslice.rules.catalogue import load
+from kcslice.rules.rule import Kind
+from kcslice.workspace import Workspace
+
+
+class Comparison:
+    """Both revisions are read with the settings that the working tree has."""
+
+    def __init__(
+        self, start: str, given: Settings, layout: Layout, repository: Repository, before: Revision, after: Revision
+    ) -> None:
+        """`layout` is what `discover` makes of `start` and `given` on disk."""
+        outside = [folder for folder in (layout.settings.build_dir, layout.settings.base) if folder]
+        files = RevisionFiles(layout.root, repository, after, outside)
+        workspace = self.workspace = Workspace(start, given, view=files)
+        layout = earlier = workspace.layout
+        if files.switch(before):
+            earlier = discover(start, given, files)
+        if not os.path.isabs(layout.top) and files.is_untracked(layout.top):
+            raise KcsliceError(f"{files.absolute(layout.top)}: git ignores this file, so its tree has no revisions")
+        lender = None
+        if files.exists(earlier.top):
+            # With other architectures or another dialect, nothing that was read for one revision serves the other.
+            everywhere = replace(given, arch=tuple(filter(None, earlier.arches)))
+            encoder = (workspace if earlier == layout else Workspace(start, everywhere, view=files)).analysis.encoder
+            lender = Encoder(encoder.tree, encoder.arches, like=encoder)
+        workspace.files_changed(files.switch(after))
+        self.after = workspace.analysis
+        self.before = self._in_same_circuit(lender) if lender else None
+        """None if there was no tree yet."""
+        self.affected = workspace.take_affected() if lender and earlier == layout else None
+        """The options whose meaning can differ; None for all."""
+
+    def _in_same_circuit(self, lender: Encoder) -> Analysis:
+        tree = lender.tree
+        encoder = Encoder(tree, tree.everywhere, self.after.circuit, base={}, like=lender)
+        encoder.graph = Dependencies(tree, tree.everywhere)  # The lender's has followed the change.
+        wanted = self.after.tree.arch_names(self.after.focus)
+        if not self.workspace.settings.arch or not set(wanted).issubset(tree.arches):
+            wanted = tree.arches  # A new architecture inherits what is wrong on all the others.
+        return Analysis(encoder, self.after.prover, sum(1 << i for i, name in enumerate(tree.arches) if name in wanted))
+
+    @cached_property
+    def changed_files(self) -> list[str]:
+        """The Kconfig files that differ, or that are part of only one revision."""
+        old, new = self.before.tree.texts if self.before else {}, self.after.tree.texts
+        return sorted(path for path in {*old, *new} if old.get(path) != new.get(path))
+
+    def share_gates(self) -> None:
+        """Give `before` the values that `after` has encoded by now, of all options that the change leaves alone."""
+        if self.before and self.affected is not None:
+            old, new = self.before.encoder, self.after.encoder
+            old.values.update({name: new.values[name] for name in new.values.keys() - self.affected})
+            old.cycles.update({name: new.cycles[name] for name in new.cycles.keys() - self.affected})
+
+    def check(
+        self,
+        paths: Sequence[str],
+        *,
+        hints: bool,
+        budget: Budget,
+        progress: Progress | None = None,
+        on_rule: Callable[[str], object] | None = None,
+        jobs: int | None = 1,
+    ) -> Report:
+        """The findings in these paths that the change brought, made graver or spread to more architectures."""
+        meter, settings = Meter(budget, progress), self.workspace.settings
+        if self.before is None:
+            return self._check(self.after, settings, paths, hints).report(meter, jobs or cores(), on_rule)
+
+        before = self.before
+
+        def sift(claims: list[Claim]) -> list[Finding]:
+            if not claims:
+                return []
+            earlier = self._narrowed(before, claims, paths, hints)
+            old = _known(before, earlier.claims(earlier.rules[claims[0].rule], earlier.sites), claims)
+            # Explaining costs the most, and is not needed for what is old even if it is as grave as it can be.
+            worst = [Known(claim.key, _gravest(claim), self.after.tree.arch_names(claim.arches)) for claim in claims]
+            doubtful = {placeless(item.key) for item in new_among(worst, old)}
+            findings = in_order(self.after.finding(claim) for claim in claims if placeless(claim.key) in doubtful)
+            return [finding for finding in new_among(findings, old) if is_within(finding.path, paths)]
+
+        # A finding that seems new in the paths may have come from a changed file outside them.
+        check = self._check(self.after, settings, [*paths, *self.changed_files], hints)
+        return check.report(meter, jobs or cores(), on_rule, sift)
+
+    def _check(self, analysis: Analysis, settings: Settings, paths: Sequence[str], hints: bool) -> Check:
+        check = Check(analysis, settings, paths, self._reach.names if self._reach else None, hints)
+        if reach := self._reach:
+            check.sites = [site for site in check.sites if any(map(reach.bears_on, site))]
+        return check
+
+    @cached_property
+    def _reach(self) -> Reach | None:
+        if self.before is None or self.affected is None:
+            return None
+        return Reach(self.before.tree, self.after.tree, self.changed_files, self.affected)
+
+    def _narrowed(self, before: Analysis, claims: list[Claim], paths: Sequence[str], hints: bool) -> Check:
+        """A check of the earlier revision, only where these claims could have stood."""
+        self.share_gates()
+        symbols = {claim.symbol for claim in claims if claim.symbol}
+        definitions = (entry for symbol in symbols for entry in before.tree.definitions.get(symbol, ()))
+        places = {claim.path for claim in claims} | {
+            entry.path for entry in definitions if is_within(entry.path, paths)
+        }
+        check = self._check(before, self.workspace.settings, [*places, *self.changed_files], hints)
+        check.sites = [site for site in check.sites if site[0].kind not in OPTIONS or touching(site, symbols)]
+        return check
+
+
+def _gravest(claim: Claim) -> Severity:
+    """Exact unless it is an error, which its explanation may show to be milder."""
+    return "hint" if claim.is_hint else load(Kind.KCONFIG, claim.rule).severity
+
+
+def _known(before: Analysis, earlier: Iterable[Claim], claims: list[Claim]) -> list[Known]:
+    """Those of the earlier claims that are like one of the later."""
+    tree, keys, found = before.tree, {placeless(claim.key) for claim in claims}, []
+    for claim in earlier:
+        if placeless(claim.key) in keys:
+            severity = before.finding(claim).severity if _gravest(claim) == "error" else _gravest(claim)
+            found.append(known(claim.key, severity, tree.arch_names(claim.arches), tree.arch_names(before.focus)))
+    return found

@@ -1,0 +1,1 @@
+"""Revisions as files: commits and the index, read with git's plumbing."""

@@ -1,0 +1,57 @@
+"""Decides, without reading the tree, that a staged change touches no Kconfig.
+
+Any file can be sourced, whatever its name, so a file is judged by its content before and after the change. If
+neither reads as Kconfig, then either nothing sources it, or it was a syntax error and still is.
+"""
+
+import re
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, FileChange, Repository
+from kcslice.text import UnreadableError, decode
+
+_KCONFIG_NAMES = ("Kconfig*", "Config.*", "*.kconfig", "board.yml", "soc.yml", "archs.yml")
+"""With the lists from which Zephyr generates Kconfig."""
+_MAKE_NAMES = ("*[Mm]akefile*", "Kbuild*", "*.mk", "*defconfig", "*.config", "*.conf", ".*ignore")
+_OPTION = re.compile(r"^[ \t]*(menu)?config[ \t]+\w+[ \t]*$", re.MULTILINE)
+_SIGNIFICANT = re.compile(r"^[ \t]*([^#\s].*)", re.MULTILINE)
+_STATEMENT = re.compile(r"""((menu)?config(default)?|choice|(main)?menu|if|comment|[go]?r?source)([\s"'(!#]|$)""")
+_MACRO = re.compile(r"\$\(|[\w$(),-]+[ \t]*[:+]?=")
+
+
+def can_matter(repository: Repository, changes: Iterable[FileChange]) -> bool:
+    others = []
+    for change in changes:
+        if change.before != change.after:
+            if _is_named(change.path, _KCONFIG_NAMES):
+                return True
+            others.append(change)
+    for path, *items in others:
+        for item in items:
+            if item.startswith((LINK, UNMERGED)):
+                return True
+            if item and not item.startswith(SUBMODULE) and _may_be_kconfig(repository.blob(item, path), path):
+                return True
+    return False
+
+
+def _is_named(path: str, patterns: Iterable[str]) -> bool:
+    name = path.rpartition("/")[2]
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def _may_be_kconfig(content: bytes | None, path: str) -> bool:
+    if content is None:
+        return False
+    try:
+        text = decode(content, path).replace("\\\n", " ")
+    except UnreadableError:
+        return False
+    if "config" in text and _OPTION.search(text):
+        return True
+    for line in _SIGNIFICANT.finditer(text):
+        if not _MACRO.match(line[1]):
+            return _STATEMENT.match(line[1]) is not None
+    # Nothing but comments and macros, which make reads as well as Kconfig does.
+    return not _is_named(path, _MAKE_NAMES)

@@ -1,0 +1,175 @@
+"""A tree's files as a commit or the index has them."""
+
+import hashlib
+import os
+import posixpath
+import re
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+
+from kcslice.errors import KcsliceError
+from kcslice.files import Files
+from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, Listing, Repository
+from kcslice.text import MAX_FILE_BYTES, UnreadableError, decode
+
+_MOST_LINKS = 40
+_WILDCARD = re.compile(r"[*?\[]")
+
+
+@dataclass(frozen=True)
+class Revision:
+    label: str
+    """What messages call it."""
+    listing: Listing | None = None
+    """None for the working tree."""
+
+    @cached_property
+    def paths(self) -> list[str]:
+        return sorted(self.listing or ())
+
+    def starting(self, prefix: str) -> list[str]:
+        return self.paths[bisect_left(self.paths, prefix) : bisect_left(self.paths, prefix + "\U0010ffff")]
+
+
+WORKING_TREE = Revision("the working tree")
+
+
+class RevisionFiles(Files):
+    """What git does not keep comes from the disk in every revision: ignored files, which a build may have generated,
+    those of submodules, those outside the repository and those in the `outside` folders.
+
+    It remembers each question and its answer, and so knows exactly which differences between revisions matter.
+    """
+
+    def __init__(self, root: str, repository: Repository, revision: Revision, outside: Sequence[str] = ()) -> None:
+        super().__init__(root)
+        self.revision = revision
+        self._repository = repository
+        self._top = os.path.join(repository.top, "")
+        self._outside = tuple(os.path.join(os.path.realpath(folder), "") for folder in outside)
+        self._disk = Files(root)
+        self._ignored: dict[str, bool] = {}
+        self._blobs: dict[str, str] = {}
+        self._existing: dict[str, bool] = {}
+        self._texts: dict[str, str | None] = {}
+        self._globs: dict[str, list[str]] = {}
+
+    def switch(self, revision: Revision) -> set[str]:
+        """Show another revision. Returns the paths on which an earlier answer no longer holds."""
+        self.revision = revision
+        changed = {path for path, found in self._existing.items() if self.exists(path) != found}
+        for pattern, paths in self._globs.items():
+            changed |= set(paths) ^ set(self.glob(pattern))
+        for path, text in self._texts.items():
+            self.text_or_empty(path)
+            if self._texts[path] != text:
+                changed.add(path)
+        return changed
+
+    def exists(self, path: str) -> bool:
+        name = self._locate(path)
+        if name is None:
+            found = self._disk.exists(path)
+        else:
+            found = not name or bool(self._item(name) or self.revision.starting(name + "/"))
+        self._existing[path] = found
+        return found
+
+    def read(self, path: str) -> str:
+        self._texts[path] = None
+        name = self._locate(path)
+        text = self._texts[path] = self._disk.read(path) if name is None else self._blob(name, path)
+        return text
+
+    def glob(self, pattern: str) -> list[str]:
+        found = set(self._disk.glob(pattern))
+        if self.revision.listing is not None:
+            self._ask_ignored([name for path in found if (name := self._tracked_name(path)) and not self._item(name)])
+            found = {path for path in found if self.exists(path)} | set(self._listed(pattern))
+        self._globs[pattern] = sorted(found)
+        return sorted(found)
+
+    def is_untracked(self, path: str) -> bool:
+        """Whether this file comes from the disk although the revision is not the working tree."""
+        return self.revision.listing is not None and self._locate(path) is None
+
+    def _listed(self, pattern: str) -> Iterator[str]:
+        """The files and folders of the revision that match."""
+        folder, _, start = _WILDCARD.split(pattern)[0].rpartition("/")
+        name = self._tracked_name(folder or ".")
+        if name is not None:
+            prefix, parts = name and name + "/", pattern.split("/")
+            literal = "" if _WILDCARD.search(parts[-1]) else parts[-1]
+            for listed in self.revision.starting(prefix + start):
+                if literal in listed:
+                    path = posixpath.join(folder, listed[len(prefix) :])
+                    if path.count("/") >= len(parts) - 1 and all(map(fnmatchcase, path.split("/"), parts)):
+                        yield "/".join(path.split("/")[: len(parts)])
+
+    def _item(self, name: str) -> str:
+        return self.revision.listing.get(name, "") if self.revision.listing else ""
+
+    def _locate(self, path: str) -> str | None:
+        """The path from the top of the repository; None if the disk is to be asked."""
+        name = self._tracked_name(path) if self.revision.listing is not None else None
+        if not name or self._item(name) or not os.path.lexists(self._top + name):
+            return name
+        self._ask_ignored([name])
+        return None if self._ignored[name] or (self._top + name).startswith(self._outside) else name
+
+    def _tracked_name(self, path: str) -> str | None:
+        """Follows the revision's links. None for what lies in a submodule or outside the repository."""
+        absolute = os.path.normpath(self.absolute(path))
+        for _ in range(_MOST_LINKS):
+            if not (absolute + os.sep).startswith(self._top):
+                return None
+            name = step = absolute[len(self._top) :].replace(os.sep, "/")
+            while step and not self._item(step):
+                step = step.rpartition("/")[0]
+            item = self._item(step)
+            if not item.startswith(LINK):
+                return None if item.startswith(SUBMODULE) else name
+            target = os.fsdecode(self._repository.blob(item, step) or b"")
+            absolute = os.path.normpath(os.path.join(self._top, posixpath.dirname(step), target + name[len(step) :]))
+        return name
+
+    def _ask_ignored(self, names: list[str]) -> None:
+        fresh = [name for name in names if name not in self._ignored]
+        ignored = self._repository.ignored(fresh)
+        self._ignored.update({name: name in ignored for name in fresh})
+
+    def _blob(self, name: str, path: str) -> str:
+        item = self._item(name)
+        if item not in self._blobs:
+            if item.startswith(UNMERGED):
+                raise KcsliceError(f"{path}: has a merge conflict; resolve it and stage the file")
+            if item.startswith(LINK):
+                raise UnreadableError(path, "too many levels of symbolic links")
+            if not item and self.revision.starting(name + "/"):
+                raise UnreadableError(path, "is a folder, not a regular file")
+            if not item:
+                raise UnreadableError(path, f"no such file in {self.revision.label}")
+            content = _checked_out(self._top + name, item) or self._repository.blob(item, path)
+            if content is None:
+                raise UnreadableError(path, f"is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+            self._blobs[item] = decode(content, path)
+        return self._blobs[item]
+
+
+def _checked_out(path: str, item: str) -> bytes | None:
+    """The file on disk if it is that object, as most are. Hashing it costs far less than asking git to unpack it."""
+    try:
+        size = os.path.getsize(path)
+        if not 0 < size <= MAX_FILE_BYTES or not os.path.isfile(path):
+            return None
+        with open(path, "rb", buffering=0) as file:
+            content = file.read(size)
+    except OSError:
+        return None
+    name = item.split()[1]
+    digest = hashlib.new("sha1" if len(name) == 40 else "sha256", b"blob %d\0" % len(content), usedforsecurity=False)
+    digest.update(content)
+    return content if digest.hexdigest() == name else None

@@ -1,0 +1,1 @@
+"""What is kept across edits, for the language server and `watch`."""

@@ -1,0 +1,1 @@
+"""Questions about a tree: count, implied, explain and sample."""

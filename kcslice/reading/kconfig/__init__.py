@@ -1,0 +1,1 @@
+"""Kconfig text to a linked tree, in each project's dialect."""

@@ -1,0 +1,78 @@
+"""What sets one project's Kconfig apart. The profiles themselves are in `profiles`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from kcslice.files import Files
+from kcslice.reading.kconfig.semantics import CURRENT, Semantics
+from kcslice.reading.prefix import USUAL_PREFIX
+
+StandIn = Callable[[Files], Mapping[str, str]]
+"""Gives Kconfig text that covers any build's, for each generated file by its path with unknowns spelt `$(NAME)`."""
+
+
+@dataclass(frozen=True)
+class Application:
+    """How to know a folder that is built on a project's tree, and how that tree's files name the two."""
+
+    base_variable: str
+    """Holds the project's tree, in Kconfig files and in the user's environment."""
+    own_variable: str
+    signs: Mapping[str, str]
+    """Files of which one is enough, each with a regular expression that it must contain."""
+    part_signs: Mapping[str, str] = field(default_factory=dict)
+    """Likewise for a component, which counts by itself only outside any application or tree."""
+    top: str = ""
+    """The application's own top file, if it may have one."""
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    markers: tuple[str, ...] = ()
+    """Files that all exist at the root of such a tree, and at that of no other."""
+    top: str = "Kconfig"
+    semantics: Semantics = CURRENT
+    preprocessor: bool = True
+    """Whether `$(...)` is a macro rather than text."""
+    variables_in_strings: bool = False
+    """Whether `$NAME` is a variable in every quoted text, and not only in the path of a `source`."""
+    spellings: Mapping[str, str] = field(default_factory=dict)
+    """Regular expressions for the start of a statement, each with the usual spelling."""
+    unmodelled: bool = False
+    """Whether `float` and `set` are keywords. An option that they touch may have any value."""
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """What the build would set. Any other variable is an unknown, and a file whose path needs one is absent."""
+    build_variables: Mapping[str, str] = field(default_factory=dict)
+    """Variables that name generated files and folders, with their paths in a build's folder."""
+    functions: Mapping[str, Callable[..., str]] = field(default_factory=dict)
+    """Preprocessor functions that need nothing but their arguments."""
+    arches: Callable[[Files], Mapping[str, Mapping[str, str]]] | None = None
+    """The architectures of a tree, each with its own variables."""
+    arch_folder: str = ""
+    """The folder that an architecture owns, with `{}` for its name."""
+    default_arch: str = ""
+    arch_aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other names that users know an architecture by."""
+    stand_ins: tuple[StandIn, ...] = ()
+    generated: tuple[str, ...] = ()
+    """Patterns of files that a build puts into the tree. Where one is missing it is absent, and no error."""
+    originals: Mapping[str, str] = field(default_factory=dict)
+    """For the name of a generated file, that of the file beside it that it is made from, and that is read instead."""
+    embedded: Mapping[str, str] = field(default_factory=dict)
+    """For the suffix of files in another language, what starts each line of Kconfig in them."""
+    optional: tuple[str, ...] = ()
+    """Patterns of files, and of options named by an unknown, that a tree is complete without."""
+    foreign_names: bool = False
+    """Whether the tree's options depend on some that its users define, so that an undefined name proves nothing."""
+    meant_dead: tuple[str, ...] = ("BROKEN",)
+    """Options that exist to be off, so that what depends on them is off on purpose."""
+    prefix: str = USUAL_PREFIX
+    """What stands before an option's name in a `.config`."""
+    application: Application | None = None
+    base: str = ""
+    """Where `source` paths start, if the root is an application outside the project's tree. Set by discovery."""
+    build: str = ""
+    """The folder of a build, with a separator at its end. Set by discovery."""
+    refine: Callable[["Dialect", Files], "Dialect"] | None = None
+    """Fits the profile to a tree and to the variables that the user gave."""

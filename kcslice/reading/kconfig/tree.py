@@ -1,0 +1,221 @@
+"""A linked tree, indexed by name. It is a snapshot: an edit makes a new one."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+
+from kcslice.reading.kconfig.dialects import Dialect
+from kcslice.reading.kconfig.model import (
+    BOOLEAN_TYPES,
+    OPTIONS,
+    Entry,
+    Place,
+    Problem,
+    Property,
+    is_choice,
+    is_stand_in,
+)
+from kcslice.reading.kconfig.unit import Unit
+
+_QUOTED_OR_WORD = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*|[\w-]+""")
+
+
+class Tree:
+    def __init__(self, root: Unit, dialect: Dialect, arches: Sequence[str], texts: Mapping[str, str]) -> None:
+        self.dialect = dialect
+        self.arches = tuple(arches)
+        """The names of the architectures, bit 0 first. A project without them has one, with an empty name."""
+        self.everywhere = (1 << len(arches)) - 1
+        self.units = list(root.walk())
+        self.texts = {unit.path: texts[unit.path] for unit in self.units}
+        self.entries: list[Entry] = []
+        self.definitions: dict[str, list[Entry]] = {}
+        """Of options and choices, in the order of the tree. A `configdefault` is one only beside a real one."""
+        self.selectors: dict[str, list[Property]] = {}
+        """The `select` and `imply` lines that name each option."""
+        self.members: dict[str, list[Entry]] = {}
+        """The definitions that are members of each choice."""
+        self.choices: dict[str, dict[str, int]] = {}
+        """For a member, its choices and the architectures on which it is in each."""
+        self.modules: str | None = None
+        self.problems: list[Problem] = [problem for unit in self.units for problem in unit.problems]
+        self.absent: list[Problem] = [problem for unit in self.units for problem in unit.absent]
+        self.doubtful: set[str] = set().union(*(unit.doubtful for unit in self.units))
+        """Names that a syntax error touches. Nothing is claimed of them."""
+        self.open = bool(self.absent) or "*" in self.doubtful
+        """Whether a part of the tree is missing, which may define and select options."""
+        self._lines: dict[str, list[str]] = {}
+        self._collect(root)
+        self._index()
+
+    def _collect(self, unit: Unit) -> None:
+        for item in unit.items:
+            if isinstance(item, Unit):
+                self._collect(item)
+            else:
+                self.entries.append(item)
+
+    def _index(self) -> None:
+        definitions, selectors = self.definitions, self.selectors
+        earlier: dict[tuple[str, int], set[str]] = {}
+        extended = []
+        for entry in self.entries:
+            name = entry.name
+            for line in entry.properties:
+                if line.kind == "select" or line.kind == "imply":
+                    if name:
+                        selectors.setdefault(line.value, []).append(line)  # type: ignore[arg-type]
+                    else:
+                        self.doubtful.add(str(line.value))
+            if not name:
+                continue
+            definitions.setdefault(name, []).append(entry)
+            if entry.flags:
+                if "modules" in entry.flags:
+                    self.modules = name
+                if "damaged" in entry.flags:
+                    self.doubtful.add(name)
+            block = entry.parent
+            while block is not None and block.kind == "if":
+                block = block.parent
+            if entry.kind == "configdefault":
+                extended.append(name)
+            elif block is not None and block.kind == "choice" and entry.kind in OPTIONS:
+                self._join(entry, block, earlier.setdefault((block.name, block.arches), set()))
+        for name in extended:
+            if all(entry.kind == "configdefault" for entry in definitions.get(name, ())):
+                definitions.pop(name, None)
+        if self.modules is None and self.dialect.semantics.kconfiglib and "MODULES" in definitions:
+            self.modules = "MODULES"
+
+    def _join(self, entry: Entry, choice: Entry, earlier: set[str]) -> None:
+        nested = False
+        if self.dialect.semantics.old_choices:
+            # What depends on an earlier entry of the choice hangs below that entry, and is no member.
+            lines = [*entry.depends, *(line for line in entry.properties if line.kind == "prompt")]
+            for block in entry.enclosing():
+                if block is choice:
+                    break
+                lines += block.depends
+            nested = any(not earlier.isdisjoint(line.names) for line in lines)
+            earlier.add(entry.name)
+        if "damaged" in choice.flags:
+            self.doubtful.add(entry.name)
+        elif not nested:
+            if "damaged" in entry.flags and not entry.type:
+                self.doubtful.add(choice.name)
+            self.members.setdefault(choice.name, []).append(entry)
+            choices = self.choices.setdefault(entry.name, {})
+            choices[choice.name] = choices.get(choice.name, 0) | entry.arches
+
+    def arch_names(self, arches: int) -> tuple[str, ...]:
+        return tuple(name for index, name in enumerate(self.arches) if arches >> index & 1 and name)
+
+    def defined_on(self, name: str) -> int:
+        arches = 0
+        for entry in self.definitions.get(name, ()):
+            if entry.kind != "configdefault":
+                arches |= entry.arches
+        return arches
+
+    def types(self, name: str) -> dict[str, int]:
+        """The option's types, with the architectures of each. On any one, the first type declared counts."""
+        definitions = self.definitions.get(name, ())
+        if len(definitions) == 1 and definitions[0].type:
+            return {definitions[0].type: definitions[0].arches}
+        found: dict[str, int] = {}
+        typed = 0
+        inherited = self.members.get(name, []) if is_choice(name) else []
+        if inherited and self.dialect.semantics.old_choices and not self.dialect.semantics.kconfiglib:
+            # An old `conf` does not look into `if` blocks for a choice's type, and a choice without one is n.
+            inherited = [member for member in inherited if member.parent and member.parent.kind == "choice"]
+        for entry in (*definitions, *inherited):
+            if entry.type and entry.arches & ~typed:
+                found[entry.type] = found.get(entry.type, 0) | entry.arches & ~typed
+                typed |= entry.arches
+        for choice, arches in self.choices.get(name, {}).items():
+            for kind, mask in self.types(choice).items() if arches & ~typed else ():
+                if mask & arches & ~typed:
+                    found[kind] = found.get(kind, 0) | mask & arches & ~typed
+        return found
+
+    def type_of(self, name: str, arches: int = -1) -> str:
+        """The option's type on the first of these architectures that has it; empty if none has."""
+        return next((kind for kind, mask in self.types(name).items() if mask & arches), "")
+
+    def is_boolean(self, name: str, arches: int = -1) -> bool:
+        return any(kind in BOOLEAN_TYPES and mask & arches for kind, mask in self.types(name).items())
+
+    def lines_of(self, name: str, kind: str, arches: int = -1) -> list[Property]:
+        """The properties of one kind, from all definitions of an option or choice."""
+        return [
+            line
+            for entry in self.definitions.get(name, ())
+            for line in entry.properties
+            if line.kind == kind and line.arches & arches
+        ]
+
+    @cached_property
+    def entry_counts(self) -> Counter[int]:
+        """How many entries exist on exactly each set of architectures."""
+        return Counter(entry.arches for entry in self.entries)
+
+    @cached_property
+    def by_file(self) -> dict[str, list[Entry]]:
+        found: dict[str, list[Entry]] = {path: [] for path in self.texts}
+        for entry in self.entries:
+            found[entry.path].append(entry)
+        return found
+
+    def entries_under(self, paths: Iterable[str]) -> list[Entry]:
+        """The entries in these files and folders, in the order of the tree. `.` is the root.
+
+        The root has neither the files of an application's base nor those that stand in for generated ones.
+        """
+        wanted = set(paths)
+        if "." in wanted and not self.dialect.base and not self.dialect.stand_ins:
+            return self.entries
+        folders = tuple(path + "/" for path in wanted)
+        files = {path for path in self.texts if path in wanted or path.startswith(folders)}
+        if "." in wanted:
+            foreign = self.dialect.base
+            files.update(p for p in self.texts if not is_stand_in(p) and not (foreign and os.path.isabs(p)))
+        return [entry for entry in self.entries if entry.path in files]
+
+    def source_lines(self, path: str, line: int) -> list[str]:
+        """The line and those that continue it."""
+        lines = self._lines.get(path)
+        if lines is None:
+            lines = self._lines[path] = self.texts[path].split("\n")
+        end = line
+        while end < len(lines) and lines[end - 1].endswith("\\"):
+            end += 1
+        return lines[line - 1 : end]
+
+    def source_text(self, path: str, line: int) -> str:
+        """A statement as it is written, on one line and without its comment."""
+        text = " ".join(part.removesuffix("\\") for part in self.source_lines(path, line))
+        return " ".join(_QUOTED_OR_WORD.sub(lambda word: "" if word[0][0] == "#" else word[0], text).split())
+
+    def help_text(self, entry: Entry) -> str:
+        import textwrap
+
+        first, last = entry.help or (1, 0)
+        lines = self.texts[entry.path].split("\n")[first - 1 : last]
+        return textwrap.dedent("\n".join(lines).expandtabs()).strip()
+
+    def mentions(self, path: str, line: int, name: str) -> Iterator[Place]:
+        """Where a name is written in the statement that starts at a line."""
+        for offset, text in enumerate(self.source_lines(path, line)):
+            for word in _QUOTED_OR_WORD.finditer(text):
+                if word[0] == name:
+                    yield Place(path, line + offset, word.start() + 1, word.end() + 1)
+
+    def place(self, path: str, line: int, name: str = "") -> Place:
+        """Of a name in a statement; of the statement's first line where the name is not written out."""
+        if name and (found := next(self.mentions(path, line, name), None)):
+            return found
+        text = "".join(self.source_lines(path, line)[:1]).rstrip()
+        return Place(path, line, len(text) - len(text.lstrip()) + 1, len(text) + 1)

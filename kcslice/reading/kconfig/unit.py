@@ -1,0 +1,49 @@
+"""What linking one file gives."""
+
+from collections.abc import Iterator
+
+from kcslice.reading.kconfig.macros import Variables
+from kcslice.reading.kconfig.model import Entry, Problem, Property
+
+
+class Unit:
+    """One sourcing of one file."""
+
+    __slots__ = (
+        "absent",
+        "comparing",
+        "doubtful",
+        "items",
+        "key",
+        "path",
+        "problems",
+        "size",
+        "sources",
+        "unsettled",
+        "variables",
+    )
+
+    def __init__(self, path: str, key: tuple[object, ...], variables: Variables) -> None:
+        self.path = path
+        self.key = key
+        self.variables = variables
+        """Those in force at its end."""
+        self.unsettled = False
+        """Whether an error changed a block after files were sourced in it. Their units fit only this one."""
+        self.size = 0
+        """What linking it takes, with all that it sources, in statements."""
+        self.items: list[Entry | Unit] = []
+        self.sources: list[tuple[int, Unit]] = []
+        self.comparing: list[Property] = []
+        self.problems: list[Problem] = []
+        self.absent: list[Problem] = []
+        """Files that may hold anything and are not there; the message is the path."""
+        self.doubtful: set[str] = set()
+        """Words on lines with errors. Options of these names may be anything."""
+
+    def walk(self) -> Iterator["Unit"]:
+        stack = [self]
+        while stack:
+            unit = stack.pop()
+            yield unit
+            stack.extend(child for _, child in reversed(unit.sources))

@@ -1,0 +1,147 @@
+"""A `select` that can raise an option above its dependencies."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from kcslice.analysis.analysis import Analysis, Site
+from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.cure import cure
+from kcslice.analysis.findings import Severity
+from kcslice.analysis.wording import describe, title
+from kcslice.encoding.dependencies import dependency_lines
+from kcslice.encoding.options import direct_dependency
+from kcslice.encoding.prompts import promote
+from kcslice.encoding.values import Tri
+from kcslice.encoding.witnesses import Witness
+from kcslice.logic.circuit import FALSE
+from kcslice.reading.kconfig.expressions import Expression, conjuncts, show
+from kcslice.reading.kconfig.model import Property
+from kcslice.rules.rule import KconfigRule, Tasks
+
+
+def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
+    tree, encoder, circuit = analysis.tree, analysis.encoder, analysis.circuit
+    here, allowed = encoder.present(analysis.focus), {}
+    for site_lines in analysis.lines(sites, "select"):
+        for target in dict.fromkeys(str(line.value) for line in site_lines):
+            if not tree.is_boolean(target):
+                continue
+            if target not in allowed:
+                allowed[target] = direct_dependency(encoder, target)
+            lines = [line for line in site_lines if line.value == target and line.entry.name]
+            force = encoder.highest([encoder.force(line) for line in lines])
+            if all(circuit.plainly_implies(*pair) for pair in set(zip(force, allowed[target], strict=True))):
+                continue
+            # What an absent file defines, such as a board's devicetree, may be just what meets the dependency.
+            closed, provided = analysis.witnesses.closed, analysis.witnesses.provided
+            goal = circuit.any(
+                closed(way)
+                for way in excess(analysis, target, force, allowed[target])
+                if analysis.possible(closed(way), here) and analysis.possible(provided(way), here)
+            )
+            if goal == FALSE or not all(map(analysis.is_known, [target, *(line.entry.name for line in lines)])):
+                continue
+            if arches := analysis.arches_surely(goal):
+                details = partial(_details, analysis, lines, force, goal, arches)
+                claim = analysis.claim(RULE.name, target, lines, details, lines[0].entry.name)
+                yield replace(claim, arches=arches)
+
+
+def excess(analysis: Analysis, target: str, force: Tri, allowed: Tri) -> Iterator[int]:
+    """The ways in which a force on the target can be more than its dependencies allow."""
+    tree, encoder, circuit = analysis.tree, analysis.encoder, analysis.circuit
+    members = sum(tree.choices.get(target, {}).values())
+    for kind, arches in tree.types(target).items():
+        if kind in ("bool", "tristate"):
+            here = encoder.present(arches & ~members)
+            yield circuit.all([here, force[0], -allowed[0]])
+            if kind == "tristate" and not encoder.semantics.unmet_only_if_off:
+                yield circuit.all([here, promote(encoder, force, kind)[1], -promote(encoder, allowed, kind)[1]])
+
+
+def _trigger(analysis: Analysis, goal: int, arches: int) -> tuple[Severity, Witness | None]:
+    """The severity, and a witness: on an ordinary toolchain if there is one, and best one that assumes nothing."""
+    witnesses, first = analysis.witnesses, analysis.first_arch(arches)
+    ordinary, contrary, best = witnesses.ordinary(True, closed=True), witnesses.ordinary(False, closed=True), None
+    for bit in [first, *(bit for bit in analysis.encoder.bits if bit & arches & ~first)]:
+        # Neither value of a plain unknown is the ordinary one, so an error must show under both.
+        if contrary == ordinary or witnesses.example([goal], bit, contrary) is not None:
+            found = witnesses.find([goal], bit, ordinary)
+            if found and not found.assumes:
+                return "error", found
+            best = best or found
+    return ("error", best) if best else ("warning", witnesses.find([goal], first, witnesses.unaided()))
+
+
+def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> Details:
+    tree, encoder, target = analysis.tree, analysis.encoder, str(lines[0].value)
+    severity, witness = _trigger(analysis, goal, arches)
+    broken: list[tuple[Property, Expression]] = []
+    entries = tree.definitions[target]
+    if encoder.semantics.kconfiglib:
+        # Hundreds of boards may add a default to an option. Only its real definitions tell what it needs.
+        entries = [entry for entry in entries if entry.type and encoder.dependency(entry)[0] != FALSE] or entries
+    for entry in entries:
+        for line in dependency_lines(tree, entry)[0] if entry.arches & arches else ():
+            for part in conjuncts(line.value):
+                ways = map(analysis.witnesses.closed, excess(analysis, target, force, encoder.expression(part)))
+                if any(analysis.possible(goal, way, encoder.present(line.arches & arches)) for way in ways):
+                    broken.append((line, part))
+    missing = list(dict.fromkeys(part for _, part in broken))
+    needs = f" on {show(('&&', *missing) if len(missing) > 1 else missing[0])}" if missing else ""
+    advice, fix = cure(analysis, lines, missing, partial(excess, analysis, target))
+    return Details(
+        severity=severity,
+        at=target,
+        message=f"{title(lines[0].entry)} can select {target} past its dependency{needs}",
+        related=describe(tree, [line for line, _ in broken], arches),
+        witness=witness,
+        help=advice,
+        fix=fix,
+    )
+
+
+RULE = KconfigRule(
+    name="unmet-dependency",
+    severity="error",
+    summary="A select that can raise an option above its dependencies",
+    milder="warning if it takes a certain toolchain",
+    tasks=Tasks.WITNESSES,
+    check=check,
+    manual="""
+A `select` that can raise an option above its dependencies, so that `conf` warns and the build may fail. There is one
+finding for each such line. It is an error if a current toolchain on which every probe succeeds shows it, and a
+warning if it takes a failing probe, an old version, or one compiler rather than another.
+
+A `depends on` line is suggested only after checking that it ends the fault, leaves the selector alive and makes no
+loop.
+
+```kconfig wrong
+config I2C
+	bool "I2C"
+
+config CODEC
+	bool
+	depends on I2C
+
+config CARD
+	bool "Sound card"
+	select CODEC
+```
+
+```kconfig right
+config I2C
+	bool "I2C"
+
+config CODEC
+	bool
+	depends on I2C
+
+config CARD
+	bool "Sound card"
+	depends on I2C
+	select CODEC
+```
+""",
+)

@@ -1,0 +1,57 @@
+"""What a rule's file says of it, as its `RULE`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+from typing import TYPE_CHECKING, ClassVar
+
+from kcslice.analysis.findings import Severity
+
+if TYPE_CHECKING:
+    from kcslice.analysis.analysis import Analysis, Site
+    from kcslice.analysis.claims import Claim
+
+
+class Kind(StrEnum):
+    """What a rule judges. Each kind has a folder of this name."""
+
+    KCONFIG = auto()
+    CONFIGS = auto()
+    """`.config` files, defconfigs and fragments."""
+    SOURCES = auto()
+    """Makefiles, C and assembly."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """Each kind has a subclass that adds the check. Rules of different kinds may share a name."""
+
+    kind: ClassVar[Kind]
+    name: str
+    """That of its file, with `-` for `_`."""
+    severity: Severity
+    """The gravest that its findings can be."""
+    milder: str = ""
+    """When they are less grave."""
+    summary: str
+    manual: str
+    """Its section of `docs/rules.md`. The tests run the examples in it."""
+
+
+class Tasks(Enum):
+    """How a rule's work may be shared among processes."""
+
+    DIVISIBLE = auto()
+    """Any part of the tree can be checked in any process."""
+    WHOLE = auto()
+    WITNESSES = auto()
+    """A witness depends on what was asked before, so the parts and their order are fixed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class KconfigRule(Rule):
+    kind = Kind.KCONFIG
+    check: Callable[["Analysis", list["Site"]], Iterable["Claim"]]
+    tasks: Tasks = Tasks.DIVISIBLE
+    encodes: bool = True
+    """Whether it needs the values of options, and not only their lines."""

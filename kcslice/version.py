@@ -1,0 +1,3 @@
+"""The version of kcslice."""
+
+VERSION = "0.2.0"

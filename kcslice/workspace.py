@@ -1,0 +1,293 @@
+"""The API that the command line and the language server share."""
+
+import os
+from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from kcslice.analysis.analysis import Analysis
+from kcslice.analysis.claims import Claim
+from kcslice.analysis.findings import Report
+from kcslice.check.kinds import Request, check_paths
+from kcslice.check.runner import Check, OnRule, claims
+from kcslice.encoding.encoder import Encoder
+from kcslice.errors import KcsliceError, near_names, unknown_name
+from kcslice.files import Files
+from kcslice.logic.budget import DEFAULT_BUDGET, Budget, ExhaustedError, Meter, Progress, Unknown
+from kcslice.logic.prover import Prover
+from kcslice.processes import cores
+from kcslice.project.discovery import discover
+from kcslice.project.settings import Settings
+from kcslice.reading.kconfig.model import is_choice
+from kcslice.reading.kconfig.reader import Reader
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.prefix import without_prefix
+from kcslice.text import normalise
+
+if TYPE_CHECKING:
+    from kcslice.encoding.assumptions import Assumed, Assumption
+    from kcslice.queries.explain import Explanation
+    from kcslice.queries.formulas import AtomicSets, Count
+    from kcslice.queries.implied import Implied
+    from kcslice.queries.slices import Slice
+
+_ENTRIES_PER_MEGABYTE = 20
+_SPARE_GATES = 100_000
+
+
+class Workspace:
+    """One Kconfig tree, as it is on disk and in unsaved buffers. Not safe for use from several threads.
+
+    Paths are absolute, or relative to the root.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str] = ".", settings: Settings | None = None, *, view: Files | None = None
+    ) -> None:
+        """Finds the tree that `path` is in. Nothing is read until it is needed, and then from `view` if given."""
+        layout = self.layout = discover(os.fspath(path), settings or Settings(), view)
+        self.root = layout.root
+        self.settings = layout.settings
+        self.arches = tuple(name for name in layout.arches if name)
+        self.dialect = layout.dialect
+        self.files = view or Files(self.root)
+        self.focus = self.arch_mask(self.settings.arch) or (1 << len(layout.arches)) - 1
+        run = None
+        if self.settings.run_probes:
+            from kcslice.reading.kconfig.probes import Shell
+
+            run = Shell(self.root)
+        self.reader = Reader(self.files, layout.dialect, layout.top, layout.arches, layout.defines, run)
+        self._tree: Tree | None = None
+        self._changed: set[str] = set()
+        self._analysis: Analysis | None = None
+        self._affected: set[str] | None = set()
+
+    # Files
+
+    def relative(self, path: str | os.PathLike[str]) -> str:
+        """The name that findings give a file."""
+        name = self.files.name(os.fspath(path))
+        if os.path.isabs(name):
+            # The root has no symbolic links in it, but the way to it may have.
+            folder, base = os.path.split(name)
+            name = self.files.name(
+                os.path.realpath(name) if os.path.isdir(name) else os.path.join(os.path.realpath(folder), base)
+            )
+        return "." if name == self.root else name
+
+    def set_text(self, path: str | os.PathLike[str], text: str | None) -> None:
+        """Use this text in place of the file on disk; with None, take the file to be absent."""
+        name = self.relative(path)
+        self.files.overlay[name] = None if text is None else normalise(text)
+        self._changed.add(name)
+
+    def use_disk(self, path: str | os.PathLike[str]) -> None:
+        """Undo `set_text`."""
+        self.files.overlay.pop(self.relative(path), None)
+        self.files_changed([path])
+
+    def files_changed(self, paths: Iterable[str | os.PathLike[str]]) -> None:
+        """Tell of files that were saved, made or removed on disk."""
+        self._changed.update(map(self.relative, paths))
+
+    @property
+    def tree(self) -> Tree:
+        if self._tree is not None:
+            # Opening a file or saving a buffer changes nothing that has been read.
+            texts = self._tree.texts
+            self._changed = {p for p in self._changed if not texts.get(p) or texts[p] != self.files.text_or_empty(p)}
+        if self._tree is None or self._changed:
+            self._tree = self.reader.read(self._changed)
+            self._changed = set()
+        return self._tree
+
+    # Names
+
+    def arch_mask(self, names: Iterable[str]) -> int:
+        mask = 0
+        for name in names:
+            name = self.dialect.arch_aliases.get(name, name)
+            if not self.arches:
+                raise KcsliceError(f"unknown architecture '{name}': this tree has no architectures")
+            if name not in self.arches:
+                raise unknown_name("architecture", name, self.arches)
+            mask |= 1 << self.arches.index(name)
+        return mask
+
+    def arch_for(self, paths: Sequence[str] = (), names: Iterable[str] = ()) -> int:
+        """The bit of the one architecture to use: the owner of a path, else the usual one if it has what is asked."""
+        tree, candidates = self.tree, self.focus
+        owners = (
+            1 << i
+            for i, arch in enumerate(self.arches)
+            for path in paths
+            if self.dialect.arch_folder and f"{path}/".startswith(self.dialect.arch_folder.format(arch) + "/")
+        )
+        present = 0
+        for entry in tree.entries_under(paths):
+            present |= entry.arches
+        usual = self.arch_mask(name for name in self.arches if name == self.dialect.default_arch)
+        for preferred in (*owners, present, *map(tree.defined_on, names), usual):
+            candidates = candidates & preferred or candidates
+        return candidates & -candidates
+
+    def option(self, written: str) -> str:
+        """The name of an option that is written with or without its prefix."""
+        defined = self.tree.definitions
+        for name in (written, without_prefix(written, self.dialect.prefix)):
+            if name in defined and not is_choice(name):
+                return name
+        name = without_prefix(written, self.dialect.prefix)
+        near = [name.upper()] if name.upper() in defined else near_names(name, (n for n in defined if not is_choice(n)))
+        raise KcsliceError(f"unknown option '{written}'" + (f"; did you mean {' or '.join(near)}?" if near else ""))
+
+    def scope(self, paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+        """Paths as findings name them; the root for none."""
+        names = [self.relative(path) for path in paths]
+        for name in names:
+            if not self.files.exists(name) and not any(path.startswith(name + "/") for path in self.files.overlay):
+                raise KcsliceError(f"{name}: no such file or folder in {self.root}")
+        return names or ["."]
+
+    # Questions
+
+    @property
+    def analysis(self) -> Analysis:
+        """Of the tree as it is now. It keeps all gates and verdicts that the edits since the last one left alone."""
+        tree, analysis = self.tree, self._analysis
+        if analysis is None or analysis.tree is not tree:
+            if analysis is not None:
+                encoder, prover = analysis.encoder, analysis.prover
+                stale = encoder.move_to(tree)
+                self._affected = None if stale is None or self._affected is None else self._affected | stale
+            # Gates are never removed, so a circuit that has outgrown its tree is replaced.
+            limit = 20 * len(tree.entries) + _SPARE_GATES
+            if analysis is None or len(analysis.circuit.gates) > limit:
+                encoder = Encoder(tree, tree.everywhere, base={}, like=analysis.encoder if analysis else None)
+                prover = Prover(encoder.circuit)
+            analysis = self._analysis = Analysis(encoder, prover, self.focus)
+        return analysis
+
+    def take_affected(self) -> set[str] | None:
+        """The options whose findings the edits since the last call can have changed; None for all."""
+        _ = self.analysis
+        affected, self._affected = self._affected, set()
+        return affected
+
+    def claims(
+        self, paths: Sequence[str] = (".",), names: Collection[str] | None = None, hints: bool = True
+    ) -> list[Claim]:
+        """The findings of `check` without their explanations, which `analysis.finding` adds until the next edit."""
+        return list(claims(self.analysis, self.settings, paths, names, hints))
+
+    def check(
+        self,
+        paths: Iterable[str | os.PathLike[str]] = (),
+        *,
+        hints: bool = True,
+        names: Collection[str] | None = None,
+        budget: Budget | None = None,
+        progress: Progress | None = None,
+        on_rule: OnRule | None = None,
+        jobs: int | None = 1,
+        config: str | os.PathLike[str] | None = None,
+    ) -> Report:
+        """The findings in these files and folders, judged against the whole tree. `jobs=None` uses all cores."""
+        meter, scope = Meter(budget, progress), self.scope(paths)
+        if DEFAULT_BUDGET.megabytes and meter.budget.megabytes == DEFAULT_BUDGET.megabytes:
+            # A check's memory is in step with the tree, so the usual bound grows for trees far larger than Linux.
+            megabytes = max(DEFAULT_BUDGET.megabytes, len(self.tree.entries) // _ENTRIES_PER_MEGABYTE)
+            meter.budget = Budget(meter.budget.seconds, megabytes)
+        base = "" if config is None else self.scope([config])[0]
+        request = self.request(hints, meter, jobs or cores(), on_rule, base)
+
+        def kconfig(own: list[str]) -> Report:
+            return Check(self.analysis, self.settings, own, names, hints).report(meter, request.jobs, on_rule)
+
+        return check_paths(request, scope, kconfig)
+
+    def request(
+        self, hints: bool, meter: Meter, jobs: int = 1, on_rule: OnRule | None = None, config: str = ""
+    ) -> Request:
+        return Request(
+            self.layout, self.files, self.tree, self.focus, lambda: self.analysis, hints, meter, jobs, on_rule, config
+        )
+
+    def _assumptions(self, assume: "Assumed | None", paths: Sequence[str] = ()) -> tuple[list["Assumption"], int]:
+        """With the one architecture to ask on."""
+        from kcslice.encoding.assumptions import resolve
+
+        assumptions = resolve(self.tree, self.option, assume)
+        return assumptions, self.arch_for(paths, (a.name for a in assumptions if a.value != "n"))
+
+    def formula(self, paths: Iterable[str | os.PathLike[str]] = (), assume: "Assumed | None" = None) -> "Slice":
+        """The slice of these files and folders, on the architecture that `arch_for` picks.
+
+        It answers `count`, `atomic_sets`, `sample` and `export`.
+        """
+        from kcslice.queries.slices import Slice, require_kconfig
+
+        scope = self.scope(paths)
+        assumptions, arch = self._assumptions(assume, scope)
+        require_kconfig(self.tree, scope, arch)
+        return Slice(self.tree, scope, arch, assumptions)
+
+    def count(
+        self,
+        paths: Iterable[str | os.PathLike[str]] = (),
+        assume: "Assumed | None" = None,
+        *,
+        per_option: bool = False,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "Count | Unknown":
+        """In how many ways the configurations that agree with `assume` set the slice's options."""
+        return self.formula(paths, assume).count(per_option, budget, progress)
+
+    def atomic_sets(
+        self,
+        paths: Iterable[str | os.PathLike[str]] = (),
+        assume: "Assumed | None" = None,
+        *,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "AtomicSets | Unknown":
+        """The slice's options that always have the same value, are always on, or are never on."""
+        return self.formula(paths, assume).atomic_sets(budget, progress)
+
+    def implied(
+        self,
+        assume: "Assumed",
+        *,
+        reasons: bool = True,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "Implied | Unknown":
+        """Every setting that these force, anywhere in the tree, on the architecture that `arch_for` picks."""
+        from kcslice.queries.implied import Implications
+
+        assumptions, arch = self._assumptions(assume)
+        try:
+            return Implications(self.tree, arch, assumptions).of(assumptions, reasons, Meter(budget, progress))
+        except ExhaustedError as error:
+            return Unknown(str(error))
+
+    def explain(
+        self,
+        goals: "Assumed",
+        *,
+        config: str | os.PathLike[str] | None = None,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "Explanation | Unknown":
+        """Why these values are impossible, or the prompts to change in `config`, or in the defaults, to reach them."""
+        from kcslice.analysis.starting_point import StartingPoint
+        from kcslice.queries.explain import explain
+
+        assumptions, start = self._assumptions(goals)[0], None
+        if config is not None:
+            start = StartingPoint(self.tree, os.path.join(self.root, config), self.relative(config), self.focus)
+        try:
+            return explain(self.tree, assumptions, self.focus, start, Meter(budget, progress))
+        except ExhaustedError as error:
+            return Unknown(str(error))

@@ -1,1 +1,0 @@
-"""A tree on disk, with overlays and caches: what the command line and the server share."""

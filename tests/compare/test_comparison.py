@@ -1,0 +1,85 @@
+"""Looking only at what a change can affect gives the same answers as two whole analyses."""
+
+import random
+
+import pytest
+
+from kcslice import Budget, Settings, Workspace
+from kcslice.check import baseline
+from kcslice.compare import difference
+from kcslice.compare.comparison import Comparison
+from kcslice.git.repository import Repository
+from kcslice.git.revisions import WORKING_TREE, Revision
+from tests.cli.repositories import Checkout, kernel, option
+
+FILES = ("arch/arm/Kconfig", "arch/x86/Kconfig", "drivers/Kconfig", "drivers/more")
+SIZE = 12
+
+
+def entry(chance, index):
+    """Options read earlier ones and select later ones, so that few trees have a loop."""
+
+    def condition():
+        names = [chance.choice(["", "", "!"]) + f"O{chance.randrange(-1, index)}".replace("-", "X") for _ in range(2)]
+        return chance.choice([names[0], " && ".join(names), " || ".join(names)])
+
+    lines = [
+        f"config O{index}" + chance.choice(["", "", "", " # kcslice: ignore"]),
+        chance.choice(['bool "p"', 'bool "p"', "bool", 'tristate "p"']),
+        *(f"depends on {condition()}" for _ in range(chance.randrange(2))),
+        *(f"default y if {condition()}" for _ in range(chance.randrange(3))),
+        *(f"select O{chance.randrange(index + 1, SIZE + 1)}" for _ in range(chance.randrange(2))),
+    ]
+    text = "\n\t".join(lines) + "\n"
+    blocks = [
+        f"if {condition()}\n{text}endif\n",
+        f'menu "m"\n\tdepends on {condition()}\nendmenu\n{text}',
+        f'choice\n\tprompt "c"\n\tdepends on {condition()}\n{option(f"O{index}")}{option(f"M{index}")}endchoice\n',
+        f'config O{index}\n\tint "i"\n\trange 1 5 if {condition()}\n\tdefault 9 if {condition()}\n',
+        "",
+        *[text] * 6,
+    ]
+    return chance.choice([*FILES, *FILES[2:]]), chance.choice(blocks)
+
+
+def files_of(entries):
+    files = kernel() | {path: "".join(text for own, text in entries if own == path) for path in FILES}
+    files["drivers/Kconfig"] += 'source "drivers/more"\n'
+    return files
+
+
+def analyse(root):
+    workspace = Workspace(root)
+    findings, analysis = workspace.check().findings, workspace.analysis
+    values = {
+        name: analysis.encoder.value(name).tri[0]
+        for name in workspace.tree.definitions
+        if analysis.is_known(name) and workspace.tree.is_boolean(name) and name[0] != "<"
+    }
+    return findings, {name: analysis.possible(on) for name, on in values.items()}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_changes(tmp_path, seed):
+    chance = random.Random(seed)
+    entries = [entry(chance, index) for index in range(SIZE)]
+    checkout = Checkout(tmp_path, files_of(entries))
+    old, was_alive = analyse(tmp_path)
+    known = [baseline.known(f.key, f.severity, f.arches, ("arm", "x86")) for f in old]
+    with Repository(str(tmp_path)) as repository:
+        before = Revision("HEAD", repository.listing(repository.head()))
+        for _ in range(6):
+            changed, index = list(entries), chance.randrange(SIZE)
+            path, text = entry(chance, index)
+            changed[index] = chance.choice([(path, text), (entries[index][0], text), (path, entries[index][1])])
+            checkout.write(files_of(changed))
+            comparison = Comparison(
+                str(tmp_path), Settings(), Workspace(tmp_path).layout, repository, before, WORKING_TREE
+            )
+            new, is_alive = analyse(tmp_path)
+            found = comparison.check(["."], hints=True, budget=Budget()).findings
+            assert [(f.key, f.line) for f in found] == [(f.key, f.line) for f in baseline.new_among(new, known)]
+            result, both = difference.options(comparison, Budget()), was_alive.keys() & is_alive.keys()
+            for options, after in ((result.newly_dead, False), (result.newly_alive, True)):
+                expected = {name for name in both if was_alive[name] != is_alive[name] == after}
+                assert {option.name for option in options} & both == expected

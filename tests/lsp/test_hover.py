@@ -1,0 +1,141 @@
+"""Hovers, the code lens and inlay hints."""
+
+import os
+import signal
+
+import pytest
+from kcslice_lsp.markdown import code, escape, plain
+from lsprotocol import types
+
+from tests.lsp.editor import until
+
+FILES = {
+    "Kconfig": """
+        config MODULES
+            def_bool y
+            modules
+        config BUS
+            bool "Bus"
+        config RIVAL
+            bool "Rival"
+        config USER
+            bool "User"
+            depends on BUS && !RIVAL
+            select CORE
+        source "fs/Kconfig"
+    """,
+    "fs/Kconfig": """
+        config CORE
+            tristate "The core"
+            depends on BUS && !RIVAL
+            select LIBRARY
+            help
+              What it is for.
+
+              Details that a hover leaves out.
+        config LIBRARY
+            tristate
+        config EXTRA
+            bool "Extra"
+            depends on CORE
+        config NEVER
+            bool "Never"
+            depends on CORE && RIVAL
+        config SIZE
+            int "Size"
+    """,
+}
+FILE = "fs/Kconfig"
+
+
+@pytest.fixture
+async def editor(start_editor, make_tree):
+    editor = await start_editor(make_tree(FILES), settings={"inlayHints": True})
+    editor.open(FILE)
+    return editor
+
+
+async def test_a_hover_has_the_count_the_shares_and_what_follows(editor):
+    assert (await editor.hover(FILE, "config |CORE")).split("\n\n") == [
+        "**CORE** tristate · The core",
+        "What it is for.",
+        "5 configurations of fs: n 20.0% · m 40.0% · y 40.0%",
+        "**Implies** `LIBRARY` and `BUS=y`",
+        "**Excludes** `RIVAL`",
+        "**Atomic set with** `LIBRARY`",
+        "**Selected by** `USER`",
+    ]
+    assert "**It can never be enabled**: it depends on CORE && RIVAL; " in await editor.hover(FILE, "|NEVER")
+    assert await editor.hover(FILE, "|SIZE") == "**SIZE** int · Size"
+    assert "of the tree" in await editor.hover(FILE, "on |BUS")
+    assert await editor.hover_now(FILE, "|depends") is None
+    assert await editor.hover_now(FILE, "The |core") is None
+
+
+async def test_a_hover_answers_while_the_count_is_pending_and_never_shows_an_old_one(editor):
+    await editor.hover(FILE, "|EXTRA")
+    (background,) = editor.workers()["background"]
+    os.kill(background, signal.SIGSTOP)
+    editor.replace(FILE, 'bool "Extra"', 'tristate "More"')
+    assert await editor.hover_now(FILE, "|EXTRA") == "**EXTRA** tristate · More\n\nIts count is pending."
+    assert await editor.diagnostics(FILE)
+    os.kill(background, signal.SIGCONT)
+    assert "6 configurations" in await editor.hover(FILE, "|EXTRA")
+
+
+async def test_the_lens_and_the_inlay_hints_follow_an_edit_in_another_file(editor):
+    assert await editor.lenses(FILE) == ["5 configurations of fs"]
+    refreshes = await until(lambda: editor.refreshes)
+    editor.open("Kconfig", editor.text("Kconfig").replace("def_bool y", "def_bool n"))
+    assert await editor.lenses(FILE) == ["3 configurations of fs"]
+    await until(lambda: editor.refreshes > refreshes)
+    lines = types.Range(types.Position(9, 0), types.Position(99, 0))
+    params = types.InlayHintParams(editor.identifier(FILE), lines)
+    hints = await editor.client.text_document_inlay_hint_async(params)
+    assert [(hint.position, hint.label) for hint in hints] == [
+        (editor.at(FILE, "config EXTRA|"), "n 66.7% · y 33.3%"),
+        (editor.at(FILE, "config NEVER|"), "n 100% · y 0%"),
+    ]
+    editor.configure(codeLens=False)
+    assert await editor.lenses(FILE) == []
+    assert not await editor.client.text_document_inlay_hint_async(params)
+
+
+async def test_a_count_beyond_the_budget_is_unknown(start_editor, make_tree):
+    editor = await start_editor(make_tree(FILES), settings={"timeout": 0})
+    editor.open(FILE)
+    assert "The count is unknown: the time budget of 0 s ran out" in await editor.hover(FILE, "config |CORE")
+
+
+async def test_text_from_a_tree_stays_text(start_editor, make_tree):
+    root = make_tree(
+        'config __A__\n\tbool "[click](command:x) <b>"\n\thelp\n\t  # ![i](https://example.org) `a` &lt;\n'
+    )
+
+    def plain_text_only(capabilities):
+        capabilities.text_document.hover.content_format = [types.MarkupKind.PlainText]
+
+    for adjust, expected in [
+        (None, r"**\_\_A\_\_** bool · \[click\](command:x) \<b>|\# !\[i\](https\://example.org) \`a\` \&lt;"),
+        (plain_text_only, "__A__ bool · [click](command:x) <b>|# ![i](https://example.org) `a` &lt;"),
+    ]:
+        editor = await start_editor(root, adjust=adjust)
+        editor.open("Kconfig")
+        assert (await editor.hover_now("Kconfig", "|__A__")).split("\n\n")[:2] == expected.split("|")
+
+
+@pytest.mark.parametrize("text", ["a_b * c", "1. x", "back\\slash `tick`", "- www.example.org a@b", "``"])
+def test_markup_can_be_undone(text):
+    assert plain(escape(text)) == text == plain(code(text))
+
+
+async def test_the_count_of_btrfs_and_a_contradiction_in_linux(start_editor, linux):
+    editor, file = await start_editor(linux("6.12")[0]), "fs/btrfs/Kconfig"
+    editor.open(file)
+    await editor.diagnostics(file)
+    contradiction = '\nconfig BTRFS_NEVER\n\tbool "Never"\n\tdepends on BTRFS_DEBUG && !BTRFS_DEBUG\n'
+    editor.set_text(file, editor.texts[file] + contradiction)
+    assert [d.code for d in await editor.diagnostics(file) if "BTRFS_NEVER" in d.message] == ["dead-option"]
+    text = await editor.hover(file, "config |BTRFS_FS\n")
+    assert "65 configurations of fs/btrfs on x86" in text
+    assert "**Implies** `" in text
