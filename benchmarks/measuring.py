@@ -1,17 +1,15 @@
 """What the benchmarks of whole processes share."""
 
 import os
-import statistics
 import subprocess
+import sys
 import time
 from pathlib import Path
 
 
-def yardstick(root, build, runs=3):
-    """Y: the median seconds of `make olddefconfig`. The tree is not changed."""
-    make = ["make", "-s", f"O={build}"]
-    subprocess.run([*make, "defconfig"], cwd=root, check=True, capture_output=True)
-    return statistics.median(timed([*make, "olddefconfig"], root)[0] for _ in range(runs))
+def yardstick(linux, runs=5):
+    """K: the seconds of a process in which stock kconfiglib only reads Linux for x86, at best."""
+    return min(timed([sys.executable, Path(__file__).with_name("stock_reading.py")], linux)[0] for _ in range(runs))
 
 
 def megabytes(pid):

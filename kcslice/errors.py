@@ -7,6 +7,10 @@ class KcsliceError(Exception):
     """Wrong usage or unreadable input. The message is one line that names the place and the cause."""
 
 
+class NoTreeError(KcsliceError):
+    """There is no Kconfig tree at a path, nor above or below it."""
+
+
 def near_names(name: str, known: Iterable[str], limit: int = 3) -> list[str]:
     """The known names that `name` could be a misspelling of, the likeliest first."""
     import difflib

@@ -36,6 +36,7 @@ def add_tree_arguments(parser: argparse.ArgumentParser, formats: Sequence[str] =
     parser.add_argument("--format", choices=formats, default="text", help="of the result (default: text)")
     parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="then answer 'unknown', with status 3")
     parser.add_argument("-j", "--jobs", type=_jobs, metavar="N", help="processes to use at most (default: all cores)")
+    parser.add_argument("-v", "--verbose", action="store_true", help="say more, such as how the tree was found")
     tree = parser.add_argument_group("the tree (found without these; also in .kcslice.toml)")
     tree.add_argument("--root", default="", metavar="DIR", help="the folder that `source` paths start from")
     tree.add_argument("--kconfig", default="", metavar="FILE", help="the top file")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from kcslice.errors import KcsliceError, unknown_name
+from kcslice.errors import KcsliceError, NoTreeError, unknown_name
 from kcslice.files import Files
 from kcslice.project.settings import FILE_NAME, Settings, load
 from kcslice.reading.kconfig.dialects import Dialect
@@ -75,7 +75,7 @@ def find_root(start: str, given: Settings) -> str:
             if len(folder) >= len(repository) and _application(folder, part):
                 return folder
     if not holders:
-        raise KcsliceError(
+        raise NoTreeError(
             f"{start}: no {' or '.join(tops)} here or in a folder above; name one with --root or --kconfig"
         )
     # An outer top file counts if it leads to the inner one, or if that is a leaf in its repository, yet to be sourced.
