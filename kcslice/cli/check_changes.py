@@ -24,8 +24,10 @@ class NewFindings(NamedTuple):
 
 def check_changes(arguments: argparse.Namespace, hints: Callable[[], bool]) -> NewFindings:
     """Most commits touch no Kconfig, and are let through before the analyser is even imported."""
-    from kcslice.git.relevance import can_matter
+    from kcslice.compare.kinds import can_matter
+    from kcslice.git.changes import changes_between
     from kcslice.git.repository import Repository
+    from kcslice.git.revisions import Revision
     from kcslice.project.discovery import discover
 
     paths = ["."]
@@ -36,8 +38,10 @@ def check_changes(arguments: argparse.Namespace, hints: Callable[[], bool]) -> N
         layout = discover(".", settings_of(arguments))
     with Repository(layout.root) as repository:
         commit, label = _base(repository, arguments.since)
-        if arguments.staged and not can_matter(repository, repository.staged(commit)):
-            return NewFindings(layout.root, label, Report())
+        if arguments.staged:
+            sides = (Revision(label, repository.listing(commit, staged)) for staged in (False, True))
+            if not can_matter(layout, changes_between(layout.root, repository, *sides)):
+                return NewFindings(layout.root, label, Report())
         workspace, report = _compare(arguments, layout, paths, repository, commit, label, hints())
         if report.findings and arguments.since is None and (other := repository.merging()):
             # A merge answers only for what neither of its parents had.
@@ -58,16 +62,19 @@ def _compare(
     hints: bool,
 ) -> tuple["Workspace", "Report"]:
     from kcslice.compare.comparison import Comparison
+    from kcslice.compare.kinds import new_findings
     from kcslice.git.revisions import WORKING_TREE, Revision
+    from kcslice.logic.budget import Meter
     from kcslice.output.progress import ProgressLine
+    from kcslice.processes import cores
 
     before = Revision(label, repository.listing(commit))
     after = Revision("the index", repository.listing(commit, staged=True)) if arguments.staged else WORKING_TREE
     with ProgressLine("reading") as line:
         comparison = Comparison(start_of(arguments.paths), settings_of(arguments), layout, repository, before, after)
-        return comparison.workspace, comparison.check(
-            paths, hints=hints, budget=budget_of(arguments), progress=line, on_rule=line.show, jobs=arguments.jobs
-        )
+        meter = Meter(budget_of(arguments), line)
+        request = comparison.workspace.request(hints, meter, arguments.jobs or cores(), line.show)
+        return comparison.workspace, new_findings(comparison, request, paths)
 
 
 def _base(repository: "Repository", since: str | None) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """Two revisions of a tree in one circuit, so that what they share is encoded and proved once."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,16 +9,16 @@ from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, Severity, in_order
 from kcslice.check.baseline import Known, known, new_among, placeless
+from kcslice.check.kinds import Request
 from kcslice.check.runner import Check, touching
 from kcslice.compare.reach import Reach
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
 from kcslice.errors import KcsliceError
 from kcslice.files import is_within
+from kcslice.git.changes import ChangedFile, changes_between
 from kcslice.git.repository import Repository
 from kcslice.git.revisions import Revision, RevisionFiles
-from kcslice.logic.budget import Budget, Meter, Progress
-from kcslice.processes import cores
 from kcslice.project.discovery import Layout, discover
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.model import OPTIONS
@@ -31,15 +31,24 @@ class Comparison:
     """Both revisions are read with the settings that the working tree has."""
 
     def __init__(
-        self, start: str, given: Settings, layout: Layout, repository: Repository, before: Revision, after: Revision
+        self,
+        start: str,
+        given: Settings,
+        layout: Layout,
+        repository: Repository | None,
+        before: Revision,
+        after: Revision,
     ) -> None:
         """`layout` is what `discover` makes of `start` and `given` on disk."""
         outside = [folder for folder in (layout.settings.build_dir, layout.settings.base) if folder]
         files = RevisionFiles(layout.root, repository, after, outside)
+        self.repository, self.revisions = repository, (before, after)
+        self._earlier_files = RevisionFiles(layout.root, repository, before, outside)
         workspace = self.workspace = Workspace(start, given, view=files)
         layout = earlier = workspace.layout
         if files.switch(before):
             earlier = discover(start, given, files)
+        self._earlier_layout = earlier
         if not os.path.isabs(layout.top) and files.is_untracked(layout.top):
             raise KcsliceError(f"{files.absolute(layout.top)}: git ignores this file, so its tree has no revisions")
         lender = None
@@ -70,6 +79,27 @@ class Comparison:
         old, new = self.before.tree.texts if self.before else {}, self.after.tree.texts
         return sorted(path for path in {*old, *new} if old.get(path) != new.get(path))
 
+    @cached_property
+    def changes(self) -> list[ChangedFile]:
+        """All files that differ, of any kind."""
+        return changes_between(self.workspace.root, self.repository, *self.revisions)
+
+    @property
+    def touches_kconfig(self) -> bool:
+        return self.affected is None or bool(self.affected or self.changed_files)
+
+    def earlier(self, request: Request) -> Request | None:
+        """The same request, of the earlier revision."""
+        if (before := self.before) is None:
+            return None
+
+        def analysis() -> Analysis:
+            self.share_gates()
+            return before
+
+        files, layout = self._earlier_files, self._earlier_layout
+        return replace(request, layout=layout, files=files, tree=before.tree, focus=before.focus, analysis=analysis)
+
     def share_gates(self) -> None:
         """Give `before` the values that `after` has encoded by now, of all options that the change leaves alone."""
         if self.before and self.affected is not None:
@@ -77,20 +107,11 @@ class Comparison:
             old.values.update({name: new.values[name] for name in new.values.keys() - self.affected})
             old.cycles.update({name: new.cycles[name] for name in new.cycles.keys() - self.affected})
 
-    def check(
-        self,
-        paths: Sequence[str],
-        *,
-        hints: bool,
-        budget: Budget,
-        progress: Progress | None = None,
-        on_rule: Callable[[str], object] | None = None,
-        jobs: int | None = 1,
-    ) -> Report:
+    def kconfig_findings(self, request: Request, paths: Sequence[str]) -> Report:
         """The findings in these paths that the change brought, made graver or spread to more architectures."""
-        meter, settings = Meter(budget, progress), self.workspace.settings
+        settings, hints = self.workspace.settings, request.hints
         if self.before is None:
-            return self._check(self.after, settings, paths, hints).report(meter, jobs or cores(), on_rule)
+            return self._check(self.after, settings, paths, hints).report(request.meter, request.jobs, request.on_rule)
 
         before = self.before
 
@@ -107,7 +128,7 @@ class Comparison:
 
         # A finding that seems new in the paths may have come from a changed file outside them.
         check = self._check(self.after, settings, [*paths, *self.changed_files], hints)
-        return check.report(meter, jobs or cores(), on_rule, sift)
+        return check.report(request.meter, request.jobs, request.on_rule, sift)
 
     def _check(self, analysis: Analysis, settings: Settings, paths: Sequence[str], hints: bool) -> Check:
         check = Check(analysis, settings, paths, self._reach.names if self._reach else None, hints)

@@ -1,15 +1,14 @@
-"""Decides, without reading the tree, that a staged change touches no Kconfig.
+"""Decides, without reading the tree, that a change touches no Kconfig.
 
 Any file can be sourced, whatever its name, so a file is judged by its content before and after the change. If
 neither reads as Kconfig, then either nothing sources it, or it was a syntax error and still is.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
-from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, FileChange, Repository
-from kcslice.text import UnreadableError, decode
+from kcslice.git.changes import ChangedFile
 
 _KCONFIG_NAMES = ("Kconfig*", "Config.*", "*.kconfig", "board.yml", "soc.yml", "archs.yml")
 """With the lists from which Zephyr generates Kconfig."""
@@ -20,20 +19,10 @@ _STATEMENT = re.compile(r"""((menu)?config(default)?|choice|(main)?menu|if|comme
 _MACRO = re.compile(r"\$\(|[\w$(),-]+[ \t]*[:+]?=")
 
 
-def can_matter(repository: Repository, changes: Iterable[FileChange]) -> bool:
-    others = []
-    for change in changes:
-        if change.before != change.after:
-            if _is_named(change.path, _KCONFIG_NAMES):
-                return True
-            others.append(change)
-    for path, *items in others:
-        for item in items:
-            if item.startswith((LINK, UNMERGED)):
-                return True
-            if item and not item.startswith(SUBMODULE) and _may_be_kconfig(repository.blob(item, path), path):
-                return True
-    return False
+def can_matter(changes: Sequence[ChangedFile]) -> bool:
+    if any(not file.is_plain or _is_named(file.path, _KCONFIG_NAMES) for file in changes):
+        return True
+    return any(_may_be_kconfig(file.new, file.path) or _may_be_kconfig(file.old, file.path) for file in changes)
 
 
 def _is_named(path: str, patterns: Iterable[str]) -> bool:
@@ -41,13 +30,10 @@ def _is_named(path: str, patterns: Iterable[str]) -> bool:
     return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
-def _may_be_kconfig(content: bytes | None, path: str) -> bool:
-    if content is None:
+def _may_be_kconfig(text: str | None, path: str) -> bool:
+    if text is None:
         return False
-    try:
-        text = decode(content, path).replace("\\\n", " ")
-    except UnreadableError:
-        return False
+    text = text.replace("\\\n", " ")
     if "config" in text and _OPTION.search(text):
         return True
     for line in _SIGNIFICANT.finditer(text):

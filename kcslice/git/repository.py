@@ -1,11 +1,12 @@
 """Reads commits and the index with git's plumbing.
 
-No command here compares or converts a file of the working tree, so git runs no filter or textconv, and none writes.
+Git is kept from running any filter or textconv, and no command here writes.
 """
 
 import os
 import subprocess
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,10 +24,32 @@ _EMPTY_BLOBS = (
 # What a repository's own configuration could otherwise have git run: a monitor, a hook, or a transport that
 # fetches the missing objects of a partial clone.
 _FLAGS = ("--no-optional-locks", "-c", "core.fsmonitor=", "-c", f"core.hooksPath={os.devnull}")
-_ENVIRONMENT = {"GIT_ALLOW_PROTOCOL": "", "GIT_NO_LAZY_FETCH": "1"}
+_EMPTY = "KCSLICE_EMPTY"
+_ENVIRONMENT = {"GIT_ALLOW_PROTOCOL": "", "GIT_NO_LAZY_FETCH": "1", _EMPTY: ""}
 
-Listing = dict[str, str]
-"""For each path from the top of the repository, its mode and object name with a space between them."""
+
+class Listing:
+    """The files of a revision, by their paths from the top of the repository.
+
+    It is derived from the index, which git lists far faster than it walks a commit's trees.
+    """
+
+    def __init__(self, index: Callable[[], dict[str, str]], differences: dict[str, str]) -> None:
+        self._index = index
+        self.differences = differences
+        """What `get` answers for the paths at which the index may differ."""
+
+    def get(self, path: str) -> str:
+        """The mode and object name with a space between them; empty if there is no such file."""
+        return self.differences[path] if path in self.differences else self._index().get(path, "")
+
+    def starting(self, prefix: str) -> list[str]:
+        return self._paths[bisect_left(self._paths, prefix) : bisect_left(self._paths, prefix + "\U0010ffff")]
+
+    @cached_property
+    def _paths(self) -> list[str]:
+        kept = [path for path in self._index() if path not in self.differences]
+        return sorted(kept + [path for path, item in self.differences.items() if item])
 
 
 class FileChange(NamedTuple):
@@ -133,20 +156,20 @@ class Repository:
         return changes
 
     def listing(self, commit: str, staged: bool = False) -> Listing:
-        """The files of a commit; with `staged`, after the changes that the index makes to it.
+        """The files of a commit; with `staged`, after the changes that the index makes to it."""
+        differences = {path: after if staged else before for path, before, after in self.staged(commit)}
+        return Listing(lambda: self._index, differences)
 
-        It is derived from the index, which git lists far faster than it walks a commit's trees.
-        """
-        listing = dict(self._index)
-        for path, before, after in self.staged(commit):
-            if item := after if staged else before:
-                listing[path] = item
-            else:
-                listing.pop(path, None)
-        return listing
+    def unstaged(self) -> set[str]:
+        """The files that may differ between the index and the disk, with new ones that git does not ignore."""
+        # Git compares the content of a file whose time stamp is in doubt, and would run its filter to do so.
+        keys = self._run("config", "-z", "--name-only", "--get-regexp", r"^filter\.", fine=1).split("\0")[:-1]
+        flags = [f"--config-env={key}={_EMPTY}" for key in keys]
+        listed = self._run(*flags, "ls-files", "--modified", "--others", "--exclude-standard", "-z")
+        return {path for path in listed.split("\0")[:-1] if not path.endswith("/")}
 
     @cached_property
-    def _index(self) -> Listing:
+    def _index(self) -> dict[str, str]:
         records = self._run("ls-files", "--stage", "-z").split("\0")[:-1]
         tab = records[0].index("\t") if records else 0
         return {record[tab + 1 :]: record[: tab - 2] for record in records}

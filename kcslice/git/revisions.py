@@ -1,14 +1,12 @@
-"""A tree's files as a commit or the index has them."""
+"""A tree's files as a commit, the index or a patch has them."""
 
 import hashlib
 import os
 import posixpath
 import re
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import cached_property
 
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
@@ -25,13 +23,16 @@ class Revision:
     """What messages call it."""
     listing: Listing | None = None
     """None for the working tree."""
-
-    @cached_property
-    def paths(self) -> list[str]:
-        return sorted(self.listing or ())
+    patched: Mapping[str, str | None] = field(default_factory=dict)
+    """The texts that patches give to files of the working tree, as in `Files.overlay`."""
 
     def starting(self, prefix: str) -> list[str]:
-        return self.paths[bisect_left(self.paths, prefix) : bisect_left(self.paths, prefix + "\U0010ffff")]
+        return self.listing.starting(prefix) if self.listing else []
+
+    def on_disk(self, root: str) -> Files:
+        files = Files(root)
+        files.overlay.update(self.patched)
+        return files
 
 
 WORKING_TREE = Revision("the working tree")
@@ -44,13 +45,17 @@ class RevisionFiles(Files):
     It remembers each question and its answer, and so knows exactly which differences between revisions matter.
     """
 
-    def __init__(self, root: str, repository: Repository, revision: Revision, outside: Sequence[str] = ()) -> None:
+    def __init__(
+        self, root: str, repository: Repository | None, revision: Revision, outside: Sequence[str] = ()
+    ) -> None:
+        """The repository is needed only for revisions that have a listing."""
         super().__init__(root)
         self.revision = revision
         self._repository = repository
-        self._top = os.path.join(repository.top, "")
+        self._top = os.path.join(repository.top if repository else root, "")
         self._outside = tuple(os.path.join(os.path.realpath(folder), "") for folder in outside)
-        self._disk = Files(root)
+        self._disk = revision.on_disk(root)
+        self.overlay = self._disk.overlay
         self._ignored: dict[str, bool] = {}
         self._blobs: dict[str, str] = {}
         self._existing: dict[str, bool] = {}
@@ -59,7 +64,8 @@ class RevisionFiles(Files):
 
     def switch(self, revision: Revision) -> set[str]:
         """Show another revision. Returns the paths on which an earlier answer no longer holds."""
-        self.revision = revision
+        self.revision, self._disk = revision, revision.on_disk(self.root)
+        self.overlay = self._disk.overlay
         changed = {path for path, found in self._existing.items() if self.exists(path) != found}
         for pattern, paths in self._globs.items():
             changed |= set(paths) ^ set(self.glob(pattern))
@@ -77,6 +83,10 @@ class RevisionFiles(Files):
             found = not name or bool(self._item(name) or self.revision.starting(name + "/"))
         self._existing[path] = found
         return found
+
+    def is_file(self, path: str) -> bool:
+        name = self._locate(path)
+        return self._disk.is_file(path) if name is None else bool(self._item(name))
 
     def read(self, path: str) -> str:
         self._texts[path] = None
@@ -109,8 +119,13 @@ class RevisionFiles(Files):
                     if path.count("/") >= len(parts) - 1 and all(map(fnmatchcase, path.split("/"), parts)):
                         yield "/".join(path.split("/")[: len(parts)])
 
+    @property
+    def _git(self) -> Repository:
+        assert self._repository
+        return self._repository
+
     def _item(self, name: str) -> str:
-        return self.revision.listing.get(name, "") if self.revision.listing else ""
+        return self.revision.listing.get(name) if self.revision.listing else ""
 
     def _locate(self, path: str) -> str | None:
         """The path from the top of the repository; None if the disk is to be asked."""
@@ -132,13 +147,13 @@ class RevisionFiles(Files):
             item = self._item(step)
             if not item.startswith(LINK):
                 return None if item.startswith(SUBMODULE) else name
-            target = os.fsdecode(self._repository.blob(item, step) or b"")
+            target = os.fsdecode(self._git.blob(item, step) or b"")
             absolute = os.path.normpath(os.path.join(self._top, posixpath.dirname(step), target + name[len(step) :]))
         return name
 
     def _ask_ignored(self, names: list[str]) -> None:
         fresh = [name for name in names if name not in self._ignored]
-        ignored = self._repository.ignored(fresh)
+        ignored = self._git.ignored(fresh)
         self._ignored.update({name: name in ignored for name in fresh})
 
     def _blob(self, name: str, path: str) -> str:
@@ -152,7 +167,7 @@ class RevisionFiles(Files):
                 raise UnreadableError(path, "is a folder, not a regular file")
             if not item:
                 raise UnreadableError(path, f"no such file in {self.revision.label}")
-            content = _checked_out(self._top + name, item) or self._repository.blob(item, path)
+            content = _checked_out(self._top + name, item) or self._git.blob(item, path)
             if content is None:
                 raise UnreadableError(path, f"is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
             self._blobs[item] = decode(content, path)

@@ -10,6 +10,7 @@ from kcslice.compare import difference
 from kcslice.compare.comparison import Comparison
 from kcslice.git.repository import Repository
 from kcslice.git.revisions import WORKING_TREE, Revision
+from kcslice.logic.budget import Meter
 from tests.cli.repositories import Checkout, kernel, option
 
 FILES = ("arch/arm/Kconfig", "arch/x86/Kconfig", "drivers/Kconfig", "drivers/more")
@@ -77,7 +78,7 @@ def test_random_changes(tmp_path, seed):
                 str(tmp_path), Settings(), Workspace(tmp_path).layout, repository, before, WORKING_TREE
             )
             new, is_alive = analyse(tmp_path)
-            found = comparison.check(["."], hints=True, budget=Budget()).findings
+            found = comparison.kconfig_findings(comparison.workspace.request(True, Meter()), ["."]).findings
             assert [(f.key, f.line) for f in found] == [(f.key, f.line) for f in baseline.new_among(new, known)]
             result, both = difference.options(comparison, Budget()), was_alive.keys() & is_alive.keys()
             for options, after in ((result.newly_dead, False), (result.newly_alive, True)):

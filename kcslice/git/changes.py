@@ -1,0 +1,71 @@
+"""The files that differ between two revisions, found without reading a tree."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from kcslice.files import Files
+from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, Repository
+from kcslice.git.revisions import Revision
+from kcslice.text import UnreadableError, decode
+
+
+@dataclass(frozen=True)
+class ChangedFile:
+    """A renamed file is two of these. A text is None where the file is absent or is no text."""
+
+    path: str
+    """As findings name it."""
+    read_old: Callable[[], str | None]
+    read_new: Callable[[], str | None]
+    is_plain: bool = True
+    """False for a symbolic link or a file with a conflict, whose texts say nothing."""
+
+    @cached_property
+    def old(self) -> str | None:
+        return self.read_old()
+
+    @cached_property
+    def new(self) -> str | None:
+        return self.read_new()
+
+
+def changes_between(root: str, repository: Repository | None, before: Revision, after: Revision) -> list[ChangedFile]:
+    """In the order of their paths. Of the working tree, it takes in new files unless git ignores them."""
+    disk = Files(root)
+    if repository is None or before.listing is None:
+        old, new = before.on_disk(root), after.on_disk(root)
+        paths = sorted({*before.patched, *after.patched})
+        found = [ChangedFile(path, partial(_text, old, path), partial(_text, new, path)) for path in paths]
+        return [file for file in found if file.old != file.new]
+    unstaged = repository.unstaged() if after.listing is None else set()
+    later = after.listing or repository.listing(repository.head(), staged=True)
+    found = []
+    for name in sorted({*before.listing.differences, *later.differences, *unstaged}):
+        path = disk.name(os.path.join(repository.top, name))
+        was, item = before.listing.get(name), later.get(name)
+        if name in unstaged:
+            item, read = LINK if os.path.islink(disk.absolute(path)) else "", partial(_text, disk, path)
+        elif was != item:
+            read = partial(_blob, repository, item, path)
+        else:
+            continue
+        is_plain = not any(side.startswith((LINK, UNMERGED)) for side in (was, item))
+        found.append(ChangedFile(path, partial(_blob, repository, was, path), read, is_plain))
+    return found
+
+
+def _text(files: Files, path: str) -> str | None:
+    try:
+        return files.read(path)
+    except UnreadableError:
+        return None
+
+
+def _blob(repository: Repository, item: str, path: str) -> str | None:
+    content = repository.blob(item, path) if item and not item.startswith((LINK, SUBMODULE, UNMERGED)) else None
+    try:
+        return None if content is None else decode(content, path)
+    except UnreadableError:
+        return None
