@@ -208,6 +208,9 @@ class Analysis:
             settings_arch=witness.arch,
             assumes=witness.assumes,
             has_witness=details.witness is not None,
+            file=details.file,
+            cause_rule=details.cause_rule,
+            headline=details.headline,
         )
 
 

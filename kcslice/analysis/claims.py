@@ -23,6 +23,9 @@ class Details:
     fix: Fix | None = None
     cause: str = ""
     witness: Witness | None = None
+    file: str = ""
+    cause_rule: str = ""
+    headline: str = ""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ class Related:
     column: int
     end_column: int
     message: str
+    gist: str | None = field(default=None, compare=False)
+    """What a short report says in place of the message, once for all lines that share it; if empty, nothing."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Finding:
     help: str = ""
     fix: Fix | None = None
     cause: str = ""
-    """For an option that is dead only through others: the one at the root."""
+    """The option at the root of the finding, such as the dead one through which another option or a file is dead."""
     settings: dict[str, str] = field(default_factory=dict)
     """For what can happen: the answers that trigger it, on the architecture `settings_arch`."""
     settings_arch: str = ""
@@ -57,6 +59,12 @@ class Finding:
     """What the settings need besides, of the toolchain or of files that are absent."""
     has_witness: bool = False
     """Whether the three fields above count. They are all empty where the defaults are enough."""
+    file: str = ""
+    """For a finding on a line of a Makefile: the source file that it is about, by its path from the root."""
+    cause_rule: str = ""
+    """The rule whose finding about the `cause` this one only follows from. If empty, that is `dead-option`."""
+    headline: str = ""
+    """What it has in common with others. In text, the findings of a rule that share a headline stand under it."""
 
     @property
     def key(self) -> tuple[str, str, str, str]:

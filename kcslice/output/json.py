@@ -62,4 +62,7 @@ def record(finding: Finding, witness: str | None = None) -> dict[str, Any]:
         "cause": finding.cause or None,
         "trigger": trigger if finding.has_witness else None,
         "witness": witness,
+        "file": finding.file or None,
+        "cause_rule": finding.cause_rule or None,
+        "headline": finding.headline or None,
     }

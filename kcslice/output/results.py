@@ -25,6 +25,8 @@ class Results:
     """How many findings are left out because a baseline has them."""
     witnesses: Mapping[int, str] = field(default_factory=dict)
     """The files that were written, by the index of their finding."""
+    verbose: bool = False
+    """Whether text gives every finding by itself, with its whole proof."""
 
     def shown(self) -> list[tuple[Finding, str]]:
         """The findings that the user asked for, each with its witness file if it has one."""

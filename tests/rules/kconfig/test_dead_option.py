@@ -4,29 +4,37 @@ from tests.rules.marked import LINUX, check_marks, options, reasons
 def test_severity_follows_prompt_and_intent(make_tree):
     found = check_marks(
         make_tree("""
-        config BROKEN  # ^ dead-option hint BROKEN
+        config BROKEN
+               ^^^^^^ hint: BROKEN can never be enabled, which looks intended
             bool
         config A
             bool "a"
-        config ASKED  # ^ dead-option error ASKED
+        config ASKED
+               ^^^^^ error: ASKED can never be enabled
             bool "asked"
             depends on A && !A
-        config SILENT  # ^ dead-option warning SILENT
+        config SILENT
+               ^^^^^^ warning: SILENT can never be enabled
             bool
-        config PARKED  # ^ dead-option hint PARKED
+        config PARKED
+               ^^^^^^ hint: PARKED can never be enabled, which looks intended
             bool "parked"
             depends on A && !A
             depends on BROKEN
-        config OFF  # ^ dead-option hint OFF
+        config OFF
+               ^^^ hint: OFF can never be enabled, which looks intended
             bool "off"
             depends on n
-        config BEHIND  # ^ dead-option hint BEHIND
+        config BEHIND
+               ^^^^^^ hint: BEHIND can never be enabled, which looks intended
             bool "behind"
             depends on PARKED
-        config FOLLOWER  # ^ dead-option error FOLLOWER
+        config FOLLOWER
+               ^^^^^^^^ error: FOLLOWER can never be enabled
             bool "follower"
             depends on ASKED
-        config LAST  # ^ dead-option warning LAST
+        config LAST
+               ^^^^ warning: LAST can never be enabled
             def_bool FOLLOWER
         config FORCED
             bool
@@ -55,7 +63,8 @@ def test_proof_has_the_lines_that_matter_and_no_others(make_tree):
             select HUGE
             select OTHER
         if BOARD
-        config ERRATUM  # ^ dead-option error ERRATUM
+        config ERRATUM
+               ^^^^^^^ error: ERRATUM can never be enabled
             bool "erratum"
             depends on NOISE
             depends on !PAGE
@@ -79,20 +88,23 @@ def test_choices_numbers_and_modules_kill(make_tree):
         config LITTLE
             bool "little"
         endchoice
-        config BOTH  # ^ dead-option error BOTH
+        config BOTH
+               ^^^^ error: BOTH can never be enabled
             bool "both"
             depends on BIG && LITTLE
         config CPUS
             int "cpus"
             range 1 8
             default 2
-        config MANY  # ^ dead-option error MANY
+        config MANY
+               ^^^^ error: MANY can never be enabled
             bool "many"
             depends on CPUS > 8
         config EIGHT
             bool "eight"
             depends on CPUS >= 8
-        config LOADABLE  # ^ dead-option error LOADABLE
+        config LOADABLE
+               ^^^^^^^^ error: LOADABLE can never be enabled
             tristate "loadable"
             depends on m
         """),
@@ -113,7 +125,8 @@ def test_an_unknown_never_kills_but_is_the_same_each_time(make_tree):
         config USES
             bool "uses"
             depends on HAS && LACKS
-        config NEVER  # ^ dead-option error NEVER
+        config NEVER
+               ^^^^^ error: NEVER can never be enabled
             bool "never"
             depends on HAS && !$(shell,probe one)
         """),
@@ -131,11 +144,11 @@ ARCHES = LINUX | {
 
 
 def test_never_is_judged_on_all_architectures(make_tree):
-    tree = 'config SOC  {}\n\tbool "soc"\n\tdepends on ARM\n'
-    tree += 'config NONE  # ^ dead-option error NONE\n\tbool "none"\n\tdepends on ARM && X86\n'
+    tree = 'config SOC{}\n\tbool "soc"\n\tdepends on ARM\n'
+    tree += 'config NONE\n       ^^^^ error: NONE can never be enabled\n\tbool "none"\n\tdepends on ARM && X86\n'
     found = check_marks(make_tree(ARCHES | {"init/Kconfig": tree.format("")}, "a"), "dead-option")
     assert found["NONE"].arches == ("arm", "x86")
-    root = make_tree(ARCHES | {"init/Kconfig": tree.format("# ^ dead-option hint SOC")}, "b")
+    root = make_tree(ARCHES | {"init/Kconfig": tree.format("\n       ^^^ hint: SOC is not available on x86")}, "b")
     found = check_marks(root, "dead-option", arch=("x86",))
     assert reasons(found["SOC"]) == ["it depends on ARM, which is not defined on x86"]
 
@@ -148,7 +161,8 @@ def test_a_cycle_of_the_union_is_no_loop(make_tree):
             "arch/arm/Kconfig": options("B") + "config A\n\tbool 'a'\n\tdepends on B\n",
             "init/Kconfig": "config X86\n\tdef_bool '$(SRCARCH)' = 'x86'\n"
             "config ALIVE\n\tbool 'alive'\n\tdepends on B && !A\n"
-            "config DEAD  # ^ dead-option error DEAD\n\tbool 'dead'\n\tdepends on ALIVE && X86\n",
+            "config DEAD\n       ^^^^ error: DEAD can never be enabled [dead-option]\n"
+            "\tbool 'dead'\n\tdepends on ALIVE && X86\n",
         }
     )
     check_marks(root, "dead-option", "dependency-loop")

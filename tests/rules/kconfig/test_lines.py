@@ -13,17 +13,20 @@ config Q
 config N
     int "n"
     range 0 9 if P
-    range 0 5 if Q  # ^ dead-range warning N
+    range 0 5 if Q
+    ^^^^^^^^^^^^^^ warning: `range 0 5 if Q` of N never applies: an earlier one always does [dead-range]
     default 1 if P
     default 3
 config M
     int "m"
     default 1 if P
-    default 2 if Q  # ^ dead-default warning M
+    default 2 if Q
+    ^^^^^^^^^^^^^^ warning: `default 2 if Q` of M never applies: an earlier one always does [dead-default]
 config TEST
     bool "test"
     default n
-    default P  # ^ dead-default warning TEST
+    default P
+    ^^^^^^^^^ warning: `default P` of TEST never applies: an earlier one always does [dead-default]
 config DEAD
     int "dead"
     depends on Q && !P
@@ -31,10 +34,13 @@ config DEAD
     default 2
 choice
     prompt "pick"
-    default STRAY  # ^ dead-default warning
+    default STRAY
+    ^^^^^^^^^^^^^ warning: `default STRAY` of the choice "pick" never applies: STRAY is not a member [dead-default]
     default ONE
     default TWO
-    default ONE if Q  # ^ dead-default warning
+    default ONE if Q
+    ^^^^^^^^^^^^^^^^ warning: `default ONE if Q` of the choice "pick" never applies: an earlier one always does \
+        [dead-default]
 config ONE
     bool "one"
     depends on P
@@ -57,7 +63,8 @@ def test_a_line_is_dead_only_if_no_architecture_uses_it(make_tree):
             | {
                 "arch/x86/Kconfig": "config SIZE\n\tint\n\tdefault 1\nconfig FDC\n\tdef_bool y\n",
                 "arch/arm/Kconfig": "config FDC\n\tbool\n\tdefault y\n\tdepends on n\n",
-                "init/Kconfig": "config SIZE\n\tint\n\tdefault 2\n\tdefault 3  # ^ dead-default warning SIZE\n",
+                "init/Kconfig": "config SIZE\n\tint\n\tdefault 2\n\tdefault 3\n"
+                "\t^^^^^^^^^ warning: `default 3` of SIZE never applies: an earlier one always does\n",
             }
         ),
         "dead-default",
@@ -71,13 +78,15 @@ def test_bad_ranges(make_tree):
             + """
 config REVERSED
     hex "reversed"
-    range 0x20 0x10  # ^ bad-range warning REVERSED
+    range 0x20 0x10
+    ^^^^^^^^^^^^^^^ warning: `range 0x20 0x10` of REVERSED is reversed: its lower bound is above its upper one
     default 0x18
 config SOMETIMES
     int "sometimes"
     range 1 4 if SMALL
     range 1 64
-    default 8  # ^ bad-range warning SOMETIMES
+    default 8
+    ^^^^^^^^^ warning: `default 8` of SOMETIMES can be outside `range 1 4 if SMALL`
 config MATCHED
     int "matched"
     range 1 4 if SMALL
@@ -110,13 +119,16 @@ def test_types(make_tree):
             string "name"
         config A
             bool "a"
-            depends on SIZE || NAME = "x"  # ^ type-mismatch warning A
-            select NAME  # ^ type-mismatch warning A
+            depends on SIZE || NAME = "x"
+                       ^^^^ warning: SIZE is an int, so as a condition in A it is always n
+            select NAME
+                   ^^^^ warning: NAME is a string, so `select` in A cannot set it
             default SIZE > 2
         config COPY
             int
             default SIZE
-        config NAME  # ^ type-mismatch warning NAME
+        config NAME
+               ^^^^ warning: NAME is declared bool here, but string before
             bool
         """),
         "type-mismatch",
@@ -166,15 +178,18 @@ config PUSHED
 config PUSHER
     bool "pusher"
     select PUSHED
-config NEEDED  # ^ stuck-option hint NEEDED
+config NEEDED
+       ^^^^^^ hint: the user can never change NEEDED: where it is shown, it is always selected [stuck-option]
     bool "needed"
     depends on NET
-config HIDDEN  # ^ stuck-option hint HIDDEN
+config HIDDEN
+       ^^^^^^ hint: the user can never change HIDDEN: its prompt is never shown [stuck-option]
     int "hidden" if n
 if NET
 config INSIDE
     bool "inside"
-    depends on BASE  # ^ redundant-dependency hint INSIDE
+    depends on BASE
+    ^^^^^^^^^^^^^^^ hint: `depends on BASE` of INSIDE is already forced by its surroundings [redundant-dependency]
     depends on OTHER
 endif
 if PUSHED
@@ -191,7 +206,8 @@ endif
 def test_a_loop_is_reported_once_and_proves_nothing(make_tree):
     found = check_marks(
         make_tree("""
-        config A  # ^ dependency-loop error A
+        config A
+               ^ error: A depends on itself: A -> B -> C -> A [dependency-loop]
             bool "a"
             depends on B
         config B
@@ -200,7 +216,8 @@ def test_a_loop_is_reported_once_and_proves_nothing(make_tree):
         config C
             bool "c"
             depends on A
-        config SELF  # ^ dependency-loop error SELF
+        config SELF
+               ^^^^ error: SELF depends on itself: SELF -> SELF [dependency-loop]
             bool "self"
             depends on !SELF
         config LOW

@@ -21,10 +21,12 @@ config GUARDED
     select CORE if BUS=y
 config RASH
     tristate "rash"
-    select CORE  # ^ unmet-dependency error CORE
+    select CORE
+           ^^^^ error: RASH can select CORE past its dependency on BUS
 config SOMETIMES
     tristate "sometimes"
-    select CORE if EXTRA=y  # ^ unmet-dependency error CORE
+    select CORE if EXTRA=y
+           ^^^^ error: SOMETIMES can select CORE past its dependency on BUS
 """
     )
     check_marks(root, "unmet-dependency")
@@ -47,7 +49,8 @@ config CORE
 config BUILT_IN
     tristate "built in"
     depends on BUS != n
-    select CORE  # ^ unmet-dependency error CORE
+    select CORE
+           ^^^^ error: BUILT_IN can select CORE past its dependency on BUS
 """
         ),
         "unmet-dependency",
@@ -63,7 +66,8 @@ def test_no_cure_is_offered_that_would_make_a_loop(make_tree):
             depends on BUS
         config CARD
             bool "card"
-            select CORE  # ^ unmet-dependency error CORE
+            select CORE
+                   ^^^^ error: CARD can select CORE past its dependency on BUS
         config BUS
             bool "bus"
             depends on CARD
@@ -89,8 +93,10 @@ def test_a_failing_probe_or_a_certain_compiler_makes_it_a_warning(make_tree):
             depends on !IS_CLANG
         config USER
             bool "user"
-            select NEEDS_FLAG  # ^ unmet-dependency warning NEEDS_FLAG
-            select NEEDS_GCC  # ^ unmet-dependency warning NEEDS_GCC
+            select NEEDS_FLAG
+                   ^^^^^^^^^^ warning: USER can select NEEDS_FLAG past its dependency on HAS_FLAG
+            select NEEDS_GCC
+                   ^^^^^^^^^ warning: USER can select NEEDS_GCC past its dependency on !IS_CLANG
         """),
         "unmet-dependency",
     )
@@ -105,7 +111,8 @@ def test_findings_name_their_architectures(make_tree):
             "arch/arm/Kconfig": "choice\n\tprompt 'mode'\n" + options("MODE", "OTHER") + "endchoice\n",
             "arch/sh/Kconfig": "",
             "init/Kconfig": "config IO\n\tbool\n\tdepends on PORTS\nconfig CARD\n\tbool 'card'\n\tselect MODE\n"
-            "\tselect IO  # ^ unmet-dependency error IO\n",
+            "\tselect IO\n"
+            "\t       ^^ error: CARD can select IO past its dependency on PORTS [unmet-dependency]\n",
         }
     )
     assert check_marks(root, "unmet-dependency", "select-choice-member")["IO"].arches == ("arm", "sh")
@@ -123,10 +130,13 @@ config B
 config USER
     bool "user"
     depends on !A
-    select T if B  # ^ dead-select warning USER
-    imply T if A  # ^ dead-select warning USER
+    select T if B
+    ^^^^^^^^^^^^^ warning: `select T if B` of USER never takes effect [dead-select]
+    imply T if A
+    ^^^^^^^^^^^^ warning: `imply T if A` of USER never takes effect [dead-select]
     select T if !B
-    select ONE  # ^ select-choice-member warning ONE
+    select ONE
+           ^^^ warning: USER selects ONE to no effect: a select cannot set a member of a choice [select-choice-member]
 config DEAD
     bool "dead"
     depends on A && !A
