@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Finding, Fix
 from kcslice.analysis.spelling import Speller
-from kcslice.analysis.wording import describe
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.proofs import Dead, Fact, Goal, prove
@@ -18,6 +18,7 @@ from kcslice.reading.kconfig.model import Entry, Property, is_choice
 
 Site = list[Entry]
 """The entries that one place in a file gives: one for each time that the file is sourced."""
+_MOST_CONES = 64
 
 
 class Analysis:
@@ -33,6 +34,7 @@ class Analysis:
         """The architectures to report on. "Never" is always judged on all that the encoder has."""
         self.witnesses = Witnesses(encoder, prover)
         self._graphs: dict[int, Dependencies] = {}
+        self._upstream: dict[tuple[str, int], set[str]] = {}
         self._deaths: dict[tuple[str, int], list[Fact]] = {}
 
     @cached_property
@@ -44,6 +46,19 @@ class Analysis:
         if not arch or arch == self.encoder.arches:
             return self.encoder.graph
         return self._graphs.setdefault(arch, Dependencies(self.tree, arch))
+
+    def upstream(self, name: str, arch: int) -> set[str]:
+        """The name and all that its value is computed from, on one architecture; with 0, on any."""
+        if (name, arch) not in self._upstream:
+            successors, seen, stack = self.graph_on(arch).successors, {name}, [name]
+            while stack:
+                fresh = set(successors(stack.pop())) - seen
+                seen |= fresh
+                stack += fresh
+            if len(self._upstream) >= _MOST_CONES:
+                del self._upstream[next(iter(self._upstream))]
+            self._upstream[name, arch] = seen
+        return self._upstream[name, arch]
 
     def sites(self, entries: Iterable[Entry]) -> list[Site]:
         """The places of these entries, each with all its entries."""
@@ -118,12 +133,17 @@ class Analysis:
     def proof(self, goal: Goal, arches: int = 0, subject: str = "") -> list[Fact]:
         return prove(self.encoder, self.prover, goal, arches or self.encoder.arches, subject) or []
 
-    def why_never(self, details: Details, goal: Goal, arches: int, subject: str) -> Details:
+    def why_never(
+        self, details: Details, goal: Goal, arches: int, subject: str, start: Sequence[Property] = ()
+    ) -> Details:
         """The details of a finding on a line, with its proof, or else the word that it is too long to be read."""
         facts = prove(self.encoder, self.prover, goal, arches, brief=True)
         if facts is None:
             return replace(details, help="the proof runs through too many options to be listed")
-        return replace(details, related=describe(self.tree, facts, arches, subject))
+        dead = (f.name for f in facts if isinstance(f, Dead) and not self.possible(self.encoder.value(f.name).tri[0]))
+        if not details.cause and (cause := next(dead, "")):
+            details = replace(details, cause=self.root_cause(cause))
+        return replace(details, related=argue(self.tree, facts, arches, subject, start))
 
     def death(self, name: str, arches: int) -> list[Fact]:
         """The proof that an option is never on."""
@@ -147,6 +167,17 @@ class Analysis:
                     and not self.possible(self.encoder.value(f.name).tri[0], self.encoder.present(arches))
                 ]
         return list(found)
+
+    def root_cause(self, name: str) -> str:
+        """Of the causes of a dead option, the first that is dead by itself. That may be the option."""
+        arches = self.encoder.arches
+        causes = self.causes(name, arches)
+        roots = (c for c in causes if not any(isinstance(f, Dead) and f.name in causes for f in self.death(c, arches)))
+        return next(roots, name)
+
+    def looks_intended(self, name: str, arches: int) -> bool:
+        """Whether a dead option, or one through which it is dead, is switched off on purpose."""
+        return any(self.is_meant(cause, arches) for cause in self.causes(name, arches))
 
     def is_meant(self, name: str, arches: int) -> bool:
         """Whether a dead option is switched off on purpose, by its own lines."""
@@ -180,9 +211,9 @@ class Analysis:
     def text_of(self, line: Property) -> str:
         return self.tree.source_text(line.entry.path, line.line)
 
-    def removal(self, line: Property) -> Fix:
+    def removal(self, line: Property, safe: bool = False) -> Fix:
         length = len(self.tree.source_lines(line.entry.path, line.line))
-        return Fix(f"Remove `{self.text_of(line)}`", line.line, 1, line.line + length, 1, "")
+        return Fix(f"Remove `{self.text_of(line)}`", line.line, 1, line.line + length, 1, "", safe)
 
     def finding(self, claim: Claim) -> Finding:
         """The claim with its explanation."""
@@ -211,6 +242,7 @@ class Analysis:
             file=details.file,
             cause_rule=details.cause_rule,
             headline=details.headline,
+            other_fixes=details.other_fixes,
         )
 
 

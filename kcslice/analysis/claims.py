@@ -26,6 +26,7 @@ class Details:
     file: str = ""
     cause_rule: str = ""
     headline: str = ""
+    other_fixes: tuple[Fix, ...] = ()
 
 
 @dataclass(frozen=True)

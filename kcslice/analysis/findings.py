@@ -32,6 +32,8 @@ class Fix:
     end_line: int
     end_column: int
     text: str
+    safe: bool = False
+    """Whether `check --fix` may apply it, once a check of the result agrees. Otherwise it guesses at what was meant."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,10 @@ class Finding:
     """The rule whose finding about the `cause` this one only follows from. If empty, that is `dead-option`."""
     headline: str = ""
     """What it has in common with others. In text, the findings of a rule that share a headline stand under it."""
+    other_fixes: tuple[Fix, ...] = ()
+    """What `check --fix` tries if the `fix` does harm. Nothing has been proved of them."""
+    patch: str = ""
+    """The patch of a series that brings it."""
 
     @property
     def key(self) -> tuple[str, str, str, str]:

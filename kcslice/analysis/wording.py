@@ -1,6 +1,6 @@
 """Facts of a proof, in Kconfig's words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from kcslice.analysis.findings import Related
 from kcslice.encoding.proofs import Dead, Defined, Fact
@@ -41,26 +41,29 @@ def undefined_names(tree: Tree, line: Property) -> list[str]:
 
 def describe(tree: Tree, facts: Sequence[Fact], arches: int, subject: str = "") -> tuple[Related, ...]:
     """One sentence for each source line. The `subject` is called "it"."""
-    cited = {_about(fact) for fact in facts if isinstance(fact, Property)}
-    found = []
+    return tuple(dict.fromkeys(line for _, line in sentences(tree, facts, arches, subject)))
+
+
+def sentences(tree: Tree, facts: Sequence[Fact], arches: int, subject: str) -> Iterator[tuple[Fact, Related]]:
+    cited = {about(fact) for fact in facts if isinstance(fact, Property)}
     for fact in facts:
         if isinstance(fact, Property):
-            found.append(related(tree, fact, _line(tree, fact, arches, subject)))
+            yield fact, related(tree, fact, _line(tree, fact, arches, subject))
         elif isinstance(fact, Entry) and tree.dialect.semantics.old_choices and not tree.types(fact.name):
-            found.append(related(tree, fact, f"{title(fact)} is off: it has no type, and takes none from inside an if"))
+            yield fact, related(tree, fact, f"{title(fact)} is off: it has no type, and takes none from inside an if")
         elif isinstance(fact, Entry):
-            found.append(related(tree, fact, f"exactly one visible member of {title(fact)} is y"))
+            yield fact, related(tree, fact, f"exactly one visible member of {title(fact)} is y")
         else:
             entry = next(entry for entry in tree.definitions[fact.name] if entry.arches & arches)
             where = "" if arches == tree.everywhere else f" on {listing(tree.arch_names(arches))}"
             if isinstance(fact, Dead):
-                found.append(related(tree, entry, f"{fact.name} can never be enabled{where}"))
+                yield fact, related(tree, entry, f"{fact.name} can never be enabled{where}")
             elif text := _definition(tree, fact, facts, arches, fact.name in cited):
-                found.append(related(tree, entry, f"{'it' if fact.name == subject else fact.name} {text}"))
-    return tuple(dict.fromkeys(found))
+                yield fact, related(tree, entry, f"{'it' if fact.name == subject else fact.name} {text}")
 
 
-def _about(line: Property) -> str:
+def about(line: Property) -> str:
+    """The option whose value the line bears on."""
     return str(line.value) if line.kind in ("select", "imply") else line.entry.name
 
 

@@ -42,6 +42,7 @@ def record(finding: Finding, witness: str | None = None) -> dict[str, Any]:
         "end_line": finding.fix.end_line,
         "end_column": finding.fix.end_column,
         "text": finding.fix.text,
+        "safe": finding.fix.safe,
     }
     return {
         "rule": finding.rule,
@@ -65,4 +66,5 @@ def record(finding: Finding, witness: str | None = None) -> dict[str, Any]:
         "file": finding.file or None,
         "cause_rule": finding.cause_rule or None,
         "headline": finding.headline or None,
+        "patch": finding.patch or None,
     }

@@ -27,6 +27,10 @@ class Results:
     """The files that were written, by the index of their finding."""
     verbose: bool = False
     """Whether text gives every finding by itself, with its whole proof."""
+    patches: int = 0
+    """How many patches were checked."""
+    unchecked: str = ""
+    """Why nothing was checked, if so."""
 
     def shown(self) -> list[tuple[Finding, str]]:
         """The findings that the user asked for, each with its witness file if it has one."""

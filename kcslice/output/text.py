@@ -4,14 +4,24 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
+from itertools import accumulate
 from typing import TextIO
 
-from kcslice.analysis.findings import SEVERITIES, Finding
+from kcslice.analysis.findings import SEVERITIES, Finding, Related
+from kcslice.output.folding import DEAD, Fold, Shown, folded
 from kcslice.output.results import Results, path_from
 from kcslice.text import printable
 
 _STYLES = {"error": "1;31", "warning": "1;33", "hint": "1;36", "bold": "1", "faint": "2"}
-_MOST_FOLDED = 12
+MOST_LINES = 10
+"""Of a finding, with all that is folded under it."""
+_MOST_LISTED = 4
+_NAMES_WIDTH = 120
+_MANY = 20
+_HOW_TO_START = (
+    "To start, see only new findings: accept these with `--write-baseline FILE` and check with `--baseline FILE`,",
+    "or check with `--since REV`. To mend the old ones, `--statistics` lists their main causes and `--diff` the fixes.",
+)
 
 
 def wants_colour(stream: TextIO) -> bool:
@@ -30,40 +40,119 @@ def plural(number: int, noun: str) -> str:
 
 def render(results: Results, colour: bool = False) -> str:
     """The findings and the summary. Paths count from the current folder, so that a terminal can open them."""
-    here = cache(partial(path_from, os.getcwd(), results.root))
+    here, shown = cache(partial(path_from, os.getcwd(), results.root)), results.shown()
     lines = []
-    for finding, witness, folded in _folded(results.shown()):
+    for fold in [Fold([Shown(*each)]) for each in shown] if results.verbose else folded(shown):
+        finding = fold.members[0].finding
         place = paint(f"{here(finding.path)}:{finding.line}:{finding.column}:", "bold", colour)
         severity = paint(f"{finding.severity}:", finding.severity, colour)
-        lines.append(f"{place} {severity} {printable(finding.message)} {paint(f'[{finding.rule}]', 'faint', colour)}")
-        lines += [f"  {printable(line)}" for line in explanation(finding, results.arches, here, witness)]
-        if folded:
-            names = ", ".join(other.symbol for other in folded[:_MOST_FOLDED])
-            rest = f" and {len(folded) - _MOST_FOLDED} more" if len(folded) > _MOST_FOLDED else ""
-            lines.append(printable(f"  dead through it ({_tally(folded)}): {names}{rest}"))
+        lines.append(f"{place} {severity} {printable(headline(fold))} {paint(f'[{finding.rule}]', 'faint', colour)}")
+        lines += [f"  {printable(line)}" for line in _body(fold, results.arches, here, results.verbose)]
     lines.append(paint(summary(results), "bold", colour))
+    if len(shown) >= _MANY and not (results.since or results.patches or results.in_baseline):
+        lines += _HOW_TO_START
     return "\n".join(lines) + "\n"
 
 
-def explanation(finding: Finding, checked: Sequence[str], name: Callable[[str], str], witness: str) -> Iterator[str]:
+def headline(fold: Fold) -> str:
+    first = fold.members[0].finding
+    if len(fold.members) == 1:
+        return first.message
+    return f"{first.headline} ({tally(member.finding for member in fold.members)})"
+
+
+def explanation(
+    finding: Finding, checked: Sequence[str], name: Callable[[str], str], witness: str, verbose: bool = False
+) -> Iterator[str]:
     """The lines under a finding's first. `name` spells a path."""
-    for related in finding.related:
-        yield f"{name(related.path)}:{related.line}: {related.message}"
+    return iter(_body(Fold([Shown(finding, witness)]), checked, name, verbose))
+
+
+def _body(fold: Fold, checked: Sequence[str], name: Callable[[str], str], verbose: bool) -> list[str]:
+    first, witness = fold.members[0]
+    others = [member.finding for member in fold.members[1:]]
+    closing = _closing(first, checked, witness, verbose)
+    if verbose:
+        return [*(f"{name(line.path)}:{line.line}: {line.message}" for line in first.related), *closing]
+    shared = set(first.related).intersection(*(other.related for other in others))
+    proof = list(_gists([line for line in first.related if line in shared] or first.related, name))
+    least = bool(others) + len({finding.rule == DEAD for finding in fold.followers})
+    room = MOST_LINES - 1 - len(closing)
+    proof = _cut(proof, room - least - bool(others and room - least > 3))
+    room -= len(proof)
+    dead = [finding for finding in fold.followers if finding.rule == DEAD]
+    rest = [finding for finding in fold.followers if finding.rule != DEAD]
+    through = [f"dead through it ({tally(dead)}): {_names(f.symbol for f in dead)}"] if dead else []
+    members = _members([first, *others], name, min(room - len(through) - bool(rest), _MOST_LISTED)) if others else []
+    followers = _followers(rest, name, min(room - len(through) - len(members), _MOST_LISTED))
+    return [*proof, *members, *closing, *through, *followers]
+
+
+def _closing(finding: Finding, checked: Sequence[str], witness: str, verbose: bool) -> list[str]:
+    lines = [f"brought by: {finding.patch}"] if finding.patch else []
     if arches := arches_worth_naming(finding, checked):
-        yield f"architectures: {arches}"
+        lines.append(f"architectures: {arches}")
     if finding.has_witness:
         where = f" on {finding.settings_arch}" if finding.settings_arch and len(checked) > 1 else ""
         settings = " ".join(
             f"{option}={value}" if value and " " not in value else f'{option}="{value}"'
             for option, value in finding.settings.items()
         )
-        yield f"happens{where} with: {settings or 'the defaults'}"
-    for assumption in finding.assumes:
-        yield f"assuming: {assumption}"
+        lines.append(f"happens{where} with: {settings or 'the defaults'}")
+    if finding.assumes:
+        lines += [f"assuming: {text}" for text in (finding.assumes if verbose else ["; ".join(finding.assumes)])]
     if witness:
-        yield f"witness: {witness}"
-    if finding.help:
-        yield f"help: {finding.help}"
+        lines.append(f"witness: {witness}")
+    return [*lines, f"help: {finding.help}"] if finding.help else lines
+
+
+def _gists(proof: Iterable[Related], name: Callable[[str], str]) -> Iterator[str]:
+    said = {""}
+    for line in proof:
+        if line.gist not in said:
+            yield f"{name(line.path)}:{line.line}: {line.gist or line.message}"
+            said.add(line.gist or "")
+
+
+def _cut(proof: list[str], room: int) -> list[str]:
+    """A proof that is too long keeps its start and its end."""
+    if len(proof) <= room:
+        return proof
+    if room < 2:
+        return proof[:room]
+    end = proof[-1:] if room > 3 else []
+    start = proof[: room - 1 - len(end)]
+    return [*start, f"... {plural(len(proof) - len(start) - len(end), 'more step')}, which -v shows", *end]
+
+
+def _members(findings: list[Finding], name: Callable[[str], str], room: int) -> list[str]:
+    """The first one's place is that of the headline, and the closing lines are about it."""
+    if findings[0].message == findings[0].headline:
+        return [f"also at {_names(f'{name(other.path)}:{other.line}' for other in findings[1:])}"]
+    listed = findings if len(findings) <= room else findings[: room - 1]
+    lines = [f"{name(finding.path)}:{finding.line}: {finding.message}" for finding in listed]
+    if rest := findings[len(listed) :]:
+        # The findings of a group differ in their symbols, or else in their subjects, such as the selectors.
+        alike = len({finding.symbol for finding in findings}) == 1
+        names = _names(finding.subject if alike else finding.symbol for finding in rest)
+        lines.append(f"and {len(rest)} more, which -v shows: {names}" if listed else f"they are {names}")
+    return lines
+
+
+def _followers(findings: list[Finding], name: Callable[[str], str], room: int) -> list[str]:
+    listed = findings if len(findings) <= room else findings[: room - 1]
+    lines = [f"{name(f.path)}:{f.line}: same cause: {f.message} [{f.rule}]" for f in listed]
+    if rest := findings[len(listed) :]:
+        counts = Counter(finding.rule for finding in rest)
+        rules = ", ".join(f"{number} {rule}" for rule, number in counts.items())
+        lines.append(f"{'and' if listed else 'it causes'} {len(rest)} more, which -v shows: {rules}")
+    return lines
+
+
+def _names(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    fitting = sum(length <= _NAMES_WIDTH for length in accumulate(len(name) + 2 for name in distinct)) or 1
+    return ", ".join(distinct[:fitting]) + (f" and {len(distinct) - fitting} others" if distinct[fitting:] else "")
 
 
 def arches_worth_naming(finding: Finding, checked: Sequence[str]) -> str:
@@ -78,10 +167,14 @@ def arches_worth_naming(finding: Finding, checked: Sequence[str]) -> str:
 
 
 def summary(results: Results) -> str:
+    if results.unchecked:
+        return f"nothing was checked: {results.unchecked}"
     shown = [finding for finding, _ in results.shown()]
-    new = "new " if results.since else ""
-    text = _tally(shown, new) or f"no {new}findings"
-    if results.since:
+    new = "new " if results.since or results.patches else ""
+    text = tally(shown, new) or f"no {new}findings"
+    if results.patches:
+        text += f" in {results.patches} patch{'es' * (results.patches > 1)}"
+    elif results.since:
         text += f" since {results.since}"
     if results.unknown:
         text += " so far"
@@ -94,19 +187,6 @@ def summary(results: Results) -> str:
     return f"{text}; the rest is unknown: {results.unknown}" if results.unknown else text
 
 
-def _tally(findings: Iterable[Finding], adjective: str = "") -> str:
+def tally(findings: Iterable[Finding], adjective: str = "") -> str:
     counts = Counter(finding.severity for finding in findings)
     return ", ".join(plural(counts[severity], adjective + severity) for severity in SEVERITIES if counts[severity])
-
-
-def _folded(shown: list[tuple[Finding, str]]) -> Iterator[tuple[Finding, str, list[Finding]]]:
-    """Each finding with those that it is the root cause of. One whose cause is not shown stands by itself."""
-    under: dict[tuple[str, str], list[Finding]] = {(f.rule, f.symbol): [] for f, _ in shown if f.symbol and not f.cause}
-    heads = []
-    for finding, witness in shown:
-        if (finding.rule, finding.cause) in under:
-            under[finding.rule, finding.cause].append(finding)
-        else:
-            heads.append((finding, witness))
-    for finding, witness in heads:
-        yield finding, witness, under.pop((finding.rule, finding.symbol), [])

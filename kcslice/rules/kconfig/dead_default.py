@@ -5,8 +5,8 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site, symbol_of
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.first_lines import is_stray, never_in_force, why_never_in_force
-from kcslice.analysis.wording import related, title
+from kcslice.analysis.first_lines import idiom_of, is_stray, never_in_force, why_never_in_force
+from kcslice.analysis.wording import related, title, undefined_names
 from kcslice.reading.kconfig.expressions import show
 from kcslice.reading.kconfig.model import Property
 from kcslice.rules.rule import KconfigRule
@@ -14,30 +14,40 @@ from kcslice.rules.rule import KconfigRule
 
 def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
     for lines in never_in_force(analysis, sites, "default"):
-        details = partial(_details, analysis, lines)
-        yield analysis.claim(RULE.name, symbol_of(lines[0].entry), lines, details, analysis.text_of(lines[0]))
+        line = lines[0]
+        if is_stray(analysis.encoder, line):
+            idiom, details = None, partial(_stray, analysis, line)
+        else:
+            idiom = idiom_of(analysis, lines)
+            details = partial(why_never_in_force, analysis, lines, idiom)
+        yield analysis.claim(RULE.name, symbol_of(line.entry), lines, details, analysis.text_of(line), bool(idiom))
 
 
-def _details(analysis: Analysis, lines: list[Property]) -> Details:
-    line = lines[0]
+def _stray(analysis: Analysis, line: Property) -> Details:
     text, owner, value = analysis.text_of(line), title(line.entry), show(line.value)
-    # A `def_bool` also gives the type.
-    fix = None if text.startswith("def_") else analysis.removal(line)
-    if not is_stray(analysis.encoder, line):
-        return why_never_in_force(analysis, lines, fix)
+    undefined = value in undefined_names(analysis.tree, line)
     place = related(analysis.tree, line.entry, f"{owner} has no member {value}")
-    return Details("warning", f"`{text}` of {owner} never applies: {value} is not a member", related=(place,), fix=fix)
+    return Details(
+        "warning",
+        f"`{text}` of {owner} never applies: {value} is not a member",
+        related=(place,),
+        fix=analysis.removal(line),
+        cause=value if undefined else "",
+        cause_rule="undefined-symbol" if undefined else "",
+    )
 
 
 RULE = KconfigRule(
     name="dead-default",
     severity="warning",
     summary="A default that never applies",
+    milder="hint when it looks intended",
     check=check,
     manual="""
 A `default` that never applies in an option or choice that is alive, because its condition never holds or an earlier
-default always applies first; or a choice's default that is no member. A last default that is there only as a
-fallback after exhaustive cases is reported too.
+default always applies first; or a choice's default that is no member. It is a hint if it is a last fallback
+after cases that cover everything, if the default that applies first always gives the same value, or if it is switched
+off on purpose, as by `if BROKEN`.
 
 ```kconfig wrong
 config SMP

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site
+from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.wording import describe, listing, undefined_names
-from kcslice.encoding.proofs import Dead
+from kcslice.analysis.wording import listing, undefined_names
 from kcslice.reading.kconfig.model import OPTIONS, Entry, Property
 from kcslice.rules.rule import KconfigRule
 
@@ -36,29 +36,27 @@ def _unavailable(analysis: Analysis, entry: Entry) -> Details:
         severity="hint",
         at=name,
         message=f"{name} is not available on {listing(tree.arch_names(arches), word='or')}",
-        related=describe(tree, analysis.death(name, analysis.focus), arches, name),
+        related=argue(tree, analysis.death(name, analysis.focus), arches, name),
     )
 
 
 def _dead(analysis: Analysis, entry: Entry) -> Details:
     tree, name, arches = analysis.tree, entry.name, analysis.encoder.arches
-    facts, causes = analysis.death(name, arches), analysis.causes(name, arches)
-    meant = any(analysis.is_meant(cause, arches) for cause in causes)
-    roots = [
-        c for c in causes[1:] if not any(isinstance(f, Dead) and f.name in causes for f in analysis.death(c, arches))
-    ]
+    facts, meant, root = analysis.death(name, arches), analysis.looks_intended(name, arches), analysis.root_cause(name)
     lines = [fact for fact in facts if isinstance(fact, Property)]
-    near = [
+    suggested = (
         analysis.speller.suggest(n, line.entry.path, line.entry.name)
         for line in lines
         for n in undefined_names(tree, line)
-    ]
+    )
+    near = [other for other in suggested if other != name]
     return Details(
         severity="hint" if meant else "error" if tree.lines_of(name, "prompt") else "warning",
         at=name,
         message=f"{name} can never be enabled" + (", which looks intended" if meant else ""),
-        related=describe(tree, facts, arches & tree.defined_on(name), name),
-        cause=roots[0] if roots else "",
+        related=argue(tree, facts, arches & tree.defined_on(name), name),
+        cause="" if root == name else root,
+        headline="" if root == name or meant else f"options are dead because {root} can never be enabled",
         help=f"did you mean {listing(dict.fromkeys(filter(None, near)), word='or')}?" if any(near) else "",
     )
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.dead_lines import INTENDED, is_parked, why_dead
 from kcslice.encoding.encoder import Encoder
 from kcslice.reading.kconfig.model import Property
 from kcslice.rules.rule import KconfigRule
@@ -16,30 +17,31 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         if line.condition == "y" or analysis.possible(*_acts(lines, analysis.encoder)):
             continue
         if any(analysis.tree.is_boolean(each.entry.name) and analysis.is_live(each.entry) for each in lines):
-            yield analysis.claim(
-                RULE.name, line.entry.name, lines, partial(_details, analysis, lines), analysis.text_of(line)
-            )
+            parked = is_parked(analysis, lines)
+            details = partial(_details, analysis, lines, parked)
+            yield analysis.claim(RULE.name, line.entry.name, lines, details, analysis.text_of(line), parked)
 
 
 def _acts(lines: list[Property], encoder: Encoder) -> list[int]:
     return [encoder.circuit.any(encoder.force(line)[0] for line in lines)]
 
 
-def _details(analysis: Analysis, lines: list[Property]) -> Details:
+def _details(analysis: Analysis, lines: list[Property], parked: bool) -> Details:
     line = lines[0]
-    arches = analysis.arches_of(lines)
-    message = f"`{analysis.text_of(line)}` of {line.entry.name} never takes effect"
-    details = Details("warning", message, fix=analysis.removal(line))
-    return analysis.why_never(details, partial(_acts, lines), arches, line.entry.name)
+    message = f"`{analysis.text_of(line)}` of {line.entry.name} never takes effect{INTENDED * parked}"
+    details = Details("hint" if parked else "warning", message, fix=analysis.removal(line, safe=not parked))
+    return why_dead(analysis, details, partial(_acts, lines), lines)
 
 
 RULE = KconfigRule(
     name="dead-select",
     severity="warning",
     summary="A select or imply whose condition never holds",
+    milder="hint when it looks intended",
     check=check,
     manual="""
-A `select` or `imply` whose condition never holds while its option is on.
+A `select` or `imply` whose condition never holds while its option is on. It is a hint if the line is switched off
+on purpose: by `if BROKEN`, `if n`, or an option that is itself dead on purpose.
 
 ```kconfig wrong
 config MMU

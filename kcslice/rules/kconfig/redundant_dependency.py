@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site, symbol_of
+from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.wording import describe, title
+from kcslice.analysis.wording import title
 from kcslice.encoding.dependencies import dependency_lines
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.values import Tri
@@ -49,8 +50,8 @@ def _details(analysis: Analysis, lines: list[Property]) -> Details:
     return Details(
         severity="hint",
         message=f"`{analysis.text_of(line)}` of {title(line.entry)} is already forced by its surroundings",
-        related=describe(analysis.tree, facts, arches, line.entry.name),
-        fix=analysis.removal(line),
+        related=argue(analysis.tree, facts, arches, line.entry.name, lines),
+        fix=analysis.removal(line, safe=True),
     )
 
 

@@ -54,10 +54,12 @@ def _details(analysis: Analysis, line: Property, name: str) -> Details:
     written = any(tree.mentions(path, line.line, name))
     fix = Fix(f"Change to {near}", place.line, place.column, place.line, place.end_column, near)
     stray = near and near == without_prefix(name, tree.dialect.prefix)
+    message = f"{name} is defined nowhere" + (", unless in a file that is absent" if tree.open else "")
     return Details(
         severity="hint" if tree.open else "warning",
         place=place,
-        message=f"{name} is defined nowhere" + (", unless in a file that is absent" if tree.open else ""),
+        message=message,
+        headline=message,
         help=f"drop the {name.removesuffix(near)} prefix: {near}" if stray else f"did you mean {near}?" if near else "",
         fix=fix if near and written else None,
     )

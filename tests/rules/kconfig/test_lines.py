@@ -39,8 +39,8 @@ choice
     default ONE
     default TWO
     default ONE if Q
-    ^^^^^^^^^^^^^^^^ warning: `default ONE if Q` of the choice "pick" never applies: an earlier one always does \
-        [dead-default]
+    ^^^^^^^^^^^^^^^^ hint: `default ONE if Q` of the choice "pick" never applies: an earlier one always \
+        gives the same value [dead-default]
 config ONE
     bool "one"
     depends on P
@@ -52,7 +52,7 @@ endchoice
         "dead-default",
         "dead-range",
     )
-    assert sorted(reasons(found["M"])) == ["Q depends on P", "it defaults to 1 if P", "it defaults to 2 if Q"]
+    assert sorted(reasons(found["M"])) == ["Q depends on P", "it defaults to 1 if P"]
     assert reasons(found["TEST"]) == ["it defaults to n"]
 
 

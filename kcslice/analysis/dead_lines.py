@@ -1,0 +1,68 @@
+"""A `select`, `default` or `range` that never applies: is that meant, and what is at fault?"""
+
+from dataclasses import replace
+
+from kcslice.analysis.analysis import Analysis
+from kcslice.analysis.claims import Details
+from kcslice.analysis.findings import Related
+from kcslice.analysis.wording import listing, related, undefined_names
+from kcslice.encoding.proofs import Goal
+from kcslice.reading.kconfig.expressions import conjuncts, is_name, show, truth_atoms
+from kcslice.reading.kconfig.model import Property
+
+INTENDED = ", which looks intended"
+
+
+def is_parked(analysis: Analysis, lines: list[Property]) -> bool:
+    """Whether the line is switched off on purpose, as by `if BROKEN`."""
+    tree, encoder = analysis.tree, analysis.encoder
+
+    def is_switch(name: str) -> bool:
+        if name not in tree.definitions:
+            return name == "n" or (name in tree.dialect.meant_dead and not tree.open)
+        is_dead = tree.is_boolean(name) and not analysis.possible(encoder.value(name).tri[0])
+        return is_dead and analysis.looks_intended(name, encoder.arches)
+
+    return all(any(isinstance(part, str) and is_switch(part) for part in conjuncts(each.condition)) for each in lines)
+
+
+def why_dead(analysis: Analysis, details: Details, goal: Goal, lines: list[Property]) -> Details:
+    """Adds the proof and the cause. Where another finding is the cause, to remove the line is only a guess."""
+    line, arches = lines[0], analysis.arches_of(lines)
+    blamed = _blame(analysis, details, lines)
+    details = analysis.why_never(blamed, goal, arches, line.entry.name, lines)
+    reasons = (*blamed.related, *(reason for reason in details.related if reason not in blamed.related))
+    if not reasons and not details.help:
+        reasons = (_own_reason(analysis, line),)
+    fix = details.fix and replace(details.fix, safe=details.fix.safe and not details.cause and not blamed.related)
+    return replace(details, related=reasons, fix=fix)
+
+
+def _blame(analysis: Analysis, details: Details, lines: list[Property]) -> Details:
+    """Finds the name that makes the condition false by not being a bool or tristate here."""
+    tree, encoder, line = analysis.tree, analysis.encoder, lines[0]
+    arches = analysis.arches_of(lines)
+    names = [name for name in dict.fromkeys(truth_atoms(line.condition)) if is_name(name)]
+    odd = [name for name in names if not tree.is_boolean(name, arches)]
+    if not odd or any(analysis.possible(encoder.expression(e.condition)[0], encoder.present(e.arches)) for e in lines):
+        return details
+    if undefined := [name for name in undefined_names(tree, line) if name in odd]:
+        text = f"{listing(undefined)} {'is' if len(undefined) == 1 else 'are'} defined nowhere"
+        reason = related(tree, line, text, undefined[0])
+        return replace(details, related=(reason,), cause=undefined[0], cause_rule="undefined-symbol")
+    for name in odd:
+        if kind := tree.type_of(name, arches):
+            text = f"{name} is {'an' if kind == 'int' else 'a'} {kind}, so as a condition it is always n"
+            reason = related(tree, next(entry for entry in tree.definitions[name] if entry.type == kind), text)
+            return replace(details, related=(reason,), cause=name, cause_rule="type-mismatch")
+    if absent := [name for name in odd if name in tree.definitions and not tree.defined_on(name) & arches]:
+        text = f"{absent[0]} is not defined on {listing(tree.arch_names(arches), word='or')}"
+        return replace(details, related=(related(tree, tree.definitions[absent[0]][0], text),))
+    return details
+
+
+def _own_reason(analysis: Analysis, line: Property) -> Related:
+    text = f"the condition {show(line.condition)} is never true"
+    if undefined := undefined_names(analysis.tree, line):
+        text += f"; {listing(undefined)} {'is' if len(undefined) == 1 else 'are'} defined nowhere"
+    return related(analysis.tree, line, text)
