@@ -6,7 +6,9 @@
   language: python
   pass_filenames: false
   always_run: true
-  stages: [pre-commit, manual]
+  # Without it, pre-commit hides the warnings of a hook that passes.
+  verbose: true
+  stages: [pre-commit, pre-merge-commit, manual]
   minimum_pre_commit_version: "3.2.0"
 - id: kcslice-all
   name: kcslice (whole tree)
@@ -15,4 +17,6 @@
   language: python
   pass_filenames: false
   always_run: true
+  verbose: true
+  stages: [pre-commit, pre-merge-commit, pre-push, manual]
   minimum_pre_commit_version: "3.2.0"

@@ -1,90 +1,111 @@
-"""`kcslice check --staged` and `--since`."""
+"""`kcslice check --staged`, `--since` and `--patch`."""
 
 import argparse
+import os
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from kcslice.analysis.findings import Report
 from kcslice.cli.options import budget_of, open_workspace, settings_of, start_of
+from kcslice.compare.review import Review, Verdict
+from kcslice.errors import KcsliceError, NoTreeError
+from kcslice.git.checkouts import checkout_of, is_in_hook, may_be_sparse
+from kcslice.git.repository import Repository
+from kcslice.git.revisions import WORKING_TREE, sparse_view, working_tree
+from kcslice.git.spans import span_of
+from kcslice.output.progress import ProgressLine
+from kcslice.output.results import Results
+from kcslice.project.discovery import discover
 
 if TYPE_CHECKING:
-    from kcslice.git.repository import Repository
-    from kcslice.project.discovery import Layout
+    from kcslice.check.kinds import Request
+    from kcslice.logic.budget import Meter
     from kcslice.workspace import Workspace
+
+_PATCH_SUFFIXES = (".patch", ".diff", ".mbox", ".mbx", ".eml")
 
 
 class NewFindings(NamedTuple):
     root: str
-    since: str
-    """What messages call the earlier revision."""
     report: Report
-    workspace: "Workspace | None" = None
+    workspace: "Workspace | None"
     """None if the change cannot matter, and so the tree was not read."""
+    since: str = ""
+    """What messages call the earlier revision."""
+    patches: int = 0
 
 
 def check_changes(arguments: argparse.Namespace, hints: Callable[[], bool]) -> NewFindings:
-    """Most commits touch no Kconfig, and are let through before the analyser is even imported."""
-    from kcslice.compare.kinds import can_matter
-    from kcslice.git.changes import changes_between
-    from kcslice.git.repository import Repository
-    from kcslice.git.revisions import Revision
-    from kcslice.project.discovery import discover
-
-    paths = ["."]
-    if arguments.paths or arguments.arch:
-        workspace, paths = open_workspace(arguments, arguments.paths)
+    """Most commits touch no option, and are let through before the analyser is even imported."""
+    patches, paths = list(getattr(arguments, "patch", ())), arguments.paths
+    if patches:
+        if arguments.staged or arguments.since:
+            raise KcsliceError("--patch compares with the working tree, so it cannot go with --since or --staged")
+        # A shell pattern gives the flag only its first file.
+        patches += [path for path in paths if path.endswith(_PATCH_SUFFIXES)]
+        paths = [path for path in paths if path not in patches]
+    start, given = start_of(paths), settings_of(arguments)
+    if paths or arguments.arch:
+        workspace, scope = open_workspace(arguments, paths)
         layout = workspace.layout
     else:
-        layout = discover(".", settings_of(arguments))
-    with Repository(layout.root) as repository:
-        commit, label = _base(repository, arguments.since)
-        if arguments.staged:
-            sides = (Revision(label, repository.listing(commit, staged)) for staged in (False, True))
-            if not can_matter(layout, changes_between(layout.root, repository, *sides)):
-                return NewFindings(layout.root, label, Report())
-        workspace, report = _compare(arguments, layout, paths, repository, commit, label, hints())
-        if report.findings and arguments.since is None and (other := repository.merging()):
-            # A merge answers only for what neither of its parents had.
-            _, second = _compare(arguments, layout, paths, repository, other, "MERGE_HEAD", hints())
-            places = {(finding.key, finding.line) for finding in second.findings}
-            report.findings = [finding for finding in report.findings if (finding.key, finding.line) in places]
-            report.unknown, label = report.unknown or second.unknown, "HEAD and MERGE_HEAD"
-        return NewFindings(workspace.root, label, report, workspace)
+        layout, scope = discover(start, given), ["."]
+        if view := sparse_view(layout.root):
+            layout = discover(start, given, view)
+    line = ProgressLine("reading")
+
+    @cache
+    def meter() -> "Meter":
+        from kcslice.logic.budget import Meter
+
+        return Meter(budget_of(arguments), line)
+
+    def request(workspace: "Workspace") -> "Request":
+        from kcslice.processes import cores
+
+        return workspace.request(hints(), meter(), arguments.jobs or cores(), line.show)
+
+    review = Review(start, given, layout, None, scope, request)
+    with line:
+        if patches:
+            verdict, count = _of_patches(review, patches)
+            return NewFindings(layout.root, *verdict, since="the working tree", patches=count)
+        with Repository(layout.root) as repository:
+            span = span_of(repository, arguments.since, arguments.staged)
+            verdict = replace(review, repository=repository).of_span(span)
+            return NewFindings(layout.root, *verdict, since=" and ".join(parent.label for parent in span.parents))
 
 
-def _compare(
-    arguments: argparse.Namespace,
-    layout: "Layout",
-    paths: list[str],
-    repository: "Repository",
-    commit: str,
-    label: str,
-    hints: bool,
-) -> tuple["Workspace", "Report"]:
-    from kcslice.compare.comparison import Comparison
-    from kcslice.compare.kinds import new_findings
-    from kcslice.git.revisions import WORKING_TREE, Revision
-    from kcslice.logic.budget import Meter
-    from kcslice.output.progress import ProgressLine
-    from kcslice.processes import cores
+def _of_patches(review: Review, files: list[str]) -> tuple[Verdict, int]:
+    from contextlib import nullcontext
 
-    before = Revision(label, repository.listing(commit))
-    after = Revision("the index", repository.listing(commit, staged=True)) if arguments.staged else WORKING_TREE
-    with ProgressLine("reading") as line:
-        comparison = Comparison(start_of(arguments.paths), settings_of(arguments), layout, repository, before, after)
-        meter = Meter(budget_of(arguments), line)
-        request = comparison.workspace.request(hints, meter, arguments.jobs or cores(), line.show)
-        return comparison.workspace, new_findings(comparison, request, paths)
+    from kcslice.git.patches import Series, read_series
+
+    root = review.layout.root
+    with Repository(root) if may_be_sparse(root) else nullcontext() as repository:
+        base = working_tree(repository) if repository else WORKING_TREE
+        patched = list(map(Series(root, repository, base).apply, read_series(files)))
+        return replace(review, repository=repository).of_series(base, patched), len(patched)
 
 
-def _base(repository: "Repository", since: str | None) -> tuple[str, str]:
-    """The commit to compare with, and what to call it.
+def without_tree(arguments: argparse.Namespace, error: KcsliceError) -> Results:
+    """A hook serves all branches, so it passes on one that has no tree. Raises the error in any other case."""
+    from kcslice.git.relevance import is_kconfig_name
 
-    What a branch has mended since HEAD forked from it would look new here, so the fork is taken in its place.
-    """
-    head = repository.head()
-    if since is None:
-        return head, "HEAD"
-    named = repository.commit(since)
-    fork = repository.fork_point(named, head)
-    return fork, since if fork == named else f"the fork from {since} ({fork[:12]})"
+    is_hook = arguments.staged or is_in_hook()
+    top = checkout_of(os.path.realpath("."))
+    if not is_hook or not os.path.lexists(os.path.join(top, ".git")):
+        raise error
+    with Repository(top) as repository:
+        files = repository.listing(repository.head(), staged=True).starting("")
+        # A folder that no branch has is misspelt.
+        absent = [path for path in (arguments.root, *arguments.paths) if path and not os.path.exists(path)]
+        is_treeless = not any(map(is_kconfig_name, files)) and (
+            isinstance(error, NoTreeError)
+            or any(repository.is_on_a_branch(os.path.relpath(os.path.realpath(path), top)) for path in absent)
+        )
+    if not is_treeless:
+        raise error
+    return Results(top, unchecked="this branch has no Kconfig tree")

@@ -14,11 +14,11 @@ from kcslice.check.runner import Check, touching
 from kcslice.compare.reach import Reach
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
-from kcslice.errors import KcsliceError
+from kcslice.errors import NoTreeError
 from kcslice.files import is_within
 from kcslice.git.changes import ChangedFile, changes_between
 from kcslice.git.repository import Repository
-from kcslice.git.revisions import Revision, RevisionFiles
+from kcslice.git.revisions import WORKING_TREE, Revision, RevisionFiles, working_tree
 from kcslice.project.discovery import Layout, discover
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.model import OPTIONS
@@ -40,17 +40,21 @@ class Comparison:
         after: Revision,
     ) -> None:
         """`layout` is what `discover` makes of `start` and `given` on disk."""
+        if repository and after is WORKING_TREE:
+            after = working_tree(repository)
         outside = [folder for folder in (layout.settings.build_dir, layout.settings.base) if folder]
         files = RevisionFiles(layout.root, repository, after, outside)
         self.repository, self.revisions = repository, (before, after)
         self._earlier_files = RevisionFiles(layout.root, repository, before, outside)
         workspace = self.workspace = Workspace(start, given, view=files)
         layout = earlier = workspace.layout
+        if not files.exists(layout.top):
+            raise NoTreeError(f"{files.absolute(layout.top)}: no such file in {after.label}")
         if files.switch(before):
             earlier = discover(start, given, files)
         self._earlier_layout = earlier
         if not os.path.isabs(layout.top) and files.is_untracked(layout.top):
-            raise KcsliceError(f"{files.absolute(layout.top)}: git ignores this file, so its tree has no revisions")
+            raise NoTreeError(f"{files.absolute(layout.top)}: git ignores this file, so its tree has no revisions")
         lender = None
         if files.exists(earlier.top):
             # With other architectures or another dialect, nothing that was read for one revision serves the other.

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 from kcslice.files import Files
 from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, Repository
-from kcslice.git.revisions import Revision
+from kcslice.git.revisions import Revision, RevisionFiles
 from kcslice.text import UnreadableError, decode
 
 
@@ -34,13 +34,14 @@ class ChangedFile:
 def changes_between(root: str, repository: Repository | None, before: Revision, after: Revision) -> list[ChangedFile]:
     """In the order of their paths. Of the working tree, it takes in new files unless git ignores them."""
     disk = Files(root)
-    if repository is None or before.listing is None:
-        old, new = before.on_disk(root), after.on_disk(root)
+    if repository is None or before.listing is None or before.is_sparse:
+        old, new = (RevisionFiles(root, repository, revision) for revision in (before, after))
         paths = sorted({*before.patched, *after.patched})
         found = [ChangedFile(path, partial(_text, old, path), partial(_text, new, path)) for path in paths]
         return [file for file in found if file.old != file.new]
-    unstaged = repository.unstaged() if after.listing is None else set()
-    later = after.listing or repository.listing(repository.head(), staged=True)
+    unstaged = repository.unstaged() if after.is_on_disk else set()
+    later = repository.listing(repository.head(), staged=True) if after.is_on_disk else after.listing
+    assert later
     found = []
     for name in sorted({*before.listing.differences, *later.differences, *unstaged}):
         path = disk.name(os.path.join(repository.top, name))

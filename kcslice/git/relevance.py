@@ -20,9 +20,13 @@ _MACRO = re.compile(r"\$\(|[\w$(),-]+[ \t]*[:+]?=")
 
 
 def can_matter(changes: Sequence[ChangedFile]) -> bool:
-    if any(not file.is_plain or _is_named(file.path, _KCONFIG_NAMES) for file in changes):
+    if any(not file.is_plain or is_kconfig_name(file.path) for file in changes):
         return True
     return any(_may_be_kconfig(file.new, file.path) or _may_be_kconfig(file.old, file.path) for file in changes)
+
+
+def is_kconfig_name(path: str) -> bool:
+    return _is_named(path, _KCONFIG_NAMES)
 
 
 def _is_named(path: str, patterns: Iterable[str]) -> bool:

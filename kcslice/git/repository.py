@@ -3,14 +3,16 @@
 Git is kept from running any filter or textconv, and no command here writes.
 """
 
+import contextlib
 import os
 import subprocess
 from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from kcslice.errors import KcsliceError, near_names
+from kcslice.git.checkouts import checkout_of, checkouts_around, environment_for, may_be_sparse
 from kcslice.text import MAX_FILE_BYTES
 
 LINK = "120000"
@@ -60,13 +62,30 @@ class FileChange(NamedTuple):
     after: str
 
 
-def checkout_of(folder: str) -> str:
-    """The top of the repository that a folder is in, or else the folder itself."""
-    top = folder
-    while not os.path.lexists(os.path.join(top, ".git")):
-        if top == os.path.dirname(top):
-            return folder
-        top = os.path.dirname(top)
+def start_git(words: Sequence[str], folder: str, environment: dict[str, str]) -> "subprocess.Popen[bytes]":
+    pipe = subprocess.PIPE
+    try:
+        return subprocess.Popen(
+            ["git", *_FLAGS, *words], cwd=folder, env=environment | _ENVIRONMENT, stdin=pipe, stdout=pipe, stderr=pipe
+        )
+    except OSError as error:
+        raise KcsliceError(f"cannot run git, which reads revisions: {str(error.strerror).lower()}") from None
+
+
+def no_fork(name: str) -> str:
+    return (
+        f"this clone is shallow, and lacks the commit at which the branch forked from {name}; "
+        "fetch it with `git fetch --deepen=100` or `git fetch --unshallow`"
+    )
+
+
+def project_of(folder: str) -> str:
+    """The top from which a code host counts paths: that of the superproject, if the folder is in a submodule."""
+    top, *outer = list(checkouts_around(folder)) or [folder]
+    for above in outer:
+        with contextlib.suppress(KcsliceError), Repository(above) as repository:
+            if repository.has_submodule(os.path.relpath(top, above)):
+                top = above
     return top
 
 
@@ -74,53 +93,65 @@ class Repository:
     """A context manager, since it keeps a process for reading objects."""
 
     def __init__(self, folder: str) -> None:
-        # A hook inherits how its caller wants paths matched, and `check-ignore` refuses to work with that.
-        self._environment = {k: v for k, v in os.environ.items() if not k.endswith("_PATHSPECS")} | _ENVIRONMENT
-        for name in ("GIT_DIR", "GIT_WORK_TREE"):
-            if os.environ.get(name):
-                self._environment[name] = os.path.abspath(os.environ[name])
-        self._objects: subprocess.Popen[bytes] | None = None
-        self._changes: dict[str, list[FileChange]] = {}
         # A hook may get GIT_DIR alone, and git then takes the folder that it starts in for the top.
         self.top = checkout_of(folder)
-        self.top = os.path.realpath(self._run("rev-parse", "--show-toplevel").removesuffix("\n"))
+        self._environment = environment_for(self.top)
+        self._objects: dict[int, subprocess.Popen[bytes]] = {}
+        """By the process that asks, so that forked workers do not read each other's answers."""
+        self._changes: dict[str, list[FileChange]] = {}
+        top, _, self._folder = self._run("rev-parse", "--show-toplevel", "--absolute-git-dir")[:-1].rpartition("\n")
+        self.top = os.path.realpath(top)
 
     def __enter__(self) -> "Repository":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._objects:
+        if process := self._objects.pop(os.getpid(), None):
             # Forked workers may hold its input open, so it would not end by itself.
-            self._objects.kill()
-            self._objects.communicate()
-            self._objects = None
+            process.kill()
+            process.communicate()
 
     # Commits
 
     def commit(self, revision: str) -> str:
         """The full name of the commit that the user means."""
-        if found := self._find(revision):
+        if found := self.find(revision):
             return found
         names = self._run("for-each-ref", "--format=%(refname:short)").split()
         if near := [name for name in near_names(revision, ["HEAD", *names]) if name != revision.rstrip("~^0123456789")]:
             raise KcsliceError(f"unknown revision '{revision}'; did you mean {' or '.join(near)}?")
-        if self._is_shallow():
-            raise KcsliceError(f"unknown revision '{revision}'; this clone is shallow, so fetch more of its history")
+        if self.is_shallow():
+            raise KcsliceError(
+                f"unknown revision '{revision}'; this clone is shallow, so fetch that branch, "
+                "or more history with `git fetch --deepen=100`"
+            )
         raise KcsliceError(f"unknown revision '{revision}' in {self.top}")
 
     def head(self) -> str:
         """Empty before the first commit."""
-        return self._find("HEAD")
+        return self.find("HEAD")
 
-    def merging(self) -> str:
-        """The commit that is being merged into HEAD; empty if there is none."""
-        return self._find("MERGE_HEAD")
+    def merging(self) -> list[str]:
+        """The commits that are being merged into HEAD."""
+        # Git writes the file only after `pre-merge-commit` has run, and tells that hook by variables.
+        names = [name.removeprefix("GITHEAD_") for name in self._environment if name.startswith("GITHEAD_")]
+        with contextlib.suppress(OSError), open(os.path.join(self._folder, "MERGE_HEAD"), "rb") as file:
+            names = os.fsdecode(file.read()).split()
+        return [commit for name in names if (commit := self.find(name))]
+
+    def merge_base(self, one: str, other: str) -> str:
+        """The last commit that both have; empty if none is known."""
+        return other and self._run("merge-base", one, other, fine=1).strip()
 
     def fork_point(self, one: str, other: str) -> str:
-        """The last commit that both have; `one` itself if no such commit is known."""
-        return (other and self._run("merge-base", one, other, fine=1).strip()) or one
+        """The last commit that both have; `one` itself if their histories are unrelated."""
+        fork = self.merge_base(one, other)
+        if not fork and self.is_shallow():
+            raise KcsliceError(no_fork(one[:12]))
+        return fork or one
 
-    def _find(self, revision: str) -> str:
+    def find(self, revision: str) -> str:
+        """The full name of a commit; empty if there is no such commit."""
         if not revision or revision[0] in "-^":
             return ""
         # In two steps, since a suffix would become a part of a form such as `:/text`.
@@ -128,7 +159,7 @@ class Repository:
             revision = revision and self._run("rev-parse", "-q", "--verify", revision + suffix, fine=128).strip()
         return revision
 
-    def _is_shallow(self) -> bool:
+    def is_shallow(self) -> bool:
         return self._run("rev-parse", "--is-shallow-repository").strip() == "true"
 
     # Files
@@ -160,6 +191,24 @@ class Repository:
         differences = {path: after if staged else before for path, before, after in self.staged(commit)}
         return Listing(lambda: self._index, differences)
 
+    @cached_property
+    def left_out(self) -> Listing | None:
+        """The files of the index that a sparse checkout keeps from the disk."""
+        records = [
+            record[2:] for record in self._run("ls-files", "--stage", "-t", "-z").split("\0") if record[:1] == "S"
+        ]
+        items = _items(records)
+        return Listing(lambda: items, {}) if items else None
+
+    def has_submodule(self, path: str) -> bool:
+        return self._run("--literal-pathspecs", "ls-files", "--stage", "--", path).startswith(SUBMODULE)
+
+    def is_on_a_branch(self, path: str) -> bool:
+        tips = set(self._run("for-each-ref", "--format=%(objectname)", "refs/heads", "refs/remotes").split())
+        question = "".join(f"{tip}:{path}\n" for tip in tips)
+        answers = self._run("cat-file", "--batch-check=%(objecttype)", given=question, fine=128).split("\n")
+        return not {"tree", "blob"}.isdisjoint(answers)
+
     def unstaged(self) -> set[str]:
         """The files that may differ between the index and the disk, with new ones that git does not ignore."""
         # Git compares the content of a file whose time stamp is in doubt, and would run its filter to do so.
@@ -170,9 +219,7 @@ class Repository:
 
     @cached_property
     def _index(self) -> dict[str, str]:
-        records = self._run("ls-files", "--stage", "-z").split("\0")[:-1]
-        tab = records[0].index("\t") if records else 0
-        return {record[tab + 1 :]: record[: tab - 2] for record in records}
+        return _items(self._run("ls-files", "--stage", "-z").split("\0")[:-1])
 
     def ignored(self, paths: Iterable[str]) -> set[str]:
         """Those of these paths that git does not track and is told to ignore."""
@@ -182,17 +229,18 @@ class Repository:
 
     def blob(self, item: str, path: str) -> bytes | None:
         """The content of a file in a `Listing`; None if it is too large to be read as text."""
-        if self._objects is None:
-            self._objects = self._start("cat-file", "--batch")
-        ask, answer = self._objects.stdin, self._objects.stdout
+        if os.getpid() not in self._objects:
+            self._objects[os.getpid()] = start_git(("cat-file", "--batch"), self.top, self._environment)
+        ask, answer = self._objects[os.getpid()].stdin, self._objects[os.getpid()].stdout
         assert ask and answer
         os.write(ask.fileno(), item.split()[1].encode() + b"\n")
         head = answer.readline().split()
         if len(head) != 3:
-            raise KcsliceError(
-                f"{path}: git does not have the object {item.split()[1]}; "
-                "in a partial clone, `git diff` with the same revisions fetches it"
-            )
+            self.__exit__()
+            cure = "`git diff` with the same revisions fetches it"
+            if may_be_sparse(self.top):
+                cure = "`git diff --stat $(git mktree </dev/null) HEAD -- PATTERN` fetches the files that match"
+            raise KcsliceError(f"{path}: git does not have the object {item.split()[1]}; in a partial clone, {cure}")
         size = int(head[2])
         if size <= MAX_FILE_BYTES:
             return answer.read(size + 1)[:-1]
@@ -201,21 +249,17 @@ class Repository:
 
     # Processes
 
-    def _start(self, *words: str) -> "subprocess.Popen[bytes]":
-        pipe = subprocess.PIPE
-        try:
-            return subprocess.Popen(
-                ["git", *_FLAGS, *words], cwd=self.top, env=self._environment, stdin=pipe, stdout=pipe, stderr=pipe
-            )
-        except OSError as error:
-            raise KcsliceError(f"cannot run git, which reads revisions: {str(error.strerror).lower()}") from None
-
     def _run(self, *words: str, given: str = "", fine: int = 0) -> str:
         """The output of a command whose exit status is at most `fine`."""
-        process = self._start(*words)
+        process = start_git(words, self.top, self._environment)
         output, complaint = process.communicate(os.fsencode(given))
         if not 0 <= process.returncode <= fine:
             lines = os.fsdecode(complaint).splitlines() or [f"{words[0]} ended with status {process.returncode}"]
             cause = next((line for line in lines if line.startswith("fatal: ")), lines[0]).removeprefix("fatal: ")
             raise KcsliceError(f"{self.top}: git: {cause}")
         return os.fsdecode(output)
+
+
+def _items(records: list[str]) -> dict[str, str]:
+    tab = records[0].index("\t") if records else 0
+    return {record[tab + 1 :]: record[: tab - 2] for record in records}

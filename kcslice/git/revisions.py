@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
+from kcslice.git.checkouts import may_be_sparse
 from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, Listing, Repository
 from kcslice.text import MAX_FILE_BYTES, UnreadableError, decode
 
@@ -22,9 +23,18 @@ class Revision:
     label: str
     """What messages call it."""
     listing: Listing | None = None
-    """None for the working tree."""
+    """None for the working tree, unless it is sparse."""
     patched: Mapping[str, str | None] = field(default_factory=dict)
     """The texts that patches give to files of the working tree, as in `Files.overlay`."""
+    is_sparse: bool = False
+    """Whether it is a working tree whose listing has the files that are left out of the disk."""
+
+    @property
+    def is_on_disk(self) -> bool:
+        return self.listing is None or self.is_sparse
+
+    def item(self, name: str) -> str:
+        return self.listing.get(name) if self.listing else ""
 
     def starting(self, prefix: str) -> list[str]:
         return self.listing.starting(prefix) if self.listing else []
@@ -36,6 +46,24 @@ class Revision:
 
 
 WORKING_TREE = Revision("the working tree")
+
+
+def working_tree(repository: Repository) -> Revision:
+    """With the files that a sparse checkout leaves out, as the index has them."""
+    left_out = repository.left_out if may_be_sparse(repository.top) else None
+    return Revision(WORKING_TREE.label, left_out, is_sparse=True) if left_out else WORKING_TREE
+
+
+def sparse_view(root: str) -> Files | None:
+    """The whole working tree, if the disk has only a part of it."""
+    if not may_be_sparse(root):
+        return None
+    try:
+        repository = Repository(root)
+        revision = working_tree(repository)
+    except KcsliceError:
+        return None  # A plain check must work without git.
+    return RevisionFiles(root, repository, revision) if revision.is_sparse else None
 
 
 class RevisionFiles(Files):
@@ -96,7 +124,9 @@ class RevisionFiles(Files):
 
     def glob(self, pattern: str) -> list[str]:
         found = set(self._disk.glob(pattern))
-        if self.revision.listing is not None:
+        if self.revision.is_sparse:
+            found.update(filter(self.exists, self._listed(pattern)))
+        elif self.revision.listing is not None:
             self._ask_ignored([name for path in found if (name := self._tracked_name(path)) and not self._item(name)])
             found = {path for path in found if self.exists(path)} | set(self._listed(pattern))
         self._globs[pattern] = sorted(found)
@@ -104,7 +134,7 @@ class RevisionFiles(Files):
 
     def is_untracked(self, path: str) -> bool:
         """Whether this file comes from the disk although the revision is not the working tree."""
-        return self.revision.listing is not None and self._locate(path) is None
+        return not self.revision.is_on_disk and self._locate(path) is None
 
     def _listed(self, pattern: str) -> Iterator[str]:
         """The files and folders of the revision that match."""
@@ -125,10 +155,15 @@ class RevisionFiles(Files):
         return self._repository
 
     def _item(self, name: str) -> str:
-        return self.revision.listing.get(name) if self.revision.listing else ""
+        return self.revision.item(name)
 
     def _locate(self, path: str) -> str | None:
         """The path from the top of the repository; None if the disk is to be asked."""
+        if self.revision.is_sparse:
+            if path in self.overlay or self._disk.exists(path):
+                return None
+            name = self._tracked_name(os.path.realpath(self.absolute(path)))
+            return name if name and (self._item(name) or self.revision.starting(name + "/")) else None
         name = self._tracked_name(path) if self.revision.listing is not None else None
         if not name or self._item(name) or not os.path.lexists(self._top + name):
             return name

@@ -2,7 +2,8 @@
 
 from functools import cache, partial
 
-from kcslice.git.repository import checkout_of
+from kcslice.git.repository import project_of
+from kcslice.output import job_summary
 from kcslice.output.results import Results, path_from
 from kcslice.output.text import explanation, summary
 from kcslice.text import printable
@@ -11,7 +12,8 @@ _COMMANDS = {"error": "error", "warning": "warning", "hint": "notice"}
 
 
 def render(results: Results) -> str:
-    name = cache(partial(path_from, checkout_of(results.root), results.root))
+    """In a job, it also writes the summary."""
+    name = cache(partial(path_from, project_of(results.root), results.root))
     lines = []
     for finding, witness in results.shown():
         properties = {
@@ -27,6 +29,7 @@ def render(results: Results) -> str:
         body = "%0A".join(map(_data, [first, *explanation(finding, results.arches, name, witness)]))
         lines.append(f"::{_COMMANDS[finding.severity]} {head}::{body}")
     lines.append(printable(summary(results)))
+    job_summary.append(results)
     return "\n".join(lines) + "\n"
 
 

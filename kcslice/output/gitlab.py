@@ -2,7 +2,7 @@
 
 from functools import cache, partial
 
-from kcslice.git.repository import checkout_of
+from kcslice.git.repository import project_of
 from kcslice.output.json import dump
 from kcslice.output.results import Results, fingerprints, path_from
 from kcslice.output.text import explanation
@@ -12,7 +12,7 @@ _SEVERITIES = {"error": "major", "warning": "minor", "hint": "info"}
 
 
 def render(results: Results) -> str:
-    name = cache(partial(path_from, checkout_of(results.root), results.root))
+    name = cache(partial(path_from, project_of(results.root), results.root))
     shown = results.shown()
     return dump(
         [

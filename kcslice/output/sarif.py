@@ -1,15 +1,17 @@
 """Findings in the Static Analysis Results Interchange Format, version 2.1.0."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 from urllib.parse import quote
 
-from kcslice.analysis.findings import Finding, Fix, Related
-from kcslice.git.repository import checkout_of
+from kcslice.analysis.findings import SEVERITIES, Finding, Fix, Related
+from kcslice.git.repository import project_of
 from kcslice.output.json import dump
 from kcslice.output.results import Results, fingerprints, path_from
 from kcslice.output.text import explanation
@@ -20,20 +22,16 @@ from kcslice.version import VERSION
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning", "hint": "note"}
 _BASE = "%SRCROOT%"
+_MOST_DESCRIPTION = 1000
+"""GitHub takes 1024 characters."""
+_EXAMPLE = re.compile(r"^```(\w+) (wrong|right).*", re.MULTILINE)
+_PAGE_LINK = re.compile(r"\[([^]]+)\]\([\w.#-]+\)")
 
 
 def render(results: Results) -> str:
-    checkout = checkout_of(results.root)
+    checkout = project_of(results.root)
     name = cache(partial(path_from, checkout, results.root))
-    rules = [
-        {
-            "id": rule,
-            "shortDescription": {"text": about.summary},
-            "defaultConfiguration": {"level": _LEVELS[about.severity]},
-        }
-        for rule in names()
-        for about in named(rule)[:1]
-    ]
+    rules = list(map(_rule, names()))
     notifications = [{"level": "note", "message": _message(note)} for note in results.notes]
     if results.unknown:
         notifications.append({"level": "error", "message": _message(f"the rest is unknown: {results.unknown}")})
@@ -49,6 +47,21 @@ def render(results: Results) -> str:
         ],
     }
     return dump({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
+
+
+def _rule(name: str) -> dict[str, Any]:
+    """Rules of different kinds that share a name are one rule here."""
+    rules = named(name)
+    manual = _PAGE_LINK.sub(r"\1", "\n\n".join(rule.manual.strip() for rule in rules))
+    markdown = _EXAMPLE.sub(lambda fence: f"{fence[2].title()}:\n\n```{fence[1]}", manual)
+    opening = " ".join(manual.partition("\n\n")[0].split())
+    return {
+        "id": name,
+        "shortDescription": {"text": rules[0].summary},
+        "fullDescription": {"text": shorten(opening, _MOST_DESCRIPTION, placeholder=" ...")},
+        "help": {"text": re.sub(r"^```.*\n?", "", markdown, flags=re.MULTILINE).strip(), "markdown": markdown},
+        "defaultConfiguration": {"level": _LEVELS[min((rule.severity for rule in rules), key=SEVERITIES.index)]},
+    }
 
 
 def _result(finding: Finding, witness: str, results: Results, name: Callable[[str], str]) -> dict[str, Any]:

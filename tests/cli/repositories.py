@@ -4,7 +4,9 @@ import contextlib
 import io
 import json
 import os
+import shlex
 import subprocess
+import sys
 from typing import NamedTuple
 
 from kcslice.cli.main import main
@@ -55,6 +57,15 @@ def option(name, *lines, prompt=True):
     )
 
 
+TOP = 'source "core/Kconfig"\nsource "drivers/Kconfig"\n'
+OLD_FAULT = option("OLD", "depends on BUS && !BUS")
+DRIVERS = option("DRIVER", "depends on BUS") + OLD_FAULT
+TREE = {"Kconfig": TOP, "core/Kconfig": option("BUS"), "drivers/Kconfig": DRIVERS, "main.c": "int main;\n"}
+KILLING = option("BUS", prompt=False)
+"""As `core/Kconfig` of that tree."""
+KILLED = ["dead-option BUS", "dead-option DRIVER"]
+
+
 def write(folder, files):
     """None removes a file."""
     for path, text in files.items():
@@ -76,7 +87,8 @@ class Checkout:
     def __init__(self, folder, files=None):
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
-        self.git("init", "-q", "-b", "main")
+        if not (folder / ".git").exists():
+            self.git("init", "-q", "-b", "main")
         if files:
             self.commit(files)
 
@@ -92,9 +104,27 @@ class Checkout:
         self.write(files)
         self.git("add", "-A")
 
-    def commit(self, files):
+    def commit(self, files, subject="Change"):
         self.stage(files)
-        self.git("commit", "-q", "--allow-empty", "-m", "Change")
+        self.git("commit", "-q", "--allow-empty", "-m", subject)
+
+    def clone(self, folder, *flags):
+        self.git("config", "uploadpack.allowFilter", "true")
+        self.git("clone", "-q", *flags, self.folder.as_uri(), folder)
+        return Checkout(folder)
+
+    def hook(self, name, *words):
+        """Makes `kcslice check` with these words a hook."""
+        script = self.folder / self.git("rev-parse", "--git-path", f"hooks/{name}").stdout.strip()
+        script.write_text(f"#!/bin/sh\nexec {shlex.join([sys.executable, '-m', 'kcslice', 'check', *words])}\n")
+        script.chmod(0o755)
+
+    def branches(self, **changes):
+        """Each gets one commit on top of main."""
+        for name, files in changes.items():
+            self.git("switch", "-qc", name, "main")
+            self.commit(files)
+        self.git("switch", "-q", "main")
 
     def found(self, *words):
         return found(self.folder, *words)

@@ -1,20 +1,29 @@
 """`check --staged` and `check --since`."""
 
+import json
 import re
 import subprocess
 import sys
 
 import pytest
 
-from tests.cli.repositories import Checkout, document, found, kernel, option, refusal, run
+from tests.cli.repositories import (
+    DRIVERS,
+    KILLED,
+    KILLING,
+    OLD_FAULT,
+    TOP,
+    TREE,
+    Checkout,
+    document,
+    found,
+    kernel,
+    option,
+    refusal,
+    run,
+)
 from tests.conftest import PROJECT
 
-TOP = 'source "core/Kconfig"\nsource "drivers/Kconfig"\n'
-OLD_FAULT = option("OLD", "depends on BUS && !BUS")
-DRIVERS = option("DRIVER", "depends on BUS") + OLD_FAULT
-TREE = {"Kconfig": TOP, "core/Kconfig": option("BUS"), "drivers/Kconfig": DRIVERS, "main.c": "int main;\n"}
-KILLING = option("BUS", prompt=False)
-KILLED = ["dead-option BUS", "dead-option DRIVER"]
 BOTH_WAYS = pytest.mark.parametrize("flags", [["--staged"], ["--since", "HEAD"]], ids=["staged", "since"])
 
 
@@ -117,7 +126,9 @@ def test_a_sourced_file_that_was_not_added_breaks_the_commit(checkout, intended)
     checkout.write({"net/Kconfig": option("NET")})
     if intended:
         checkout.git("add", "-N", "net/Kconfig")
-    assert "cannot source net/Kconfig" in run(checkout.folder, "check", "--staged").out
+    [finding] = document(checkout.folder, "check", "--staged")["findings"]
+    assert (finding["rule"], finding["path"], finding["line"]) == ("syntax-error", "Kconfig", 3)
+    assert finding["message"] == "cannot source net/Kconfig (no such file in the index)"
     assert checkout.found("--since", "HEAD") == []
 
 
@@ -219,23 +230,28 @@ def test_a_partial_clone_is_not_made_to_fetch(checkout, tmp_path):
     assert "partial clone" in refusal(tmp_path / "clone", "check", "--since", "HEAD~1")
 
 
+WITHOUT_BUS = ["dead-option DRIVER", "undefined-symbol BUS", "undefined-symbol BUS"]
+
+
 @pytest.mark.parametrize(
-    ("before", "after"),
+    ("before", "after", "expected"),
     [
-        (option("BUS"), KILLING),
-        (option("BUS"), "# Gone.\n"),
-        (option("BUS"), None),
-        (option("BUS"), "int main;\n"),
-        ('source "core/Kconfig"\n', '# Nothing.\ncomment "here"\n'),
-        ("NAME := BUS\n", "NAME := OTHER\n"),
-        ("# Empty.\n", None),
+        (option("BUS"), KILLING, KILLED),
+        (option("BUS"), "# Gone.\n", WITHOUT_BUS),
+        (option("BUS"), None, ["syntax-error Kconfig:1"]),
+        (option("BUS"), "int main;\n", sorted([*WITHOUT_BUS, "syntax-error odd.txt:1"])),
+        ('source "core/Kconfig"\n', '# Nothing.\ncomment "here"\n', WITHOUT_BUS),
+        ("NAME := BUS\n", "NAME := OTHER\n", WITHOUT_BUS),
+        ("# Empty.\n", None, ["syntax-error Kconfig:1"]),
     ],
 )
-def test_a_sourced_file_of_unusual_name_is_noticed(checkout, before, after):
+def test_a_sourced_file_of_unusual_name_is_noticed(checkout, before, after, expected):
     top = 'source "odd.txt"\nsource "drivers/Kconfig"\n' + option("$(NAME)") * before.startswith("NAME")
     checkout.commit({"odd.txt": before, "Kconfig": top})
     checkout.stage({"odd.txt": after})
-    assert checkout.found("--staged")
+    findings = [f for f in document(checkout.folder, "check", "--staged")["findings"] if f["severity"] != "hint"]
+    names = (f["symbol"] or f"{f['path']}:{f['line']}" for f in findings)
+    assert sorted(f"{f['rule']} {name}" for f, name in zip(findings, names, strict=True)) == expected
 
 
 def test_the_analyser_is_not_loaded_for_a_change_without_kconfig(checkout):
@@ -298,20 +314,18 @@ def test_without_git_or_history(checkout, gadget, tmp_path, monkeypatch):
 def test_no_old_finding_is_called_new_when_time_runs_out(checkout):
     checkout.stage({"drivers/Kconfig": DRIVERS + "\tdepends on DRIVER\n"})
     status, out, _ = run(checkout.folder, "check", "--staged", "--timeout", "0")
-    assert (status, "OLD" in out, "unknown" in out) == (3, False, True)
+    assert status == 3 and re.fullmatch(r"no new findings since HEAD so far; the rest is unknown: .*\n", out)
 
 
-@pytest.mark.parametrize(("section", "depth"), [("GitHub Actions", 2), ("GitLab", 1)])
-def test_the_jobs_of_the_manual(checkout, tmp_path, monkeypatch, section, depth):
-    page = (PROJECT / "docs/ci.md").read_text(encoding="utf-8").split(f"## {section}\n")[1].split("\n## ")[0]
-    commands = re.findall(r"^ +- (?:run: )?((?:kcslice|git) .*)", page, re.MULTILINE)
+def test_the_gitlab_job_of_the_manual(checkout, tmp_path, monkeypatch):
+    page = (PROJECT / "docs/ci.md").read_text(encoding="utf-8").split("## GitLab\n")[1].split("\n## ")[0]
+    commands = re.findall(r"^ +- ((?:kcslice|git) .*)", page, re.MULTILINE)
     monkeypatch.setenv("CI_MERGE_REQUEST_DIFF_BASE_SHA", checkout.git("rev-parse", "HEAD").stdout.strip())
     checkout.commit({"core/Kconfig": KILLING})
-    checkout.git("clone", "--depth", depth, checkout.folder.as_uri(), tmp_path / "clone")
-    assert len(commands) >= 2
-    for command in commands:
-        script = f'kcslice() {{ "{sys.executable}" -m kcslice "$@"; }}\n{command}'
-        done = subprocess.run(["sh", "-c", script], cwd=tmp_path / "clone", capture_output=True, text=True)
-        deciding = command.startswith("kcslice") and "--fail-on never" not in command
-        assert done.returncode == deciding, done.stderr
-        assert not deciding or ("1 new error" in done.stdout and "OLD" not in done.stdout)
+    clone = checkout.clone(tmp_path / "clone", "--depth=1").folder
+    define = f'kcslice() {{ "{sys.executable}" -m kcslice "$@"; }}\n'
+    runs = [subprocess.run(["sh", "-c", define + line], cwd=clone, capture_output=True, text=True) for line in commands]
+    assert [done.returncode for done in runs] == [0, 0, 1]
+    assert "1 new error, 1 new warning since" in runs[-1].stdout
+    report = json.loads((clone / "kcslice.json").read_text())
+    assert [issue["location"]["path"] for issue in report] == ["core/Kconfig", "drivers/Kconfig"]
