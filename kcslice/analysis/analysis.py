@@ -18,6 +18,7 @@ from kcslice.reading.kconfig.model import Entry, Property, is_choice
 
 Site = list[Entry]
 """The entries that one place in a file gives: one for each time that the file is sourced."""
+TOO_LONG = "the proof runs through too many options to be listed"
 _MOST_CONES = 64
 
 
@@ -40,6 +41,12 @@ class Analysis:
     @cached_property
     def speller(self) -> Speller:
         return Speller(self.tree)
+
+    @cached_property
+    def switches(self) -> set[str]:
+        """What a maintainer writes to switch something off. Some projects let the user turn `DEPRECATED` on."""
+        retired = [] if self.possible(self.encoder.value("DEPRECATED").tri[0]) else ["DEPRECATED"]
+        return {"n", *self.tree.dialect.meant_dead, *retired}
 
     def graph_on(self, arch: int) -> Dependencies:
         """The graph of one architecture; with 0, of all."""
@@ -133,17 +140,16 @@ class Analysis:
     def proof(self, goal: Goal, arches: int = 0, subject: str = "") -> list[Fact]:
         return prove(self.encoder, self.prover, goal, arches or self.encoder.arches, subject) or []
 
-    def why_never(
-        self, details: Details, goal: Goal, arches: int, subject: str, start: Sequence[Property] = ()
-    ) -> Details:
+    def brief_proof(self, goal: Goal, arches: int) -> list[Fact] | None:
+        """None if it is too long to be read."""
+        return prove(self.encoder, self.prover, goal, arches, brief=True)
+
+    def why_never(self, details: Details, goal: Goal, arches: int, subject: str) -> Details:
         """The details of a finding on a line, with its proof, or else the word that it is too long to be read."""
-        facts = prove(self.encoder, self.prover, goal, arches, brief=True)
+        facts = self.brief_proof(goal, arches)
         if facts is None:
-            return replace(details, help="the proof runs through too many options to be listed")
-        dead = (f.name for f in facts if isinstance(f, Dead) and not self.possible(self.encoder.value(f.name).tri[0]))
-        if not details.cause and (cause := next(dead, "")):
-            details = replace(details, cause=self.root_cause(cause))
-        return replace(details, related=argue(self.tree, facts, arches, subject, start))
+            return replace(details, help=TOO_LONG)
+        return replace(details, related=argue(self.tree, facts, arches, subject))
 
     def death(self, name: str, arches: int) -> list[Fact]:
         """The proof that an option is never on."""
@@ -181,16 +187,16 @@ class Analysis:
 
     def is_meant(self, name: str, arches: int) -> bool:
         """Whether a dead option is switched off on purpose, by its own lines."""
-        tree = self.tree
+        tree, switches = self.tree, self.switches
         for fact in self.death(name, arches):
             if isinstance(fact, Property):
                 off = fact.condition if fact.kind == "prompt" else fact.value
                 if fact.kind == "default":
                     if (off, fact.condition, fact.entry.name) == ("n", "y", name) and name not in tree.selectors:
                         return True
-                elif {"n", *tree.dialect.meant_dead}.intersection(conjuncts(off)) or off == ("!", "y"):
+                elif switches.intersection(conjuncts(off)) or off == ("!", "y"):
                     return True
-        return name in tree.dialect.meant_dead
+        return name in switches
 
     # Findings
 
@@ -243,6 +249,7 @@ class Analysis:
             cause_rule=details.cause_rule,
             headline=details.headline,
             other_fixes=details.other_fixes,
+            wider_headlines=details.wider_headlines,
         )
 
 

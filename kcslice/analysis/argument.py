@@ -13,7 +13,7 @@ from kcslice.reading.kconfig.tree import Tree
 
 _MANY = 3
 _NAMED = 4
-_FORCES = ("select", "imply")
+_SHORT = 5
 
 
 def argue(
@@ -58,12 +58,12 @@ def _in_order(tree: Tree, facts: Sequence[Fact], subject: str, start: Sequence[P
                 seen.add(name)
                 own = sorted(by_name.get(name, ()), key=lambda fact: not isinstance(fact, Property))
                 outer = (fact for entry in tree.definitions.get(name, ()) for fact in around(entry))
-                stack += reversed(step([*own, *outer]))
+                selectors = [line.entry.name for line in tree.selectors.get(name, ())] if Defined(name) in own else []
+                stack += reversed([*step([*own, *outer]), *(other for other in selectors if other in by_name)])
 
     follow([subject, *step([line for line in start if line in facts]), *(n for line in start for n in line.names)])
     for fact in facts:
         if fact not in found:
-            # A selector may be cited only by its dependencies, and an option that it forces by nothing before it.
             follow(step([fact]))
     return list(found)
 
@@ -75,62 +75,82 @@ class _Gists:
         self.tree, self.arches, self.subject = tree, arches, subject
         self.found: dict[Fact, str] = {}
         self.lines = dict.fromkeys(fact for fact in facts if isinstance(fact, Property) and fact not in start)
+        self.about: dict[str, list[Fact]] = {}
         for fact in facts:
-            if isinstance(fact, Defined):
-                self._selectors(fact)
+            if not isinstance(fact, Entry) and fact not in start:
+                self.about.setdefault(about(fact) if isinstance(fact, Property) else fact.name, []).append(fact)
+        own = [line for entry in tree.definitions.get(subject, ()) for line in dependency_lines(tree, entry)[0]]
+        self.own = {line for line in (*own, *start) if line in self.lines or line in start}
+        """The lines that the argument starts from. They and the options on them are never summed up with others."""
+        self.first = {subject, *(name for line in self.own for name in line.names)}
+        for fact in facts:
+            if isinstance(fact, Defined) and fact not in self.found:
+                self._selectors(fact.name)
+        self._alike()
+        if len({self.found.get(fact, fact) for fact in facts if fact not in start}) > _SHORT:
+            # That an option has no other lines than those cited is what a reader takes for granted.
+            obvious = (fact for fact in facts if isinstance(fact, Defined) and len(self.about[fact.name]) > 1)
+            self.found.update({fact: "" for fact in obvious if fact not in self.found})
+
+    def _alike(self) -> None:
         alike: dict[tuple[str, str], list[Property]] = {}
         for line in self.lines:
-            if line not in self.found and line.entry.name and line.kind in ("default", "depends", *_FORCES):
+            if line not in self.found and line not in self.own and line.entry.name:
                 what = line.entry.name if line.kind == "default" else show(line.value)
                 alike.setdefault((line.kind, what), []).append(line)
         for (kind, what), lines in alike.items():
-            if len({(line.entry.path, line.line) for line in lines}) >= _MANY:
-                self.found.update(dict.fromkeys(lines, self._alike(kind, what, lines)))
+            names = list(dict.fromkeys(title(line.entry) for line in lines))
+            cases = list(dict.fromkeys(show(line.condition) for line in lines))
+            if kind == "default" and len(cases) >= _MANY:
+                who = "it" if what == self.subject else names[0]
+                tests = listing(("all else" if case == "y" else case for case in cases), _NAMED)
+                self.found.update(dict.fromkeys(lines, f"{who} has a default for each of {tests}"))
+            elif kind in ("depends", "select", "imply") and len(names) >= _MANY:
+                verb = "depend on" if kind == "depends" else kind if cases == ["y"] else f"can {kind}"
+                self.found.update(dict.fromkeys(lines, f"{listing(names, _NAMED)} {verb} {what}"))
 
-    def _alike(self, kind: str, what: str, lines: list[Property]) -> str:
-        if kind == "default":
-            who = "it" if what == self.subject else title(lines[0].entry)
-            cases = list(dict.fromkeys(show(line.condition) for line in lines if line.condition != "y"))
-            tests = listing((f"if {case}" for case in cases), _NAMED) if len(cases) == len(lines) else ""
-            return f"{len(lines)} defaults of {'its own' if who == 'it' else who} bear on this{tests and ': '}{tests}"
-        names = list(dict.fromkeys(title(line.entry) for line in lines))
-        verb = "depend on" if kind == "depends" else f"can {kind}" if any(n.condition != "y" for n in lines) else kind
-        if len(names) == 1:
-            verb = {"depend on": "depends on", "select": "selects", "imply": "implies"}.get(verb, verb)
-        return f"{listing(names, _NAMED)} {verb} {what}"
+    def _selects(self, name: str) -> list[Property]:
+        return [line for line in self.tree.selectors.get(name, ()) if line.arches & self.arches]
 
-    def _selectors(self, fact: Defined) -> None:
-        """Where the proof goes through all selectors of an option: what they have in common."""
-        tree, name = self.tree, fact.name
-        selects = [line for line in tree.selectors.get(name, ()) if line.arches & self.arches]
+    def _selectors(self, name: str) -> None:
+        """Where the proof takes the selectors of an option one by one: what they have in common."""
+        selects = self._selects(name)
+        needs = [[each for each in dependency_lines(self.tree, s.entry)[0] if each in self.lines] for s in selects]
+        cited = [line for line in selects if line in self.lines or line.entry.name in self.about]
+        names = list(dict.fromkeys(line.entry.name for line in cited))
         count = len({line.entry.name for line in selects})
         if count < _MANY:
             return
-        needs, brings = {}, {}
-        for line in selects:
-            needs[line] = [each for each in dependency_lines(tree, line.entry)[0] if each in self.lines]
-            brings[line] = [
-                each for each in line.entry.properties if each.kind == "select" and each in self.lines and each != line
-            ]
-            if line not in self.lines and not needs[line]:
-                return
+        brings = [
+            [each for each in line.entry.properties if each.kind == "select" and each in self.lines and each != line]
+            for line in selects
+        ]
         who = f"its {count} selectors" if name == self.subject else f"the {count} selectors of {name}"
-        parts = [[show(part, "&&") for each in needs[line] for part in conjuncts(each.value)] for line in selects]
-        targets = [[str(each.value) for each in brings[line] if each.condition == "y"] for line in selects]
         told: list[Fact] = [line for line in selects if line in self.lines]
-        if cover := _cover(parts):
+        if cover := _cover([[show(p, "&&") for line in lines for p in conjuncts(line.value)] for lines in needs]):
             gist = f"{who} {'all' if len(cover) == 1 else 'each'} depend on {listing(cover, word='or')}"
-            told += [each for line in selects for each in needs[line]]
-        elif cover := _cover(targets):
+            told += [line for lines in needs for line in lines]
+        elif cover := _cover([[str(line.value) for line in lines if line.condition == "y"] for lines in brings]):
             gist = f"{who} {'all' if len(cover) == 1 else 'each'} select {listing(cover, word='or')}"
-            told += [each for line in selects for each in brings[line]]
+            told += [line for lines in brings for line in lines]
+        elif len(names) >= _MANY:
+            some = "" if len(names) == count else f"{len(names)} of "
+            gist = f"{some}{who} are ruled out one by one: {listing(names, _NAMED)}"
+            told += self._behind(names)
         else:
-            gist = f"{who} are {listing(dict.fromkeys(line.entry.name for line in selects), _NAMED)}"
-        # A block may also stand around the subject, and then its line is needed for that.
-        own = {line for entry in tree.definitions.get(self.subject, ()) for line in dependency_lines(tree, entry)[0]}
-        for each in told:
-            if each not in own:
-                self.found.setdefault(each, gist)
+            return
+        self.found.update({fact: gist for fact in told if fact not in self.own and fact not in self.found})
+
+    def _behind(self, names: list[str]) -> Iterator[Fact]:
+        """The facts about these options, and about those that select them."""
+        seen = set(self.first)
+        stack = list(names)
+        while stack:
+            if (name := stack.pop()) not in seen and name in self.about:
+                seen.add(name)
+                yield from self.about[name]
+                if Defined(name) in self.about[name]:
+                    stack += [line.entry.name for line in self._selects(name)]
 
 
 def _cover(sets: list[list[str]]) -> list[str]:

@@ -26,6 +26,7 @@ class Details:
     file: str = ""
     cause_rule: str = ""
     headline: str = ""
+    wider_headlines: tuple[str, ...] = ()
     other_fixes: tuple[Fix, ...] = ()
 
 

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from kcslice.analysis.analysis import Analysis
+from kcslice.analysis.analysis import TOO_LONG, Analysis
+from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Details
 from kcslice.analysis.findings import Related
 from kcslice.analysis.wording import listing, related, undefined_names
-from kcslice.encoding.proofs import Goal
+from kcslice.encoding.proofs import Defined, Fact, Goal
 from kcslice.reading.kconfig.expressions import conjuncts, is_name, show, truth_atoms
 from kcslice.reading.kconfig.model import Property
 
@@ -19,7 +20,7 @@ def is_parked(analysis: Analysis, lines: list[Property]) -> bool:
 
     def is_switch(name: str) -> bool:
         if name not in tree.definitions:
-            return name == "n" or (name in tree.dialect.meant_dead and not tree.open)
+            return name == "n" or (not tree.open and name in analysis.switches)
         is_dead = tree.is_boolean(name) and not analysis.possible(encoder.value(name).tri[0])
         return is_dead and analysis.looks_intended(name, encoder.arches)
 
@@ -27,25 +28,36 @@ def is_parked(analysis: Analysis, lines: list[Property]) -> bool:
 
 
 def why_dead(analysis: Analysis, details: Details, goal: Goal, lines: list[Property]) -> Details:
-    """Adds the proof and the cause. Where another finding is the cause, to remove the line is only a guess."""
+    """Adds the proof and the cause.
+
+    To remove the line is safe only where dependencies alone rule it out. Otherwise it may be right, and wait for
+    something else to be mended.
+    """
     line, arches = lines[0], analysis.arches_of(lines)
     blamed = _blame(analysis, details, lines)
-    details = analysis.why_never(blamed, goal, arches, line.entry.name, lines)
-    reasons = (*blamed.related, *(reason for reason in details.related if reason not in blamed.related))
-    if not reasons and not details.help:
-        reasons = (_own_reason(analysis, line),)
-    fix = details.fix and replace(details.fix, safe=details.fix.safe and not details.cause and not blamed.related)
-    return replace(details, related=reasons, fix=fix)
+    facts = analysis.brief_proof(goal, arches)
+    reasons = (*blamed.related, *argue(analysis.tree, facts or [], arches, line.entry.name, lines))
+    is_plain = facts is not None and blamed is details and all(_is_plain(fact, line) for fact in facts)
+    fix = details.fix and replace(details.fix, safe=details.fix.safe and is_plain)
+    if facts is None:
+        return replace(blamed, help=TOO_LONG, fix=fix)
+    return replace(blamed, related=reasons or (_own_reason(analysis, line),), fix=fix)
+
+
+def _is_plain(fact: Fact, line: Property) -> bool:
+    return isinstance(fact, Defined) or (
+        isinstance(fact, Property) and (fact.kind == "depends" or fact.entry.name == line.entry.name)
+    )
 
 
 def _blame(analysis: Analysis, details: Details, lines: list[Property]) -> Details:
-    """Finds the name that makes the condition false by not being a bool or tristate here."""
+    """Finds the name that makes the condition false wherever it stands."""
     tree, encoder, line = analysis.tree, analysis.encoder, lines[0]
+    if any(analysis.possible(encoder.expression(each.condition)[0], encoder.present(each.arches)) for each in lines):
+        return details
     arches = analysis.arches_of(lines)
     names = [name for name in dict.fromkeys(truth_atoms(line.condition)) if is_name(name)]
     odd = [name for name in names if not tree.is_boolean(name, arches)]
-    if not odd or any(analysis.possible(encoder.expression(e.condition)[0], encoder.present(e.arches)) for e in lines):
-        return details
     if undefined := [name for name in undefined_names(tree, line) if name in odd]:
         text = f"{listing(undefined)} {'is' if len(undefined) == 1 else 'are'} defined nowhere"
         reason = related(tree, line, text, undefined[0])
@@ -58,7 +70,8 @@ def _blame(analysis: Analysis, details: Details, lines: list[Property]) -> Detai
     if absent := [name for name in odd if name in tree.definitions and not tree.defined_on(name) & arches]:
         text = f"{absent[0]} is not defined on {listing(tree.arch_names(arches), word='or')}"
         return replace(details, related=(related(tree, tree.definitions[absent[0]][0], text),))
-    return details
+    dead = (name for name in names if name not in odd and not analysis.possible(encoder.value(name).tri[0]))
+    return next((replace(details, cause=analysis.root_cause(name)) for name in dead), details)
 
 
 def _own_reason(analysis: Analysis, line: Property) -> Related:

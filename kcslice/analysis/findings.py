@@ -67,6 +67,8 @@ class Finding:
     """The rule whose finding about the `cause` this one only follows from. If empty, that is `dead-option`."""
     headline: str = ""
     """What it has in common with others. In text, the findings of a rule that share a headline stand under it."""
+    wider_headlines: tuple[str, ...] = ()
+    """Others that it can stand under, if more findings share them."""
     other_fixes: tuple[Fix, ...] = ()
     """What `check --fix` tries if the `fix` does harm. Nothing has been proved of them."""
     patch: str = ""

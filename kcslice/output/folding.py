@@ -1,5 +1,6 @@
 """One cause, one headline: which findings a report gives together."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from kcslice.analysis.findings import SEVERITIES, Finding
 
 DEAD = "dead-option"
-_UNDEFINED = "undefined-symbol"
+UNDEFINED = "undefined-symbol"
 
 
 class Shown(NamedTuple):
@@ -20,6 +21,7 @@ class Shown(NamedTuple):
 class Fold:
     members: list[Shown]
     """Those that share the headline, the gravest first."""
+    headline: str = ""
     followers: list[Finding] = field(default_factory=list)
     """Those that only follow from the members."""
 
@@ -36,11 +38,15 @@ def folded(shown: Sequence[tuple[Finding, str]]) -> list[Fold]:
         if _top(parents, index) in parents:  # Findings that blame each other.
             del parents[index]
     folds: dict[tuple[str, ...] | int, Fold] = {}
+    heads = [finding for index, finding in enumerate(findings) if index not in parents]
+    shares = Counter((f.rule, text) for f in heads for text in (f.headline, *f.wider_headlines))
     places: dict[int, Fold] = {}
     for index, (finding, witness) in enumerate(shown):
         if index not in parents:
-            key = (finding.rule, finding.headline, finding.patch) if finding.headline else index
-            places[index] = folds.setdefault(key, Fold([]))
+            _, text = max(
+                ((finding.rule, t) for t in (finding.headline, *finding.wider_headlines)), key=shares.__getitem__
+            )
+            places[index] = folds.setdefault((finding.rule, text, finding.patch) if text else index, Fold([], text))
             places[index].members.append(Shown(finding, witness))
     for index in sorted(parents):
         places[_top(parents, index)].followers.append(findings[index])
@@ -75,4 +81,4 @@ def _parents(findings: list[Finding]) -> Iterator[tuple[int, int]]:
         elif finding.rule == DEAD:
             # Its proof already says that the name is undefined, and it is the graver way to put it.
             for line in finding.related:
-                yield from ((other, index) for other in at.get((_UNDEFINED, line.path, line.line), ()))
+                yield from ((other, index) for other in at.get((UNDEFINED, line.path, line.line), ()))

@@ -21,6 +21,7 @@ def render(results: Results) -> str:
             "summary": {
                 **{severity: sum(finding.severity == severity for finding in findings) for severity in SEVERITIES},
                 "in_baseline": results.in_baseline,
+                **({"files": results.files} if results.files else {}),
             },
             "notes": list(results.notes),
             "unknown": results.unknown or None,

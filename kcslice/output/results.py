@@ -31,6 +31,8 @@ class Results:
     """How many patches were checked."""
     unchecked: str = ""
     """Why nothing was checked, if so."""
+    files: int = 0
+    """How many Kconfig files were read, for a check of the whole tree."""
 
     def shown(self) -> list[tuple[Finding, str]]:
         """The findings that the user asked for, each with its witness file if it has one."""

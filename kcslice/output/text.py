@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import TextIO
 
 from kcslice.analysis.findings import SEVERITIES, Finding, Related
-from kcslice.output.folding import DEAD, Fold, Shown, folded
+from kcslice.output.folding import DEAD, UNDEFINED, Fold, Shown, folded
 from kcslice.output.results import Results, path_from
 from kcslice.text import printable
 
@@ -58,7 +58,7 @@ def headline(fold: Fold) -> str:
     first = fold.members[0].finding
     if len(fold.members) == 1:
         return first.message
-    return f"{first.headline} ({tally(member.finding for member in fold.members)})"
+    return f"{fold.headline} ({tally(member.finding for member in fold.members)})"
 
 
 def explanation(
@@ -81,8 +81,12 @@ def _body(fold: Fold, checked: Sequence[str], name: Callable[[str], str], verbos
     proof = _cut(proof, room - least - bool(others and room - least > 3))
     room -= len(proof)
     dead = [finding for finding in fold.followers if finding.rule == DEAD]
-    rest = [finding for finding in fold.followers if finding.rule != DEAD]
+    # A dead option's proof has said that these names are undefined.
+    told = [finding for finding in fold.followers if finding.rule == UNDEFINED and not finding.cause]
+    rest = [finding for finding in fold.followers if finding.rule != DEAD and finding not in told]
     through = [f"dead through it ({tally(dead)}): {_names(f.symbol for f in dead)}"] if dead else []
+    if told and room - len(through) > bool(others) + bool(rest):
+        through.append(f"also counted as {UNDEFINED} ({tally(told)}): {_names(f.symbol for f in told)}")
     members = _members([first, *others], name, min(room - len(through) - bool(rest), _MOST_LISTED)) if others else []
     followers = _followers(rest, name, min(room - len(through) - len(members), _MOST_LISTED))
     return [*proof, *members, *closing, *through, *followers]
@@ -176,6 +180,8 @@ def summary(results: Results) -> str:
         text += f" in {results.patches} patch{'es' * (results.patches > 1)}"
     elif results.since:
         text += f" since {results.since}"
+    elif results.files:
+        text += f" in {plural(results.files, 'file')}"
     if results.unknown:
         text += " so far"
     elif len(results.arches) > 1:

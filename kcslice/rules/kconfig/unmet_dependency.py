@@ -7,6 +7,7 @@ from functools import partial
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.cure import cure
+from kcslice.analysis.edits import conjunction
 from kcslice.analysis.findings import Severity
 from kcslice.analysis.wording import describe, title
 from kcslice.encoding.dependencies import dependency_lines
@@ -15,7 +16,7 @@ from kcslice.encoding.prompts import promote
 from kcslice.encoding.values import Tri
 from kcslice.encoding.witnesses import Witness
 from kcslice.logic.circuit import FALSE
-from kcslice.reading.kconfig.expressions import Expression, conjuncts, show
+from kcslice.reading.kconfig.expressions import Expression, conjuncts
 from kcslice.reading.kconfig.model import Property
 from kcslice.rules.rule import KconfigRule, Tasks
 
@@ -74,31 +75,68 @@ def _trigger(analysis: Analysis, goal: int, arches: int) -> tuple[Severity, Witn
     return ("error", best) if best else ("warning", witnesses.find([goal], first, witnesses.unaided()))
 
 
-def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> Details:
-    tree, encoder, target = analysis.tree, analysis.encoder, str(lines[0].value)
-    severity, witness = _trigger(analysis, goal, arches)
-    broken: list[tuple[Property, Expression]] = []
-    entries = tree.definitions[target]
-    if encoder.semantics.kconfiglib:
-        # Hundreds of boards may add a default to an option. Only its real definitions tell what it needs.
-        entries = [entry for entry in entries if entry.type and encoder.dependency(entry)[0] != FALSE] or entries
+def _broken(analysis: Analysis, target: str, force: Tri, goal: int, arches: int) -> list[tuple[Property, Expression]]:
+    """The parts of the target's dependencies that can fail, with their lines.
+
+    Hundreds of boards may add a default to an option. On each architecture, one real definition tells what it needs.
+    """
+    tree, encoder = analysis.tree, analysis.encoder
+    entries = [e for e in tree.definitions[target] if e.arches & arches and any(dependency_lines(tree, e))]
+    if len(entries) > 1:
+        entries = [entry for entry in entries if encoder.dependency(entry)[0] != FALSE] or entries
+        entries.sort(key=lambda entry: (entry.prompt is None, not entry.type))
+        real = [entry for entry in entries if entry.type]
+        if len(real) > 1:
+            fitting = [entry for entry in real if analysis.possible(force[0], encoder.dependency(entry)[0])]
+            entries.sort(key=lambda entry: entry not in fitting)
+    broken = []
     for entry in entries:
-        for line in dependency_lines(tree, entry)[0] if entry.arches & arches else ():
+        own, arches = entry.arches & arches, arches & ~entry.arches
+        for line in dependency_lines(tree, entry)[0] if own else ():
             for part in conjuncts(line.value):
                 ways = map(analysis.witnesses.closed, excess(analysis, target, force, encoder.expression(part)))
-                if any(analysis.possible(goal, way, encoder.present(line.arches & arches)) for way in ways):
+                if any(analysis.possible(goal, way, encoder.present(line.arches & own)) for way in ways):
                     broken.append((line, part))
+    return broken
+
+
+def _forced_first(analysis: Analysis, line: Property, missing: list[Expression], goal: int) -> str:
+    """An option that the selector relies on for what is missing, if the fault takes that one being selected past it."""
+    tree, encoder = analysis.tree, analysis.encoder
+    relied = (part for own in dependency_lines(tree, line.entry)[0] for part in conjuncts(own.value))
+    for name in (*relied, *conjuncts(line.condition)):
+        if isinstance(name, str) and name in tree.selectors and name != line.value and tree.is_boolean(name):
+            needs = (own for entry in tree.definitions[name] for own in dependency_lines(tree, entry)[0])
+            if any(part in missing for own in needs for part in conjuncts(own.value)):
+                unmet = excess(analysis, name, encoder.value(name).tri, direct_dependency(encoder, name))
+                if not analysis.possible(goal, -analysis.circuit.any(unmet)):
+                    return name
+    return ""
+
+
+def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> Details:
+    line, target = lines[0], str(lines[0].value)
+    severity, witness = _trigger(analysis, goal, arches)
+    broken = _broken(analysis, target, force, goal, arches)
     missing = list(dict.fromkeys(part for _, part in broken))
-    needs = f" on {show(('&&', *missing) if len(missing) > 1 else missing[0])}" if missing else ""
-    advice, fix = cure(analysis, lines, missing, partial(excess, analysis, target))
+    needs = f" on {conjunction(missing)}" if missing else ""
+    fix, others = cure(analysis, lines, missing, partial(excess, analysis))
+    first = _forced_first(analysis, line, missing, goal)
     return Details(
         severity=severity,
         at=target,
-        message=f"{title(lines[0].entry)} can select {target} past its dependency{needs}",
-        related=describe(tree, [line for line, _ in broken], arches),
+        message=f"{title(line.entry)} can select {target} past its dependency{needs}",
+        headline=f"{target} can be selected past its dependency{needs}",
+        wider_headlines=tuple(
+            f"{target} can be selected past its dependency on {conjunction([part])}" for part in missing if missing[1:]
+        ),
+        related=describe(analysis.tree, [own for own, _ in broken], arches),
         witness=witness,
-        help=advice,
+        help=fix.title[0].lower() + fix.title[1:] if fix else "",
         fix=fix,
+        other_fixes=others,
+        cause=first or target,
+        cause_rule=RULE.name if first else "",
     )
 
 
@@ -114,8 +152,8 @@ A `select` that can raise an option above its dependencies, so that `conf` warns
 finding for each such line. It is an error if a current toolchain on which every probe succeeds shows it, and a
 warning if it takes a failing probe, an old version, or one compiler rather than another.
 
-A `depends on` line is suggested only after checking that it ends the fault, leaves the selector alive and makes no
-loop.
+A [fix](reports.md#fixes) is suggested only after checking that it ends the fault, leaves the `select` a use and makes
+no loop.
 
 ```kconfig wrong
 config I2C
