@@ -15,7 +15,7 @@ from kcslice.text import printable
 _STYLES = {"error": "1;31", "warning": "1;33", "hint": "1;36", "bold": "1", "faint": "2"}
 MOST_LINES = 10
 """Of a finding, with all that is folded under it."""
-_MOST_LISTED = 4
+_MOST_LISTED = 3
 _NAMES_WIDTH = 120
 _MANY = 20
 _HOW_TO_START = (
@@ -69,27 +69,27 @@ def explanation(
 
 
 def _body(fold: Fold, checked: Sequence[str], name: Callable[[str], str], verbose: bool) -> list[str]:
-    first, witness = fold.members[0]
-    others = [member.finding for member in fold.members[1:]]
+    """The proof, the first finding with what to do, the others under its headline, and what follows from them."""
+    (first, witness), *others = fold.members
     closing = _closing(first, checked, witness, verbose)
     if verbose:
         return [*(f"{name(line.path)}:{line.line}: {line.message}" for line in first.related), *closing]
-    shared = set(first.related).intersection(*(other.related for other in others))
-    proof = list(_gists([line for line in first.related if line in shared] or first.related, name))
-    least = bool(others) + len({finding.rule == DEAD for finding in fold.followers})
-    room = MOST_LINES - 1 - len(closing)
-    proof = _cut(proof, room - least - bool(others and room - least > 3))
-    room -= len(proof)
+    if others and first.message != fold.headline:
+        closing.insert(0, f"{name(first.path)}:{first.line}: {first.message}")
     dead = [finding for finding in fold.followers if finding.rule == DEAD]
     # A dead option's proof has said that these names are undefined.
     told = [finding for finding in fold.followers if finding.rule == UNDEFINED and not finding.cause]
     rest = [finding for finding in fold.followers if finding.rule != DEAD and finding not in told]
     through = [f"dead through it ({tally(dead)}): {_names(f.symbol for f in dead)}"] if dead else []
-    if told and room - len(through) > bool(others) + bool(rest):
-        through.append(f"also counted as {UNDEFINED} ({tally(told)}): {_names(f.symbol for f in told)}")
-    members = _members([first, *others], name, min(room - len(through) - bool(rest), _MOST_LISTED)) if others else []
-    followers = _followers(rest, name, min(room - len(through) - len(members), _MOST_LISTED))
-    return [*proof, *members, *closing, *through, *followers]
+    through += [f"also counted as {UNDEFINED} ({tally(told)}): {_names(f.symbol for f in told)}"] if told else []
+    shared = set(first.related).intersection(*(other.finding.related for other in others))
+    proof = list(_gists([line for line in first.related if line in shared] or first.related, name))
+    room = MOST_LINES - 1 - len(closing) - len(through)
+    proof = _cut(proof, max(room - bool(others) - bool(rest), 0))
+    room -= len(proof)
+    members = _members(fold, name, max(min(room - bool(rest), _MOST_LISTED), 1)) if others else []
+    followers = _followers(rest, name, max(min(room - len(members), _MOST_LISTED), 1))
+    return [*proof, *closing, *members, *through, *followers][: MOST_LINES - 1]
 
 
 def _closing(finding: Finding, checked: Sequence[str], witness: str, verbose: bool) -> list[str]:
@@ -129,17 +129,22 @@ def _cut(proof: list[str], room: int) -> list[str]:
     return [*start, f"... {plural(len(proof) - len(start) - len(end), 'more step')}, which -v shows", *end]
 
 
-def _members(findings: list[Finding], name: Callable[[str], str], room: int) -> list[str]:
-    """The first one's place is that of the headline, and the closing lines are about it."""
-    if findings[0].message == findings[0].headline:
-        return [f"also at {_names(f'{name(other.path)}:{other.line}' for other in findings[1:])}"]
-    listed = findings if len(findings) <= room else findings[: room - 1]
-    lines = [f"{name(finding.path)}:{finding.line}: {finding.message}" for finding in listed]
-    if rest := findings[len(listed) :]:
+def _members(fold: Fold, name: Callable[[str], str], room: int) -> list[str]:
+    """All but the first."""
+    first, *others = (member.finding for member in fold.members)
+    if first.message == fold.headline:
+        return [f"also at {_names(f'{name(other.path)}:{other.line}' for other in others)}"]
+    each = [
+        [f"{name(finding.path)}:{finding.line}: {finding.message}", *[f"witness: {witness}"] * bool(witness)]
+        for finding, witness in fold.members[1:]
+    ]
+    lengths = list(accumulate(map(len, each)))
+    listed = len(each) if lengths[-1] <= room else sum(length < room for length in lengths)
+    lines = [line for block in each[:listed] for line in block]
+    if rest := others[listed:]:
         # The findings of a group differ in their symbols, or else in their subjects, such as the selectors.
-        alike = len({finding.symbol for finding in findings}) == 1
-        names = _names(finding.subject if alike else finding.symbol for finding in rest)
-        lines.append(f"and {len(rest)} more, which -v shows: {names}" if listed else f"they are {names}")
+        alike = all(other.symbol == first.symbol for other in others)
+        lines.append(f"and {len(rest)} more, which -v shows: {_names(f.subject if alike else f.symbol for f in rest)}")
     return lines
 
 

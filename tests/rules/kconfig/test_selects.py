@@ -58,7 +58,7 @@ config BUILT_IN
     assert found["CORE"].settings == {"MODULES": "y", "BUS": "m", "BUILT_IN": "y"}
 
 
-def test_no_cure_is_offered_that_would_make_a_loop(make_tree):
+def test_no_dependency_is_offered_that_would_make_a_loop(make_tree):
     found = check_marks(
         make_tree("""
         config CORE
@@ -74,7 +74,7 @@ def test_no_cure_is_offered_that_would_make_a_loop(make_tree):
         """),
         "unmet-dependency",
     )
-    assert (found["CORE"].fix, found["CORE"].help) == (None, "")
+    assert found["CORE"].help == "write `select CORE if BUS` in CARD"
 
 
 def test_a_failing_probe_or_a_certain_compiler_makes_it_a_warning(make_tree):
