@@ -2,18 +2,23 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from kcslice.analysis.findings import SEVERITIES, Finding, Severity
 from kcslice.errors import KcsliceError
-from kcslice.files import is_within
 from kcslice.project.settings import refuse_conflict
 from kcslice.text import read_text
 
 FORMAT = "kcslice-baseline"
 FORMAT_VERSION = 1
+_FIRST_RULES = (
+    *("syntax-error", "dependency-loop", "unmet-dependency", "dead-option", "undefined-symbol", "dead-default"),
+    *("dead-range", "dead-select", "select-choice-member", "bad-range", "type-mismatch", "stuck-option"),
+    "redundant-dependency",
+)
+"""Those that existed when a baseline was written that does not list its rules."""
 _KEY = ("rule", "symbol", "path", "subject")
 
 
@@ -30,6 +35,15 @@ class Known:
         """Whether the finding is no graver and has not spread."""
         spread = self.arches and not set(self.arches).issuperset(finding.arches)
         return not spread and SEVERITIES.index(finding.severity) >= SEVERITIES.index(self.severity)
+
+
+class Baseline(NamedTuple):
+    known: list[Known]
+    rules: Collection[str] | None = None
+    """Those that existed when it was written; None for all."""
+
+    def predates(self, finding: Finding) -> bool:
+        return self.rules is not None and finding.rule not in self.rules
 
 
 _Item = TypeVar("_Item", Finding, Known)
@@ -66,47 +80,45 @@ def new_among(findings: Sequence[_Item], old: Iterable[Known]) -> list[_Item]:
     return [findings[index] for index in sorted(new)]
 
 
-def read(path: str) -> list[Known]:
+def read(path: str) -> Baseline:
     return _parse(read_text(path), path)
 
 
-def read_to_replace(path: str) -> list[Known]:
+def read_to_replace(path: str) -> Baseline:
     """What a file holds that is about to be replaced. It must be absent, empty or a baseline."""
     if not os.path.isdir(os.path.dirname(os.path.realpath(path))):
         raise KcsliceError(f"{path}: its folder does not exist")
     text = read_text(path) if os.path.exists(path) else ""
     try:
-        return _parse(text, path) if text.strip() else []
+        return _parse(text, path) if text.strip() else Baseline([])
     except KcsliceError as error:
         raise KcsliceError(f"{error}; it is left as it is") from None
 
 
-def unchecked(
-    old: Iterable[Known], paths: Sequence[str], rules: Collection[str], arches: Collection[str]
-) -> list[Known]:
-    """Those that a check of only these paths, rules and architectures cannot speak for. No architectures mean all."""
+def unchecked(old: Iterable[Known], was_checked: Callable[[str, str], bool], arches: Collection[str]) -> list[Known]:
+    """Those that a check of only some rules, files and architectures cannot speak for. No architectures mean all."""
     return [
         item
         for item in old
-        if item.key[0] not in rules
-        or not is_within(item.key[2], paths)
+        if not was_checked(item.key[0], item.key[2])
         or (arches and not (item.arches and set(arches).issuperset(item.arches)))
     ]
 
 
-def text_of(items: Iterable[Known]) -> str:
+def text_of(baseline: Baseline) -> str:
     """Sorted, with one finding a line, so that changes to it merge and read well."""
     lines = [
         json.dumps(
             {**dict(zip(_KEY, item.key, strict=True)), "severity": item.severity, "arches": item.arches or "all"}
         )
-        for item in sorted(items)
+        for item in sorted(baseline.known)
     ]
+    rules = json.dumps(sorted(baseline.rules or ()))
     body = ",".join(f"\n  {line}" for line in lines)
-    return f'{{"format": "{FORMAT}", "version": {FORMAT_VERSION}, "findings": [{body}\n]}}\n'
+    return f'{{"format": "{FORMAT}", "version": {FORMAT_VERSION}, "rules": {rules}, "findings": [{body}\n]}}\n'
 
 
-def _parse(text: str, path: str) -> list[Known]:
+def _parse(text: str, path: str) -> Baseline:
     refuse_conflict(text, path)
     try:
         document = json.loads(text)
@@ -118,7 +130,11 @@ def _parse(text: str, path: str) -> list[Known]:
         raise KcsliceError(f"{path}: version {version!r} is not known; this kcslice reads version {FORMAT_VERSION}")
     if not isinstance(document.get("findings"), list):
         raise KcsliceError(f"{path}: 'findings' must be a list")
-    return [_item(record, f"{path}: finding {number}") for number, record in enumerate(document["findings"], 1)]
+    rules = document.get("rules", list(_FIRST_RULES))
+    if not isinstance(rules, list) or not all(isinstance(rule, str) for rule in rules):
+        raise KcsliceError(f"{path}: 'rules' must be a list of texts")
+    records = enumerate(document["findings"], 1)
+    return Baseline([_item(record, f"{path}: finding {number}") for number, record in records], rules)
 
 
 def _item(record: object, place: str) -> Known:

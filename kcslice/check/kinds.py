@@ -7,7 +7,9 @@ from typing import Protocol
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.findings import Report, in_order
+from kcslice.analysis.notes import notes
 from kcslice.check.runner import OnRule
+from kcslice.check.unread import is_read, refuse_unread, unread_notes
 from kcslice.files import Files
 from kcslice.logic.budget import Meter
 from kcslice.project.discovery import Layout
@@ -59,8 +61,12 @@ def check_paths(request: Request, paths: Sequence[str], kconfig: Callable[[list[
             others = [path for path in others if path not in own]
             work.append((judge, own, folders if kind in included else []))
     taken = {path for _, own, _ in work for path in own}
-    rest = [path for path in paths if path not in taken]
-    reports = [kconfig(rest)] if rest else []
+    rest = [path for path in paths if path not in taken and is_read(request.tree, path)]
+    for path in paths:
+        if path not in taken and path not in rest and not (path in folders and included):
+            raise refuse_unread(request.tree, files, request.layout.top, path)
+    reports = [kconfig(rest)] if rest else [Report(notes=notes(request.tree))]
+    reports[0].notes += unread_notes(request.tree, files, folders)
     reports += [judge.check(request, own, under) for judge, own, under in work if own or under]
     return Report(
         in_order(finding for report in reports for finding in report.findings),

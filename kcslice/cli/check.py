@@ -3,16 +3,18 @@
 import argparse
 import os
 import sys
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from kcslice.cli.options import add_tree_arguments, budget_of, comma_list, open_workspace
 from kcslice.cli.status import Status
 from kcslice.errors import KcsliceError
+from kcslice.files import is_within
 
 if TYPE_CHECKING:
     from kcslice.analysis.findings import Report
-    from kcslice.check.baseline import Known
+    from kcslice.check.baseline import Baseline
     from kcslice.output.results import Results
     from kcslice.workspace import Workspace
 
@@ -43,18 +45,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     new = parser.add_argument_group("only new findings")
     new.add_argument("--since", metavar="REV", help="those that came after HEAD forked from this git revision")
     new.add_argument("--staged", action="store_true", help="those that committing the index would bring")
+    new.add_argument(
+        "--patch", action="append", default=[], metavar="FILE", help="those that this diff or mbox would bring"
+    )
     new.add_argument("--baseline", metavar="FILE", help="those that this file does not list")
     new.add_argument("--write-baseline", metavar="FILE", help="accept all present findings, by listing them here")
-    add_tree_arguments(parser, FORMATS)
+    add_tree_arguments(parser, FORMATS, forks=True)
 
 
 def run(arguments: argparse.Namespace) -> Status:
     for flag in ("since", "baseline", "write_baseline", "witness_dir"):
         if getattr(arguments, flag) == "":
             raise KcsliceError(f"--{flag.replace('_', '-')} is empty; is a variable not set?")
-    if arguments.write_baseline and (arguments.since or arguments.staged or arguments.baseline):
-        raise KcsliceError("--write-baseline lists all findings, so it cannot go with --since, --staged or --baseline")
-    known: list[Known] = []
+    of_change = arguments.since or arguments.staged or arguments.patch
+    if arguments.write_baseline and (of_change or arguments.baseline):
+        raise KcsliceError(
+            "--write-baseline lists all findings, so it cannot go with --since, --staged, --patch or --baseline"
+        )
+    known = None
     if arguments.baseline or arguments.write_baseline:
         from kcslice.check import baseline
 
@@ -65,12 +73,17 @@ def run(arguments: argparse.Namespace) -> Status:
         )
     if arguments.witness_dir:
         _make_folder(arguments.witness_dir)
-    results = _changes(arguments, known) if arguments.since or arguments.staged else _everything(arguments, known)
+    try:
+        results = _changes(arguments, known) if of_change else _everything(arguments, known)
+    except KcsliceError as error:
+        from kcslice.cli.check_changes import without_tree
+
+        results = without_tree(arguments, error)
     _print(results, arguments.format)
     return _status(results, arguments.fail_on)
 
 
-def _everything(arguments: argparse.Namespace, known: list["Known"]) -> "Results":
+def _everything(arguments: argparse.Namespace, known: "Baseline | None") -> "Results":
     from kcslice.output.progress import ProgressLine
 
     workspace, paths = open_workspace(arguments, arguments.paths)
@@ -85,19 +98,19 @@ def _everything(arguments: argparse.Namespace, known: list["Known"]) -> "Results
             jobs=arguments.jobs,
             config=arguments.config and os.path.abspath(arguments.config),
         )
-    if arguments.write_baseline:
+    if arguments.write_baseline and known:
         known = _write_baseline(arguments.write_baseline, workspace, paths, report, known)
     return _results(arguments, workspace, report, known)
 
 
-def _changes(arguments: argparse.Namespace, known: list["Known"]) -> "Results":
+def _changes(arguments: argparse.Namespace, known: "Baseline | None") -> "Results":
     from kcslice.cli.check_changes import check_changes
     from kcslice.output.results import Results
 
     found = check_changes(arguments, partial(_needs_hints, arguments))
     if found.workspace is None:
-        return Results(found.root, notes=found.report.notes, since=found.since)
-    return _results(arguments, found.workspace, found.report, known, found.since)
+        return Results(found.root, notes=found.report.notes, since=found.since, patches=found.patches)
+    return replace(_results(arguments, found.workspace, found.report, known, found.since), patches=found.patches)
 
 
 def _needs_hints(arguments: argparse.Namespace) -> bool:
@@ -113,41 +126,61 @@ def _shows_hints(arguments: argparse.Namespace) -> bool:
 
 
 def _write_baseline(
-    path: str, workspace: "Workspace", paths: list[str], report: "Report", old: list["Known"]
-) -> list["Known"]:
+    path: str, workspace: "Workspace", paths: list[str], report: "Report", old: "Baseline"
+) -> "Baseline | None":
     from kcslice.check import baseline
     from kcslice.output.files import write_whole
     from kcslice.output.progress import note
+    from kcslice.rules import catalogue
 
     if report.unknown:
         note(f"{path} is not written, since the check did not finish")
-        return []
-    arches = workspace.tree.arch_names(workspace.focus)
-    known = baseline.unchecked(old, paths, workspace.settings.rules, () if arches == workspace.arches else arches)
+        return None
+    settings, tree = workspace.settings, workspace.tree
+
+    def was_checked(rule: str, file: str) -> bool:
+        kinds = {other.kind for other in catalogue.named(rule)} - {"kconfig"}
+        is_included = file in tree.texts or file in paths or kinds.issubset(settings.include)
+        return rule in settings.rules and is_within(file, paths) and (is_included or not workspace.files.exists(file))
+
+    arches = tree.arch_names(workspace.focus)
+    known = baseline.unchecked(old.known, was_checked, () if arches == workspace.arches else arches)
     fresh = baseline.new_among(report.findings, known)
     known += [baseline.known(finding.key, finding.severity, finding.arches, workspace.arches) for finding in fresh]
-    write_whole(path, baseline.text_of(known))
-    return known
+    rules = catalogue.names() if old.rules is None else {*old.rules, *(settings.rules if "." in paths else ())}
+    write_whole(path, baseline.text_of(baseline.Baseline(known, rules)))
+    return baseline.Baseline(known)
 
 
 def _results(
-    arguments: argparse.Namespace, workspace: "Workspace", report: "Report", known: list["Known"], since: str = ""
+    arguments: argparse.Namespace, workspace: "Workspace", report: "Report", known: "Baseline | None", since: str = ""
 ) -> "Results":
+    from kcslice.analysis.wording import listing
     from kcslice.check.baseline import new_among
     from kcslice.output import witnesses
     from kcslice.output.results import Results
+    from kcslice.output.text import plural
 
     hints = _shows_hints(arguments)
     wanted = [
         finding for finding in report.findings if hints or arguments.format == "json" or finding.severity != "hint"
     ]
-    findings, tree = new_among(wanted, known), workspace.tree
+    notes = list(report.notes)
+    if known and (newer := [finding for finding in wanted if known.predates(finding)]):
+        wanted = [finding for finding in wanted if not known.predates(finding)]
+        notes.append(
+            f"{arguments.baseline} is older than {listing(sorted({finding.rule for finding in newer}))}, which leaves "
+            f"{plural(len(newer), 'finding')} out; write it again with --write-baseline"
+        )
+    findings, tree = new_among(wanted, known.known if known else ()), workspace.tree
     return Results(
         workspace.root,
         findings,
         arches=tree.arch_names(workspace.focus),
         hints=hints,
-        notes=report.notes,
+        notes=notes,
+        verbose=arguments.verbose,
+        files=0 if since or arguments.paths else sum(map(tree.is_own, tree.texts)),
         unknown=report.unknown,
         since=since,
         in_baseline=len(wanted) - len(findings),

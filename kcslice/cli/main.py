@@ -94,6 +94,7 @@ def main(words: Sequence[str] | None = None) -> int:
         arguments = _parse(list(sys.argv[1:] if words is None else words))
         if arguments.command not in ("lsp", "watch"):
             gc.disable()  # A command builds large structures and leaves little garbage.
+        _prepare_to_say(arguments)
         status = arguments.run(arguments)
         sys.stdout.flush()
         return int(status)
@@ -112,6 +113,17 @@ def main(words: Sequence[str] | None = None) -> int:
         if collecting:
             gc.freeze()  # Or the collector would walk all of them once more.
             gc.enable()
+
+
+def _prepare_to_say(arguments: argparse.Namespace) -> None:
+    if getattr(arguments, "verbose", False):
+        from kcslice.output.progress import show_log
+
+        show_log()
+    if getattr(arguments, "jobs", None) and not arguments.forks:
+        from kcslice.output.progress import note
+
+        note(f"--jobs has no effect on {arguments.command}")
 
 
 def _drop_output() -> None:

@@ -32,19 +32,24 @@ def _jobs(text: str) -> int:
     return int(text)
 
 
-def add_tree_arguments(parser: argparse.ArgumentParser, formats: Sequence[str] = ("text", "json")) -> None:
+def add_tree_arguments(
+    parser: argparse.ArgumentParser, formats: Sequence[str] = ("text", "json"), forks: bool = False
+) -> None:
     parser.add_argument("--format", choices=formats, default="text", help="of the result (default: text)")
     parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="then answer 'unknown', with status 3")
-    parser.add_argument("-j", "--jobs", type=_jobs, metavar="N", help="processes to use at most (default: all cores)")
+    jobs = "processes to use at most (default: all cores)" if forks else argparse.SUPPRESS
+    parser.add_argument("-j", "--jobs", type=_jobs, metavar="N", help=jobs)
+    parser.set_defaults(forks=forks)
     parser.add_argument("-v", "--verbose", action="store_true", help="say more, such as how the tree was found")
     tree = parser.add_argument_group("the tree (found without these; also in .kcslice.toml)")
     tree.add_argument("--root", default="", metavar="DIR", help="the folder that `source` paths start from")
     tree.add_argument("--kconfig", default="", metavar="FILE", help="the top file")
     tree.add_argument("--dialect", default="", metavar="NAME", help="the project whose syntax and rules to follow")
+    tree.add_argument("--prefix", metavar="TEXT", help="what stands before an option in a .config; may be empty")
     tree.add_argument("--arch", type=comma_list, action="extend", default=[], metavar="A,B", help="architectures")
     tree.add_argument("-D", dest="defines", action="append", default=[], metavar="NAME=VALUE", help="set a variable")
     tree.add_argument("--build-dir", default="", metavar="DIR", help="use the files that this build generated")
-    tree.add_argument("--base", default="", metavar="DIR", help="the tree that this application or component builds on")
+    tree.add_argument("--base", default="", metavar="DIR", help="the tree that this module or application builds on")
     tree.add_argument(
         "--run-probes", action="store_true", help="run the tree's $(shell,...) commands; only if you trust it"
     )
@@ -74,6 +79,7 @@ def settings_of(arguments: argparse.Namespace) -> "Settings":
         select=tuple(getattr(arguments, "select", ())),
         ignore=tuple(getattr(arguments, "ignore", ())),
         include=tuple(getattr(arguments, "include", ())),
+        prefix=arguments.prefix,
         run_probes=arguments.run_probes,
     )
 
@@ -85,9 +91,15 @@ def start_of(paths: Sequence[str]) -> str:
 
 def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> tuple["Workspace", list[str]]:
     """The workspace of the first path, and all paths as it names them. They count from here, or else from the root."""
+    from kcslice.git.checkouts import may_be_sparse
     from kcslice.workspace import Workspace
 
     workspace = Workspace(start_of(paths), settings_of(arguments))
+    if may_be_sparse(workspace.root):
+        from kcslice.git.revisions import sparse_view
+
+        workspace = Workspace(start_of(paths), settings_of(arguments), view=sparse_view(workspace.root))
+    arguments.workspace = workspace
     names = []
     for path in paths:
         name = workspace.relative(os.path.abspath(path))

@@ -64,6 +64,10 @@ def show(
     from kcslice.output.json import dump
     from kcslice.text import printable
 
+    if workspace := getattr(arguments, "workspace", None):
+        from kcslice.analysis.notes import notes as notes_of
+
+        notes = dict.fromkeys([*notes_of(workspace.tree), *notes])
     if arguments.format == "json":
         sys.stdout.write(dump({"version": FORMAT_VERSION, "unknown": None, **document, "notes": list(notes)}))
     else:

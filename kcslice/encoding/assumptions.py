@@ -133,6 +133,7 @@ def is_written(encoder: Encoder, name: str) -> int:
         return circuit.input(Input(Who.DOUBT, name, "written"))
     ways = [visibility(encoder, name, "bool")[0]]
     ways += [encoder.applies(line)[0] for line in tree.lines_of(name, "default", encoder.arches)]
+    ways += [encoder.force(line)[0] for line in tree.selectors.get(name, ()) if line.kind.startswith("set")]
     if tree.open:
         ways.append(circuit.input(Input(Who.EXTERNAL, name)))
     return circuit.any(ways)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+from kcslice.encoding.folding import folded_names, is_plainly_n
 from kcslice.reading.kconfig.expressions import MODULE, truth_atoms
-from kcslice.reading.kconfig.model import Entry, Property, is_choice
+from kcslice.reading.kconfig.model import REVERSE, Entry, Property, is_choice
 from kcslice.reading.kconfig.tree import Tree
 
 
@@ -34,9 +35,7 @@ def deciding(tree: Tree, name: str) -> list[Entry]:
     return [
         entry
         for entry in entries
-        if entry in free
-        or entry.arches & ~covered
-        or any(line.kind not in ("select", "imply") for line in entry.properties)
+        if entry in free or entry.arches & ~covered or any(line.kind not in REVERSE for line in entry.properties)
     ]
 
 
@@ -71,6 +70,26 @@ def reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | 
         for entry in tree.definitions[member]:
             if entry.arches & arches and entry.prompt is not None:
                 yield from (read for read in _entry_reads(tree, entry, arches, ("prompt",)) if read[0] != name)
+
+
+def folded_reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | Entry]]:
+    """As `reads`, without the names that the C tool simplifies away before it looks for loops."""
+    if tree.dialect.semantics.kconfiglib:
+        yield from reads(tree, name, arches)
+        return
+    entries = [entry for entry in tree.definitions.get(name, ()) if entry.arches & arches]
+    # A dependency that is n swallows all conditions of its entry.
+    is_off = bool(entries) and all(_is_switched_off(tree, entry, arches) for entry in entries)
+    for read, line in reads(tree, name, arches):
+        if isinstance(line, Property) and not (line.kind in REVERSE and read == line.entry.name):
+            is_swallowed = _is_switched_off(tree, line.entry, arches) if line.kind in REVERSE else is_off
+            if read not in folded_names(tree, line, is_swallowed):
+                continue
+        yield read, line
+
+
+def _is_switched_off(tree: Tree, entry: Entry, arches: int) -> bool:
+    return any(line.arches & arches and is_plainly_n(tree, line.value) for line in dependency_lines(tree, entry)[0])
 
 
 def _entry_reads(tree: Tree, entry: Entry, arches: int, kinds: Iterable[str]) -> Iterator[tuple[str, Property | Entry]]:
@@ -169,7 +188,7 @@ def changed_names(before: Tree, after: Tree) -> set[str]:
         *(e for e in entries if not e.name),
         *(e for n in changed for t in (before, after) for e in t.definitions.get(n, ())),
     ]:
-        changed.update(str(line.value) for line in entry.properties if line.kind in ("select", "imply"))
+        changed.update(str(line.value) for line in entry.properties if line.kind in REVERSE)
     return changed
 
 

@@ -86,6 +86,7 @@ class Domains:
                 yield from comparisons(line.condition)
                 yield from comparisons(line.value)
         for name in self._scalars:
+            yield from (("default", name, line.high) for line in self._tree.selectors.get(name, ()) if line.high)
             for entry in self._tree.definitions.get(name, ()):
                 for line in entry.properties:
                     if line.kind == "range":

@@ -6,7 +6,7 @@ left free, since no value of theirs can be proved.
 """
 
 from kcslice.encoding import options
-from kcslice.encoding.dependencies import Dependencies, changed_names
+from kcslice.encoding.dependencies import Dependencies, changed_names, folded_reads
 from kcslice.encoding.inputs import Who
 from kcslice.encoding.lines import LineEncoder
 from kcslice.encoding.values import Value
@@ -24,7 +24,11 @@ class Encoder(LineEncoder):
         for name in {*domains.members(), *self.domains.members()}:
             if any(domains.of(name, kind) != self.domains.of(name, kind) for kind in tree.types(name) or [""]):
                 changed.add(name)
-        widely = (before.open, before.modules) != (tree.open, tree.modules) or tree.modules in changed
+        widely = (before.open, before.absent_on, before.modules) != (
+            tree.open,
+            tree.absent_on,
+            tree.modules,
+        ) or tree.modules in changed
         if widely or any(name[0] == "$" for name in changed):
             self.graph, self.values, self.cycles = Dependencies(tree, self.arches), {}, {}
             return None
@@ -41,17 +45,19 @@ class Encoder(LineEncoder):
             for component in components([name], self.graph.successors, self.values):
                 first = component[0]
                 if len(component) == 1 and first not in self.graph.successors(first):
-                    self.values[first] = options.encode(self, first)
+                    self.values[first] = self.encode(first)
                 else:
                     self._encode_cycle(component)
             value = self.values[name]
         return value
 
+    def encode(self, name: str) -> Value:
+        """Of an option outside any cycle, once all that it reads is encoded."""
+        return options.encode(self, name)
+
     def _encode_cycle(self, component: list[str]) -> None:
         if len(self.bits) == 1:
-            for name in component:
-                self.values[name] = options.free(self, name, Who.DOUBT)
-                self.cycles[name] = self.arches
+            self._encode_folded(component)
             return
         parts = [(bit, _Part(self, bit, component)) for bit in self.bits]
         values = {name: [(bit, part.value(name)) for bit, part in parts] for name in component}
@@ -59,6 +65,32 @@ class Encoder(LineEncoder):
             self.values[name] = self.join(values[name])
             if arches := sum(part.cycles.get(name, 0) for _, part in parts):
                 self.cycles[name] = arches
+
+    def _encode_folded(self, component: list[str]) -> None:
+        """A cycle may be none once constants are folded. What is then not read may have any value meanwhile."""
+        pending = set(component)
+        graph = {n: [read for read, _ in folded_reads(self.tree, n, self.arches) if read in pending] for n in component}
+        if self.tree.modules in pending:
+            graph = {name: [read for read in self.graph.successors(name) if read in pending] for name in component}
+        for part in components(component, graph.__getitem__, ()):
+            if len(part) == 1 and part[0] not in graph[part[0]]:
+                self.values[part[0]] = options.encode(_Blind(self, pending), part[0])
+            else:
+                self.values.update({name: options.free(self, name, Who.DOUBT) for name in part})
+                self.cycles.update(dict.fromkeys(part, self.arches))
+            pending.difference_update(part)
+
+
+class _Blind(LineEncoder):
+    """Takes the options that are still `pending` as n, and all others from the whole."""
+
+    def __init__(self, whole: Encoder, pending: set[str]) -> None:
+        super().__init__(whole.tree, whole.arches, whole.circuit, whole.base, whole)
+        self._whole = whole
+        self._pending = pending
+
+    def value(self, name: str) -> Value:
+        return self.values.get(name) or (Value() if name in self._pending else self._whole.value(name))
 
 
 class _Part(Encoder):

@@ -39,6 +39,12 @@ def encode(encoder: LineEncoder, name: str) -> Value:
             alternatives.append((untyped, choices.encode(encoder, name, "", untyped)))
     elif not alternatives and tree.open and not tree.types(name):
         return free(encoder, name, Who.EXTERNAL)  # An absent file may declare its type.
+    elif (
+        tree.absent_on
+        and (elsewhere := tree.absent_on & encoder.arches & ~tree.defined_on(name))
+        and tree.is_boolean(name)
+    ):
+        alternatives.append((elsewhere, Value(encoder.free_tri(Input(Who.EXTERNAL, name)))))
     return encoder.join(alternatives)
 
 
@@ -103,7 +109,8 @@ def _plain(encoder: LineEncoder, name: str, kind: str) -> Value:
     selects: list[Tri] = []
     implies: list[Tri] = []
     for line in tree.selectors.get(name, ()):
-        (selects if line.kind == "select" else implies).append(encoder.force(line))
+        if line.kind in ("select", "imply"):
+            (selects if line.kind == "select" else implies).append(encoder.force(line))
     visible = visibility(encoder, name, kind)
     dependency = encoder.highest([encoder.dependency(entry) for entry in deciding(tree, name)])
     dependency = promote(encoder, dependency, kind)

@@ -21,7 +21,7 @@ def visibility(encoder: LineEncoder, name: str, kind: str) -> Tri:
     if encoder.semantics.weak_not_n and kind == "tristate":
         tris = [encoder.weakened(line, tri) for line, tri in zip(prompts, tris, strict=True)]
     visible = encoder.highest(tris)
-    if not prompts and any("transitional" in entry.flags for entry in encoder.tree.definitions[name]):
+    if not prompts and encoder.tree.is_transitional(name):
         visible = (TRUE, TRUE)  # Its value is read from the old `.config`, as if it had a prompt.
     return promote(encoder, visible, kind)
 

@@ -19,14 +19,11 @@ from kcslice.reading.kconfig.model import Property
 def encode(encoder: LineEncoder, name: str, kind: str) -> Value:
     circuit, tree = encoder.circuit, encoder.tree
     visible = visibility(encoder, name, kind)
-    lines = tree.lines_of(name, "default", encoder.arches)
-    *firsts, none = circuit.first(encoder.applies(line)[0] for line in lines)
-    options = [
-        (first, encoder.relax_cases(line, default_cases(encoder, line, kind), kind))
-        for first, line in zip(firsts, lines, strict=True)
-        if first != FALSE
-    ]
-    cases = merge(circuit, [*options, (none, {_empty(encoder, kind): TRUE})])
+    cases = defaults(encoder, name, kind)
+    setters = tree.selectors.get(name, ())
+    if setters:
+        allowed = encoder.highest([encoder.dependency(entry) for entry in deciding(tree, name)])[0]
+        cases = _set_by(encoder, [line for line in setters if line.kind == "set default"], allowed, kind, cases)
     if tree.open and (external := _set_elsewhere(encoder, name, visible[0])) != FALSE:
         cases = merge(
             circuit, [(external, encoder.free_cases(Input(Who.EXTERNAL, name), name, kind)), (-external, cases)]
@@ -41,9 +38,33 @@ def encode(encoder: LineEncoder, name: str, kind: str) -> Value:
         if kind != "string":
             taken = circuit.both(taken, -_dropped(encoder, name, kind, user, anew))
         cases = merge(circuit, [(taken, user), (-taken, cases)])
+    cases = _set_by(encoder, [line for line in setters if line.kind == "set"], TRUE, kind, cases)
     if kind != "string":
         cases = _clamp(encoder, name, kind, cases)
     return Value(NO, visible, visible[0], cases)
+
+
+def defaults(encoder: LineEncoder, name: str, kind: str) -> Cases:
+    """The value of the first default that applies, before any range."""
+    circuit, tree = encoder.circuit, encoder.tree
+    lines = tree.lines_of(name, "default", encoder.arches)
+    *firsts, none = circuit.first(encoder.applies(line)[0] for line in lines)
+    options = [
+        (first, encoder.relax_cases(line, default_cases(encoder, line, kind), kind))
+        for first, line in zip(firsts, lines, strict=True)
+        if first != FALSE
+    ]
+    return merge(circuit, [*options, (none, {_empty(encoder, kind): TRUE})])
+
+
+def _set_by(encoder: LineEncoder, lines: list[Property], allowed: int, kind: str, otherwise: Cases) -> Cases:
+    """ESP-IDF's `set` and `set default`, of which the first that acts counts."""
+    if not lines:
+        return otherwise
+    circuit = encoder.circuit
+    *firsts, none = circuit.first(circuit.both(allowed, encoder.force(line)[0]) for line in lines)
+    values = [encoder.relax_cases(line, _as(encoder, line.high, kind), kind) for line in lines]
+    return merge(circuit, [*zip(firsts, values, strict=True), (none, otherwise)])
 
 
 def _set_elsewhere(encoder: LineEncoder, name: str, visible: int) -> int:
@@ -84,7 +105,11 @@ def default_cases(encoder: LineEncoder, line: Property, kind: str) -> Cases:
     """The text that a default gives. Only a single name or constant gives any."""
     if not isinstance(line.value, str):
         return {_empty(encoder, kind): TRUE}
-    return merge(encoder.circuit, ((on, {(kind, case[1]): TRUE}) for case, on in _copied(encoder, line.value).items()))
+    return _as(encoder, line.value, kind)
+
+
+def _as(encoder: LineEncoder, atom: Expression, kind: str) -> Cases:
+    return merge(encoder.circuit, ((on, {(kind, case[1]): TRUE}) for case, on in _copied(encoder, atom).items()))
 
 
 def _copied(encoder: LineEncoder, atom: Expression) -> Cases:

@@ -14,6 +14,22 @@ def note(message: str) -> None:
     print(f"kcslice: note: {printable(message)}", file=sys.stderr)
 
 
+def show_log() -> None:
+    """For `-v`. A tree may be looked for more than once, but each line is said once."""
+    import logging
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if (message := record.getMessage()) not in said:
+                said.add(message)
+                print(f"kcslice: {printable(message)}", file=sys.stderr)
+
+    said: set[str] = set()
+    logger = logging.getLogger("kcslice")
+    logger.handlers = [Handler()]
+    logger.setLevel(logging.INFO)
+
+
 class ProgressLine:
     """A context manager that erases the line at its end. An instance serves as a `Progress` callback."""
 

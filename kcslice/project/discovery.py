@@ -1,18 +1,24 @@
-"""Finds a tree's root, dialect, top file and architectures from any path in it."""
+"""Sets a tree up from any path in it: its root, dialect, top file and architectures."""
 
+import logging
 import os
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 
-from kcslice.errors import KcsliceError, NoTreeError, unknown_name
 from kcslice.files import Files
-from kcslice.project.settings import FILE_NAME, Settings, load
-from kcslice.reading.kconfig.dialects import Dialect
-from kcslice.reading.kconfig.profiles import GENERIC, PROFILES
+from kcslice.project.bases import basis_of, existing_folder, placed
+from kcslice.project.outline import Outline
+from kcslice.project.prefixes import inferred_prefix
+from kcslice.project.search import builders_on, find, find_in, without_links
+from kcslice.project.settings import Settings, load
+from kcslice.project.survey import MAIN_MENU, TOP_NAMES
+from kcslice.project.tools import tool_folder, with_carried_tool, with_inferred_tool
+from kcslice.reading.kconfig.dialects import Dialect, source_line
+from kcslice.reading.kconfig.profiles import GENERIC
 
-_TOP_FILES = ("Kconfig", "Config.in")
-_SOURCE = re.compile(r"""^[ \t]*[a-z]*source[ \t]+["']?([^"'\n#]*)""", re.MULTILINE)
+_log = logging.getLogger(__name__)
+_Arches = Mapping[str, Mapping[str, str]]
 
 
 @dataclass(frozen=True)
@@ -22,174 +28,85 @@ class Layout:
     settings: Settings
     dialect: Dialect
     top: str
-    arches: Mapping[str, Mapping[str, str]]
+    arches: _Arches
     """Each architecture's variables. A project without architectures has one, with an empty name."""
     defines: Mapping[str, str]
+    """Those of the settings, without the ones that only pick architectures."""
 
 
 def discover(start: str, given: Settings, view: Files | None = None) -> Layout:
-    """A `view` of the root's files takes the place of the disk, once the root and the dialect are known."""
-    folder = find_root(start, given)
-    settings = given.over(load(folder))
-    root = _folder(settings.root or folder, "root")
-    files = Files(root)
-    dialect, base = _dialect_and_base(root, settings)
-    variables, top = dict(dialect.variables), settings.kconfig
-    if application := dialect.application:
-        variables[application.base_variable] = base
-        inside = (above for above in _upwards(os.path.realpath(start)) if above.startswith(os.path.join(root, "")))
-        own = root if base != root else next((above for above in inside if _shows(above, application.signs)), None)
-        if own:
-            variables[application.own_variable] = own
-            if application.top and os.path.isfile(os.path.join(own, application.top)):
-                top = top or os.path.join(own, application.top)
+    """A `view` of the root's files takes the place of the disk, once the root is known."""
+    found = find(start, given)
+    settings = given.over(load(found.root))
+    root = existing_folder(settings.root or found.root, "root")
+    basis = basis_of(view or Files(root), settings)
+    top = without_links(settings.kconfig)
+    if not top and not basis.dialect.markers:
+        found = found if found.top else find_in(root)
+        top = found.top
+        if found.root != root and not settings.root:
+            root = found.root
+            basis = basis_of(view or Files(root), settings)
+    elif not top and basis.base == root and not (view or Files(root)).exists(basis.dialect.top):
+        top = found.top
+    files = view or Files(root)
+    dialect, top = placed(basis, files, start, top)
+    variables = dict(dialect.variables)
     if settings.build_dir:
-        build = _folder(settings.build_dir, "build folder")
+        build = existing_folder(settings.build_dir, "build folder")
         variables |= {name: os.path.join(build, path) for name, path in dialect.build_variables.items()}
-        dialect = replace(dialect, build=os.path.join(build, "") if dialect.build_variables else "")
-    dialect = replace(dialect, variables={**variables, **settings.defines}, base=base if base != root else "")
-    project = view if view and base == root else Files(base)
+        dialect = replace(dialect, build=os.path.join(build, ""))
+    dialect = replace(dialect, variables={**variables, **settings.defines})
+    project = Files(dialect.base) if dialect.base else files
     if dialect.refine:
         dialect = dialect.refine(dialect, project)
-    top = top or project.absolute(next(filter(project.exists, (dialect.top, *_TOP_FILES)), dialect.top))
-    arches = (dialect.arches(project) if dialect.arches else None) or {"": {}}
-    return Layout(root, settings, dialect, files.name(_without_links(top)), arches, settings.defines)
+    if dialect.tool_folder:
+        dialect = with_carried_tool(dialect, project, dialect.tool_folder)
+    top = files.name(top or project.absolute(next(filter(project.exists, (dialect.top, *TOP_NAMES)), dialect.top)))
+    arches: _Arches = (dialect.arches(project) if dialect.arches else None) or {"": {}}
+    if not dialect.markers and not dialect.wrapper:
+        dialect, arches = _inferred(dialect, files, top, settings)
+    if settings.prefix is not None:
+        dialect = replace(dialect, prefix=settings.prefix)
+    _log.info("the top file is %s, and the dialect %s", top, dialect.name)
+    return _with_chosen_arches(Layout(root, settings, dialect, top, arches, settings.defines), files)
 
 
 def find_root(start: str, given: Settings) -> str:
-    """The nearest folder with settings or of a known project; else an application; else that of the top file."""
-    if given.root:
-        return _folder(given.root, "root")
-    if os.path.isabs(given.kconfig):
-        return _root_of_top(_without_links(given.kconfig), os.path.realpath(start))
-    folders = []
-    tops = (given.kconfig,) if given.kconfig else _TOP_FILES
-    for folder in _upwards(os.path.realpath(start)):
-        if _is_root(folder):
-            return folder
-        folders.append(folder)
-    holders = [folder for folder in folders if any(os.path.isfile(os.path.join(folder, top)) for top in tops)]
-    repository = next((folder for folder in folders if os.path.lexists(os.path.join(folder, ".git"))), "")
-    for part in (False, True):
-        for folder in folders:
-            if len(folder) >= len(repository) and _application(folder, part):
-                return folder
-    if not holders:
-        raise NoTreeError(
-            f"{start}: no {' or '.join(tops)} here or in a folder above; name one with --root or --kconfig"
-        )
-    # An outer top file counts if it leads to the inner one, or if that is a leaf in its repository, yet to be sourced.
-    root = holders[0]
-    for folder in holders[1:]:
-        is_new = folder == repository and not any(_SOURCE.search(Files(root).text_or_empty(top)) for top in tops)
-        if is_new or any(_reaches(folder, top, root) for top in tops):
-            root = folder
-    return root
+    return find(start, given).root
 
 
-def _root_of_top(top: str, start: str) -> str:
-    """The folder above a top file from which its `source` paths lead to files; where several do, `start` is first."""
-    folders = list(_upwards(top))
-    if known := next(filter(_is_root, folders), None):
-        return known
-    if not folders:
-        return start
-    paths = [path.strip() for path in _SOURCE.findall(Files(folders[0]).text_or_empty(top)) if "$" not in path]
-    paths = [path for path in paths if not os.path.isabs(path)]
-    return max(
-        folders, key=lambda folder: (sum(os.path.isfile(os.path.join(folder, p)) for p in paths), folder == start)
-    )
+def _inferred(dialect: Dialect, files: Files, top: str, settings: Settings) -> tuple[Dialect, _Arches]:
+    """For a project that kcslice does not know."""
+    outline, disk = Outline(files, top, settings.defines), Files(files.root)
+    if dialect.name == GENERIC.name:
+        dialect = with_inferred_tool(dialect, disk, outline.keywords)
+    if settings.prefix is None:
+        dialect = replace(dialect, prefix=inferred_prefix(disk, tool_folder(disk), outline.options))
+    dialect = replace(dialect, arch_folder=outline.folder, default_arch="x86", optional=tuple(outline.optional))
+    if not settings.kconfig and not MAIN_MENU.search(files.text_or_empty(top)):
+        others = (path for path in map(files.name, builders_on(files.root, top)) if path not in outline.paths)
+        if builders := list(islice(others, 2)):
+            named = builders[0] + " and others source" * (len(builders) > 1) + " sources" * (len(builders) == 1)
+            advice = f"{named} this tree, so pick that top file with --kconfig {builders[0]}"
+            wrapper = f'source "$(BOARD)/Kconfig"\n{source_line(top)}'
+            dialect = replace(dialect, wrapper=wrapper, advice={"BOARD": advice})
+    return dialect, outline.variants
 
 
-def _reaches(folder: str, top: str, inner: str) -> bool:
-    """Whether the tree of an outer top file may source a file in an inner folder. If not, the two are unrelated."""
-    files = Files(folder)
-    target = files.name(inner) + "/"
-    seen, stack = {top}, [top]
-    while stack:
-        path = stack.pop()
-        for written in _SOURCE.findall(files.text_or_empty(path)):
-            fixed = re.split(r"[$*?\[]", re.sub(r"^\$[({]?srctree[)}]?/", "", written.strip()))
-            for name in {os.path.normpath(os.path.join(here, fixed[0])) for here in ("", os.path.dirname(path))}:
-                name = name.replace(os.sep, "/")
-                if name.startswith(target) or (len(fixed) > 1 and (name == "." or target.startswith(name))):
-                    return True
-                if name not in seen and not name.startswith(("..", "/")):
-                    seen.add(name)
-                    stack.append(name)
-    return False
-
-
-def _dialect_and_base(root: str, settings: Settings) -> tuple[Dialect, str]:
-    """The base is the folder of the project's own tree. Only an application's differs from the root."""
-    dialects = {dialect.name: dialect for dialect in PROFILES}
-    if settings.dialect and settings.dialect not in dialects:
-        raise unknown_name("dialect", settings.dialect, dialects)
-    named, recognised = dialects.get(settings.dialect), _recognise(root)
-    if recognised:
-        return named or recognised, root
-    if settings.base:
-        base = _folder(settings.base, "base")
-        dialect = named or _recognise(base)
-        if dialect is None or dialect.application is None:
-            kinds = " or ".join(dialect.name for dialect in PROFILES if dialect.application)
-            raise KcsliceError(f"{settings.base}: the base is no tree of {kinds}")
-        return dialect, base
-    dialect = _application(root, False) or _application(root, True)
-    if dialect is None or dialect.application is None or named not in (None, dialect):
-        return named or GENERIC, root
-    variable = dialect.application.base_variable
-    # The tools of a west workspace need no variable: they find the tree beside the application or above it.
-    nearby = (os.path.join(folder, dialect.name) for folder in _upwards(root))
-    for base in [os.environ[variable]] if os.environ.get(variable) else nearby:
-        if _recognise(base) is dialect:
-            return dialect, os.path.realpath(base)
-    wrong = f"{variable} is {os.environ[variable]}, which is no such tree; " if os.environ.get(variable) else ""
-    raise KcsliceError(f"{root}: this builds on {dialect.name}; {wrong}name that tree with {variable} or --base")
-
-
-def _application(folder: str, part: bool) -> Dialect | None:
-    for dialect in PROFILES:
-        if dialect.application and _shows(
-            folder, dialect.application.part_signs if part else dialect.application.signs
-        ):
-            return dialect
-    return None
-
-
-def _shows(folder: str, signs: Mapping[str, str]) -> bool:
-    files = Files(folder)
-    return any(files.exists(name) and re.search(sign, files.text_or_empty(name)) for name, sign in signs.items())
-
-
-def _folder(path: str, role: str) -> str:
-    if not os.path.isdir(path):
-        raise KcsliceError(f"{path}: the {role} is not a folder")
-    return os.path.realpath(path)
-
-
-def _without_links(path: str) -> str:
-    """Resolves the way to a file. The file itself may be a link, and keeps its name."""
-    if not os.path.isabs(path):
-        return path
-    return os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
-
-
-def _upwards(path: str) -> Iterator[str]:
-    while True:
-        if os.path.isdir(path):
-            yield path
-        if path == os.path.dirname(path):
-            return
-        path = os.path.dirname(path)
-
-
-def _is_root(folder: str) -> bool:
-    return os.path.isfile(os.path.join(folder, FILE_NAME)) or _recognise(folder) is not None
-
-
-def _recognise(folder: str) -> Dialect | None:
-    for dialect in PROFILES:
-        if dialect.markers and all(os.path.exists(os.path.join(folder, marker)) for marker in dialect.markers):
-            return dialect
-    return None
+def _with_chosen_arches(layout: Layout, files: Files) -> Layout:
+    """A value for a dimension's variable picks architectures to report on, and "never" still holds over all."""
+    defines, chosen = dict(layout.defines), [name for name in layout.arches if name]
+    for variable, value in layout.defines.items():
+        own = [name for name in chosen if files.name(layout.arches[name].get(variable, "\0")) == files.name(value)]
+        if own:
+            _log.info("-D %s picks %s", variable, ", ".join(own))
+            chosen = own
+            del defines[variable]
+    if defines == layout.defines:
+        return layout
+    variables = {
+        name: value for name, value in layout.dialect.variables.items() if name in defines or name not in layout.defines
+    }
+    settings = replace(layout.settings, arch=layout.settings.arch or tuple(chosen))
+    return replace(layout, settings=settings, dialect=replace(layout.dialect, variables=variables), defines=defines)

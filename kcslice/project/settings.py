@@ -50,6 +50,8 @@ class Settings:
     """Run the tree's `$(shell,...)` commands. No file in a tree can set this."""
     include: tuple[str, ...] = ()
     """The kinds of file that are judged under a folder besides Kconfig: `configs` and `sources`."""
+    prefix: str | None = None
+    """What stands before an option's name in configuration files and code. It may be empty."""
 
     def __post_init__(self) -> None:
         _check_rules((*self.select, *self.ignore), "")
@@ -58,6 +60,7 @@ class Settings:
     def over(self, other: "Settings") -> "Settings":
         """These settings, with the gaps filled from the other. Definitions and what is ignored add up."""
         given: dict[str, Any] = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name)}
+        given["prefix"] = other.prefix if self.prefix is None else self.prefix
         given["defines"] = {**other.defines, **self.defines}
         given["ignore"] = (*(rule for rule in other.ignore if rule not in self.select), *self.ignore)
         given["exemptions"] = (*other.exemptions, *self.exemptions)

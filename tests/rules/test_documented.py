@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from kcslice import Workspace
+from kcslice import Settings, Workspace
 from kcslice.rules import catalogue, manual
 from kcslice.rules.rule import Kind
 from tests.conftest import PROJECT
@@ -22,6 +22,8 @@ def test_each_file_holds_the_rule_that_it_is_named_after(kind):
 
 @pytest.mark.parametrize("rule", catalogue.of_kind(Kind.KCONFIG), ids=lambda rule: rule.name)
 def test_wrong_example_is_found_and_right_one_is_clean(rule, make_tree):
-    examples = dict(re.findall(r"```kconfig (\w+)\n(.*?)```", rule.manual, re.DOTALL))
-    assert rule.name in {finding.rule for finding in Workspace(make_tree(examples["wrong"], "a")).check().findings}
-    assert Workspace(make_tree(examples["right"], "b")).check().findings == []
+    found = {
+        name: {finding.rule for finding in Workspace(make_tree(text, name), Settings(dialect=dialect)).check().findings}
+        for name, dialect, text in re.findall(r"```kconfig (\w+) ?(\S*)\n(.*?)```", rule.manual, re.DOTALL)
+    }
+    assert rule.name in found["wrong"] and found["right"] == set()

@@ -15,20 +15,20 @@ from typing import Any
 import kcslice.errors
 import kcslice.text
 from kcslice import store
-from kcslice.reading.kconfig import expressions, lexer, parser, profiles
+from kcslice.reading.kconfig import expressions, grammar, lexer, parser
 from kcslice.reading.kconfig.lexer import Statement
 from kcslice.reading.kconfig.parser import Line, Parser
 
 _FORMAT = "parsed files 1"
-_PARSING = (lexer, parser, expressions, profiles, kcslice.text, kcslice.errors)
+_PARSING = (lexer, parser, expressions, grammar, kcslice.text, kcslice.errors)
 _WORTH_SAVING = 10_000
 """Statements that had to be parsed. For fewer, writing the entry again costs more than it saves."""
 
 
 class ParseCache:
-    def __init__(self, parser: Parser, root: str, dialect: str) -> None:
+    def __init__(self, parser: Parser, root: str, syntax: str) -> None:
         self._parser = parser
-        self._key = _key(root, dialect)
+        self._key = _key(root, syntax)
         self._statements: list[Statement] = []
         self._files: dict[bytes, bytes] = {}
         self._parsed = 0
@@ -66,9 +66,9 @@ def _digest(text: str) -> bytes:
     return hashlib.sha256(text.encode(errors="surrogatepass")).digest()
 
 
-def _key(root: str, dialect: str) -> bytes | None:
+def _key(root: str, syntax: str) -> bytes | None:
     """None where the code is not there to be read, as in a zipped installation."""
-    parts = [repr((_FORMAT, sys.version, sys.byteorder, root, dialect)).encode()]
+    parts = [repr((_FORMAT, sys.version, sys.byteorder, root, syntax)).encode()]
     try:
         for module in _PARSING:
             with open(module.__file__ or "", "rb") as file:

@@ -1,9 +1,13 @@
 """What sets one project's Kconfig apart. The profiles themselves are in `profiles`."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from kcslice.files import Files
+from kcslice.reading.kconfig.grammar import Grammar
+from kcslice.reading.kconfig.model import Problem
 from kcslice.reading.kconfig.semantics import CURRENT, Semantics
 from kcslice.reading.prefix import USUAL_PREFIX
 
@@ -11,12 +15,25 @@ StandIn = Callable[[Files], Mapping[str, str]]
 """Gives Kconfig text that covers any build's, for each generated file by its path with unknowns spelt `$(NAME)`."""
 
 
+class Sourced(NamedTuple):
+    """What one `source` line stands for."""
+
+    paths: list[str]
+    absent: str = ""
+    """What a note calls the files besides that are not there, and may hold anything."""
+
+
+def source_line(path: str) -> str:
+    """Kconfig that reads a file if it is there."""
+    return 'osource "' + re.sub(r'[\\"$]', r"\\\g<0>", path) + '"'
+
+
 @dataclass(frozen=True)
 class Application:
     """How to know a folder that is built on a project's tree, and how that tree's files name the two."""
 
-    base_variable: str
-    """Holds the project's tree, in Kconfig files and in the user's environment."""
+    base_variables: tuple[str, ...]
+    """Hold the project's tree in the user's environment; the first also in Kconfig files."""
     own_variable: str
     signs: Mapping[str, str]
     """Files of which one is enough, each with a regular expression that it must contain."""
@@ -24,6 +41,10 @@ class Application:
     """Likewise for a component, which counts by itself only outside any application or tree."""
     top: str = ""
     """The application's own top file, if it may have one."""
+    entry: str = ""
+    """The file of the base that such a top file must source."""
+    is_appended: bool = False
+    """Whether a module's top file is simply read after the base's."""
 
 
 @dataclass(frozen=True)
@@ -33,14 +54,17 @@ class Dialect:
     """Files that all exist at the root of such a tree, and at that of no other."""
     top: str = "Kconfig"
     semantics: Semantics = CURRENT
+    grammar: Grammar = field(default_factory=Grammar)
+    tool_folder: str = ""
+    """Where the project keeps its copy of the C tool, which then overrides the two fields above."""
     preprocessor: bool = True
     """Whether `$(...)` is a macro rather than text."""
     variables_in_strings: bool = False
     """Whether `$NAME` is a variable in every quoted text, and not only in the path of a `source`."""
     spellings: Mapping[str, str] = field(default_factory=dict)
-    """Regular expressions for the start of a statement, each with the usual spelling."""
-    unmodelled: bool = False
-    """Whether `float` and `set` are keywords. An option that they touch may have any value."""
+    """Regular expressions for the start of a statement, each with the usual spelling, which may cite its groups."""
+    esp_keywords: bool = False
+    """Whether `float`, `set` and `set default` are keywords. A float may have any value."""
     variables: Mapping[str, str] = field(default_factory=dict)
     """What the build would set. Any other variable is an unknown, and a file whose path needs one is absent."""
     build_variables: Mapping[str, str] = field(default_factory=dict)
@@ -55,6 +79,8 @@ class Dialect:
     arch_aliases: Mapping[str, str] = field(default_factory=dict)
     """Other names that users know an architecture by."""
     stand_ins: tuple[StandIn, ...] = ()
+    listing: Callable[[str], Sourced | None] | None = None
+    """For a path that a command would give, the patterns of the files that the command would list."""
     generated: tuple[str, ...] = ()
     """Patterns of files that a build puts into the tree. Where one is missing it is absent, and no error."""
     originals: Mapping[str, str] = field(default_factory=dict)
@@ -74,5 +100,20 @@ class Dialect:
     """Where `source` paths start, if the root is an application outside the project's tree. Set by discovery."""
     build: str = ""
     """The folder of a build, with a separator at its end. Set by discovery."""
+    is_module: bool = False
+    """Whether the root is a module that is copied into its base or built against it. Set by discovery."""
+    wrapper: str = ""
+    """Kconfig that is read in place of the top file, and sources it with its base. Set by discovery."""
+    advice: Mapping[str, str] = field(default_factory=dict)
+    """For a variable in the path of absent files, how to have them read, where `-D` is not the way. `*` is any."""
+    faults: tuple[Problem, ...] = ()
+    """What is wrong with the tree as a whole. Set by discovery."""
+    notes: tuple[str, ...] = ()
+    """What the user should know of how the tree was set up. Set by discovery."""
     refine: Callable[["Dialect", Files], "Dialect"] | None = None
     """Fits the profile to a tree and to the variables that the user gave."""
+
+    @property
+    def syntax(self) -> str:
+        """All that bears on how a file is parsed."""
+        return repr((dict(self.spellings), self.esp_keywords, self.semantics.kconfiglib))

@@ -22,6 +22,7 @@ from kcslice.reading.kconfig.expressions import (
     is_name,
     unpack,
 )
+from kcslice.reading.kconfig.grammar import Form
 
 if getattr(k, "VERSION", None) != (14, 1, 0) or not hasattr(k, "_T_ORSOURCE"):
     raise KcsliceError(
@@ -31,6 +32,7 @@ if getattr(k, "VERSION", None) != (14, 1, 0) or not hasattr(k, "_T_ORSOURCE"):
 
 MAX_EXPRESSION_DEPTH = 100
 MAX_LINE_LENGTH = 1 << 18
+_MOST_MENDS = 20
 
 UNKNOWN_START, UNKNOWN_END = "\ufdd0", "\ufdd1"
 """Non-characters around the number of an unknown in expanded text."""
@@ -45,7 +47,17 @@ _TYPED_DEFAULTS = {
     k._T_DEF_HEX: "hex",
     k._T_DEF_STRING: "string",
 }
-_SOURCES = {k._T_SOURCE: "source", k._T_RSOURCE: "rsource", k._T_OSOURCE: "osource", k._T_ORSOURCE: "orsource"}
+_SOURCES = (k._T_SOURCE, k._T_RSOURCE, k._T_OSOURCE, k._T_ORSOURCE)
+_FORMS = {
+    k._T_RSOURCE: Form.RSOURCE,
+    k._T_OSOURCE: Form.OSOURCE,
+    k._T_ORSOURCE: Form.ORSOURCE,
+    k._T_OPTION: Form.OPTION,
+    k._T_MODULES: Form.MODULES,
+    k._T_OPTIONAL: Form.OPTIONAL,
+    k._T_IMPLY: Form.IMPLY,
+    **dict.fromkeys((k._T_DEF_INT, k._T_DEF_HEX, k._T_DEF_STRING), Form.DEF_SCALAR),
+}
 _BARE = {
     k._T_ENDIF: "endif",
     k._T_ENDMENU: "endmenu",
@@ -71,8 +83,10 @@ KEYWORDS = (
     *("bool", "tristate", "int", "hex", "string", "prompt", "default", "def_bool", "def_tristate", "depends"),
     *("select", "imply", "range", "visible", "help"),
 )
-_ADDED_KEYWORD = re.compile(r"\s*(?:configdefault(?=\s)|(transitional)\s*(?:#|$))")
-_UNMODELLED = re.compile(r"\s*(?:set\s+(?:default\s+)?(\w+)\s*=\s*\S|float\b)")
+_ADDED_KEYWORD = re.compile(r"\s*(?:(configdefault)(?=\s)|(transitional|reset)(?=\s*(?:#|$)|\s+if\b))")
+_ESP_KEYWORD = re.compile(r"\s*(?:(set(?:\s+default)?)\s+(\w+)\s*=(?=\s*\S)|float\b)")
+_TOKEN_OR_STRAY = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*|&&|\|\||([^\w\s$/.=!<>()-])""", re.ASCII)
+_CALL_AS_PROMPT = re.compile(r"(\s*(?:bool|tristate|int|hex|string)\s+)(\$\(.*\))\s*")
 _FRACTION = re.compile(r"-?\d+\.\d+([eE][-+]?\d+)?$")
 _OLD_VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 
@@ -91,11 +105,11 @@ class Statement(NamedTuple):
     names: tuple[str, ...] = ()
     compares: bool = False
     high: Atom = ""
-    """Of a `range`: the upper bound."""
+    """Of a `range`: the upper bound. Of a `set`: the value."""
     text: str = ""
     """Of an `error` or a `gap`: what was not read."""
-    keyword: str = ""
-    """Of a `source`: which of its forms is written."""
+    forms: tuple[str, ...] = ()
+    """The values of each `Form` on the line."""
     is_known: bool = True
     """Of a `source`: whether its path is free of unknowns."""
 
@@ -123,10 +137,19 @@ class LineError(Exception):
     """A line that is not Kconfig."""
 
 
+class _VanishedError(Exception):
+    """A macro has expanded to nothing, which the C tool takes as no word at all."""
+
+    def __init__(self, rest: str) -> None:
+        self.rest = rest
+
+
 class Lexer(k.Kconfig):  # type: ignore[misc]
     def __init__(self, dialect: Dialect) -> None:
         self._spellings = [(re.compile(rf"\s*{start}"), usual) for start, usual in dialect.spellings.items()]
-        self._unmodelled = dialect.unmodelled
+        self._is_esp = dialect.esp_keywords
+        self._is_kconfiglib = dialect.semantics.kconfiglib
+        self._forms: list[Form] = []
         self.const_syms = {name: self._atom(name) for name in TRISTATES}
         self.y, self.m = self.const_syms["y"], self.const_syms["m"]
         self.modules = self._atom(MODULE)
@@ -138,31 +161,78 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
 
     def statement(self, line: str, macros: Macros | None = None) -> Statement:
         """Without `macros`, the line must hold no `$` and no assignment that is to count."""
-        self._macros, self._names, self._compares, self._depth = macros, [], False, 0
+        self._macros, self._names, self._compares, self._depth, self._forms = macros, [], False, 0, []
         try:
             if len(line) > MAX_LINE_LENGTH:
                 raise LineError(f"the line is longer than the limit of {MAX_LINE_LENGTH} characters")
             for start, usual in self._spellings:
                 if found := start.match(line):
-                    line = usual + line[found.end() :]
-            if self._unmodelled and (found := _UNMODELLED.match(line)):
-                if found[1]:
-                    return Statement("set", found[1])
-                self._tokens, self._tokens_i = self._tokenize("string" + line[found.end() :]), 1
-                return self._statement()._replace(type="float")
-            if added := _ADDED_KEYWORD.match(line):
-                if added[1]:
-                    return Statement("transitional")
-                self._tokens, self._tokens_i = self._tokenize("config" + line[added.end() :]), 1
-                return self._statement()._replace(kind="configdefault")
-            self._tokens, self._tokens_i = self._tokenize(line), 1
-            return self._statement()
+                    line = found.expand(usual) + line[found.end() :]
+            statement = self._added_statement(line) or self._read(line)
+            return statement._replace(forms=tuple(form.value for form in self._forms)) if self._forms else statement
         except LineError as error:
             return Statement("error", str(error), text=line)
         except IndexError:
             return Statement("error", "the line ends too early", text=line)
         except RecursionError:
             return Statement("error", "macros or operators are nested too deeply", text=line)
+
+    def _added_statement(self, line: str) -> Statement | None:
+        """One that kconfiglib lacks is read as a like one that it has."""
+        if self._is_esp and (found := _ESP_KEYWORD.match(line)):
+            if not found[1]:
+                return self._read("string" + line[found.end() :])._replace(type="float")
+            default = self._read("default " + line[found.end() :])
+            if not isinstance(default.value, str):
+                raise LineError("expected a single value")
+            return default._replace(kind=" ".join(found[1].split()), value=found[2], high=default.value)
+        if not (added := _ADDED_KEYWORD.match(line)):
+            return None
+        word, rest = added[1] or added[2], line[added.end() :]
+        self._forms.append(Form[word.upper()])
+        statement = self._read(("config" if added[1] else "default y") + rest)
+        return statement._replace(kind=word) if added[1] else Statement(word)
+
+    def _read(self, line: str) -> Statement:
+        if self._macros and self._macros.preprocessor and (call := _CALL_AS_PROMPT.fullmatch(line)):
+            # kconfiglib would take the macro's own text for the prompt.
+            prompt = self.expand(call[2], []).strip()
+            line = call[1] + (f'"{prompt}"' if UNKNOWN_START in prompt else prompt)
+        for _ in range(_MOST_MENDS):
+            try:
+                self._tokens, self._tokens_i = self._tokenize(line), 1
+                break
+            except _VanishedError as error:
+                line = error.rest
+            except LineError as error:
+                line = self._mended(line, error)
+        else:
+            raise LineError("too many macros on the line expand to nothing")
+        first = self._tokens[0]
+        if first is not None and first.__class__ is int and first in _FORMS:
+            self._forms.append(_FORMS[first])
+        elif first is k._T_HELP and line.lstrip().startswith("-"):
+            self._forms.append(Form.DASHED_HELP)
+        elif first is k._T_BOOL and line.lstrip().startswith("boolean"):
+            self._forms.append(Form.BOOLEAN)
+        return self._statement()
+
+    def _mended(self, line: str, error: LineError) -> str:
+        """The line as the C tool takes it, which only warns of stray characters and of a quote that is not closed."""
+        if self._is_kconfiglib or {Form.STRAY_CHARACTER, Form.OPEN_QUOTE} & {*self._forms} or "$(" in line:
+            raise error
+        if (word := meant_keyword(line)) != "".join(line.split()[:1]) or word == "source":
+            raise error
+        mended = _TOKEN_OR_STRAY.sub(lambda token: " " if token[1] else token[0], line)
+        if mended != line:
+            self._forms.append(Form.STRAY_CHARACTER)
+        last = [token[0] for token in _TOKEN_OR_STRAY.finditer(mended)][-1:]
+        if last and last[0][0] in "\"'" and (len(last[0]) == 1 or last[0][-1] != last[0][0]):
+            self._forms.append(Form.OPEN_QUOTE)
+            mended += last[0][0]
+        if mended == line:
+            raise error
+        return mended
 
     def expand(self, text: str, arguments: list[str]) -> str:
         """The text with its macros replaced. Only for `Macros`, while it serves `statement`."""
@@ -183,7 +253,9 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
                 raise LineError("expected 'on' after 'depends'")
             value = self._expression(True)
             if self._check_token(k._T_IF):
-                value = ("||", value, _is_off(self._expression(True)))
+                self._forms.append(Form.DEPENDS_IF)
+                condition, self._compares = self._expression(True), True
+                value = ("||", value, ("!", condition) if self._is_kconfiglib else _is_off(condition))
             return self._end("depends", value)
         if first is k._T_SELECT or first is k._T_IMPLY:
             return self._conditional("select" if first is k._T_SELECT else "imply", self._option())
@@ -195,7 +267,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
             return self._end("if", self._expression(True))
         if first in _SOURCES:
             is_known = UNKNOWN_START not in str(self._tokens[1])
-            return self._end("source", self._text())._replace(keyword=_SOURCES[first], is_known=is_known)
+            return self._end("source", self._text())._replace(is_known=is_known)
         if first in _TITLED:
             return self._end(_TITLED[first], self._text())
         if first is k._T_PROMPT:
@@ -204,6 +276,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
             low, high = self._convert(self._expect_sym()), self._convert(self._expect_sym())
             return self._conditional("range", low)._replace(high=str(high))
         if first is k._T_CHOICE:
+            self._forms += [] if self._tokens[1] is None else [Form.NAMED_CHOICE]
             return self._end("choice", "" if self._tokens[1] is None else self._text())
         if first is k._T_VISIBLE:
             if not self._check_token(k._T_IF):
@@ -279,7 +352,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
     # The rest overrides kconfiglib.
 
     def _lookup_sym(self, name: str) -> Any:
-        if self._unmodelled and _FRACTION.match(name):
+        if self._is_esp and _FRACTION.match(name):
             return self._atom(Opaque(name).atom)
         return self._unknown(name, False) if self._macros and UNKNOWN_START in name else self._atom(name)
 
@@ -332,7 +405,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
             line = line[:end] + (value := self._macros.old_variable(old[1] or old[2], True) or "") + line[old.end() :]
             end += len(value)
         if not line[start:end].strip():
-            raise LineError("the macro expands to nothing")
+            raise LineError("the macro expands to nothing") if self._is_kconfiglib else _VanishedError(line)
         return line[start:end].strip(), line, len(line) - len(line[end:].lstrip())
 
     def _expand_str(self, line: str, start: int) -> tuple[str, int]:
@@ -366,7 +439,8 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         raise LineError(message)
 
     def _warn(self, *_: object) -> None:
-        """kconfiglib's remarks on style are not findings."""
+        """Its tokeniser warns of nothing else."""
+        self._forms.append(Form.BARE_TEXT)
 
 
 def meant_keyword(line: str) -> str:
@@ -389,14 +463,5 @@ def _is_off(expression: Expression) -> Expression:
     operator, *operands = expression
     if operator in ("&&", "||"):
         return ("||" if operator == "&&" else "&&", *map(_is_off, operands))
-    return _is_on(operands[0]) if operator == "!" else ("!", expression)
-
-
-def _is_on(expression: Expression) -> Expression:
-    """`expression = y`."""
-    if isinstance(expression, str):
-        return ("=", "m" if expression == MODULE else expression, "y")
-    operator, *operands = expression
-    if operator in ("&&", "||"):
-        return (operator, *map(_is_on, operands))
-    return _is_off(operands[0]) if operator == "!" else expression
+    # `conf` turns `!X = n` into `X != n`, though `!X` is m where `X` is.
+    return ("!", _is_off(operands[0]) if operator == "!" else expression)

@@ -43,7 +43,7 @@ class Linker:
     def link(self, top: str, variables: Variables, arches: int) -> Unit:
         """Raises `UnreadableError` if the top file cannot be read."""
         self._open, self._linked, self.preprocessor.work = [], 0, 0
-        self._cache = self._cache or ParseCache(self._parser, self.files.root, self.dialect.name)
+        self._cache = self._cache or ParseCache(self._parser, self.files.root, self.dialect.syntax)
         root = self.unit(top, None, variables, arches)
         self._cache.close(self._parsed)
         self._units = {unit.key: unit for unit in root.walk()}
@@ -97,6 +97,10 @@ class Linker:
             self._linked -= unit.size
             return self.unit(path, parent, variables, arches)
         return unit
+
+    def is_sourced(self) -> bool:
+        """Whether the file that is being linked is not the top one."""
+        return len(self._open) > 1 + bool(self.dialect.wrapper)
 
     def _drop_sources(self, unit: Unit) -> bool:
         """Tells whether any of the units below this one was kept from an earlier link."""

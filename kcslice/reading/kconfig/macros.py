@@ -57,12 +57,16 @@ class Preprocessor:
         self._lexer = lexer
         self._dialect = dialect
         self._run = run
+        # The C tool knows no function that the tree has not defined. kconfiglib may get any from Python.
+        self._has_no_other_functions = dialect.grammar.is_carried and not dialect.semantics.kconfiglib
         self._unknowns: list[tuple[str, tuple[str, str] | None]] = []
         self._numbers: dict[tuple[str, tuple[str, str] | None], int] = {}
         self._variables = Variables()
         self._arch = self._agreeing = self._calls = self._characters = 0
         self.work = 0
         """Grows with all that is expanded, by about one for what a plain statement costs."""
+        self.used: set[str] = set()
+        """The variables that were asked for."""
         self._stack: list[str] = []
         self._assignment: Assignment | None = None
 
@@ -109,6 +113,7 @@ class Preprocessor:
         return f"{UNKNOWN_START}{self._numbers[unknown]}{UNKNOWN_END}"
 
     def _binding(self, name: str) -> Binding | None:
+        self.used.add(name)
         for binding in self._variables.bindings(name):
             if binding[0] & self._arch:
                 self._agreeing &= binding[0]
@@ -150,6 +155,8 @@ class Preprocessor:
             text = self._lexer.expand(binding[2], arguments)
             self._stack.pop()
             return text
+        if name == "error-if" and arguments[1:2] == ["y"]:
+            raise LineError(f"the tree refuses to be read: {self.readable(','.join(arguments[2:])).strip()}")
         if name in _SILENT or name.isdigit():
             return ""
         if name == "shell" and len(arguments) == 2:
@@ -160,6 +167,8 @@ class Preprocessor:
                 return function(*arguments[1:])
             except (TypeError, ValueError, ArithmeticError):
                 raise LineError(f"wrong arguments for the function '{name}'") from None
+        if len(arguments) > 1 and self._has_no_other_functions:
+            return ""
         return self._mark(f"$({','.join(arguments)})")
 
     def old_variable(self, name: str, in_path: bool) -> str | None:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from kcslice.reading.kconfig.expressions import Expression
 
 OPTIONS = ("config", "menuconfig")
+REVERSE = ("select", "imply", "set", "set default")
+"""The lines that act on another option."""
 BOOLEAN_TYPES = ("bool", "tristate")
 SCALAR_TYPES = ("int", "hex", "string")
 GUARD = "__"
@@ -36,6 +38,16 @@ class Problem:
     symbol: str = ""
 
 
+@dataclass(frozen=True)
+class Absence:
+    """A file that may hold anything and is not there, with the line that asks for it."""
+
+    path: str
+    line: int
+    what: str
+    arches: int
+
+
 class Property:
     """One line of an entry.
 
@@ -45,6 +57,7 @@ class Property:
     | `prompt` | its text | |
     | `default` | the expression | |
     | `select`, `imply` | the target's name | |
+    | `set`, `set default` | the target's name | the value |
     | `range` | the lower bound | the upper bound |
     """
 
@@ -66,7 +79,7 @@ class Property:
         self.high = high
         self.condition = condition
         self.names = names
-        """The names that the line reads. The target of a select or imply is not one of them."""
+        """The names that the line reads. The target of a `REVERSE` line is not one of them."""
         self.entry = entry
         self.line = line
         self.arches = arches

@@ -2,6 +2,7 @@
 
 import re
 
+from kcslice.reading.kconfig.grammar import Form
 from kcslice.reading.kconfig.lexer import Lexer, Statement, meant_keyword
 from kcslice.text import is_conflict_marker
 
@@ -15,7 +16,7 @@ _ASSIGNMENT = re.compile(r"\s*[\w-]+\s*[:+]?=")
 _BARE_PATH = re.compile(r"""(\s*[a-z]*source\s+)([^\s"'#]+)(\s*(#.*)?)$""")
 _NAME = r"[A-Z0-9]\w{0,200}+"
 _PLAIN = re.compile(
-    rf"[ \t]*+(?:(config|select|menuconfig|imply) ({_NAME})"
+    rf"[ \t]*+(?:(config|select|menuconfig) ({_NAME})"
     r'|(bool|tristate|int|hex|string) "([ !#%-\[\]-~]{0,200}+)"'
     rf"|(depends on|default) ({_NAME}(?: && {_NAME}){{0,20}}+|{_NAME}(?: \|\| {_NAME}){{1,20}}+))$",
     re.ASCII,
@@ -24,7 +25,8 @@ _new = tuple.__new__
 
 
 class Parser:
-    def __init__(self, lexer: Lexer) -> None:
+    def __init__(self, lexer: Lexer, takes_unindented_help: bool = True) -> None:
+        self._takes_unindented_help = takes_unindented_help
         self._lexer = lexer
         self._memo: dict[str, Statement] = {}
 
@@ -55,6 +57,8 @@ class Parser:
             kind = statement[0]
             if kind == "help":
                 at = _end_of_help(lines, at)
+                if at == first:
+                    at, statement = self._odd_help(lines, at, statement)
             elif kind == "error":
                 errors += 1
                 if errors == MAX_ERRORS:
@@ -68,9 +72,17 @@ class Parser:
             found.append((first, at, statement))
         return sorted(found + conflicts, key=lambda line: line[0]) if conflicts else found
 
+    def _odd_help(self, lines: list[str], at: int, statement: Statement) -> tuple[int, Statement]:
+        """No indented line follows. The C tool takes the very next line as text all the same."""
+        form = Form.BLANK_HELP
+        if self._takes_unindented_help and at < len(lines) and lines[at].strip():
+            form, at = Form.UNINDENTED_HELP, _end_of_help(lines, at + 1)
+        return at, statement._replace(forms=(*statement.forms, form.value))
+
     def _statement(self, line: str) -> Statement:
         if "source" in line and (bare := _BARE_PATH.match(line)):
-            line = f'{bare[1]}"{bare[2]}"'
+            statement = self._statement(f'{bare[1]}"{bare[2]}"')
+            return statement._replace(forms=(*statement.forms, Form.BARE_TEXT.value))
         if ("$" in line and not line.lstrip().startswith("#")) or ("=" in line and _ASSIGNMENT.match(line)):
             return Statement("macro", line)
         if line[0] in "<=>|" and is_conflict_marker(line):
@@ -85,14 +97,14 @@ def plain_statement(line: str) -> Statement | None:
         return None
     keyword, name, kind, prompt, other, expression = found.groups()
     if keyword:
-        return _new(Statement, (keyword, name, "", "y", (), False, "", "", "", True))
+        return _new(Statement, (keyword, name, "", "y", (), False, "", "", (), True))
     if kind:
-        return _new(Statement, ("prompt", prompt, kind, "y", (), False, "", "", "", True))
+        return _new(Statement, ("prompt", prompt, kind, "y", (), False, "", "", (), True))
     words = expression.split(" ")
     names = tuple(words[::2])
     value = (words[1], *names) if len(words) > 1 else expression
     return _new(
-        Statement, ("default" if other == "default" else "depends", value, "", "y", names, False, "", "", "", True)
+        Statement, ("default" if other == "default" else "depends", value, "", "y", names, False, "", "", (), True)
     )
 
 

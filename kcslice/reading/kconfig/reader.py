@@ -10,7 +10,8 @@ from kcslice.reading.kconfig.lexer import Lexer
 from kcslice.reading.kconfig.linker import Linker
 from kcslice.reading.kconfig.macros import Preprocessor, Variables
 from kcslice.reading.kconfig.parser import Parser
-from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.kconfig.sources import WRAPPER
+from kcslice.reading.kconfig.tree import Given, Tree
 from kcslice.text import UnreadableError
 
 
@@ -26,8 +27,12 @@ class Reader:
     ) -> None:
         """`arches` gives each architecture's variables; `defines` overrides them and the dialect's."""
         lexer = Lexer(dialect)
-        self.linker = Linker(files, dialect, Parser(lexer), Preprocessor(lexer, dialect, run))
+        self.linker = Linker(
+            files, dialect, Parser(lexer, not dialect.semantics.kconfiglib), Preprocessor(lexer, dialect, run)
+        )
         self._top = top
+        self._defines = defines
+        self._runs_probes = run is not None
         self._arches = list(arches)
         masks: dict[tuple[str, str], int] = {}
         for index, own in enumerate(arches.values()):
@@ -37,6 +42,20 @@ class Reader:
         for (name, text), mask in masks.items():
             self._variables = self._variables.after((name, False, text), mask)
 
+    def _given(self) -> Given:
+        linker, used = self.linker, self.linker.preprocessor.used
+        idle = [
+            f"-D {name} has no effect: the tree never asks for that variable"
+            for name in self._defines
+            if name not in used
+        ]
+        build = linker.dialect.build
+        if build and not any(linker.files.absolute(path).startswith(build) for path in linker.texts):
+            idle.append("--build-dir has no effect on Kconfig: the tree sources no file that is there")
+        if self._runs_probes and "shell" not in used:
+            idle.append("--run-probes has no effect: the tree has no $(shell,...)")
+        return Given({name: text for name, text in self._defines.items() if name in used}, idle)
+
     def read(self, changed: Iterable[str] = ()) -> Tree:
         """The tree as it is now, given that only the `changed` files differ from the last reading."""
         linker = self.linker
@@ -44,8 +63,10 @@ class Reader:
         collecting = gc.isenabled()
         gc.disable()  # Reading makes many objects and no garbage; collections would double its time.
         try:
-            root = linker.link(self._top, self._variables, (1 << len(self._arches)) - 1)
-            return Tree(root, linker.dialect, self._arches, linker.texts)
+            root = linker.link(
+                WRAPPER if linker.dialect.wrapper else self._top, self._variables, (1 << len(self._arches)) - 1
+            )
+            return Tree(root, linker.dialect, self._arches, linker.texts, self._given())
         except UnreadableError as error:
             raise KcsliceError(f"{linker.files.absolute(self._top)}: {error.cause}") from None
         finally:

@@ -1,9 +1,6 @@
-"""The generations of the tools that evaluate Kconfig, and how to tell which one a tree carries."""
+"""The generations of the tools that evaluate Kconfig."""
 
-import re
 from dataclasses import dataclass, replace
-
-from kcslice.files import Files
 
 
 @dataclass(frozen=True)
@@ -33,35 +30,20 @@ class Semantics:
 
 
 CURRENT = Semantics()
-LINUX_4_17 = Semantics(
-    old_imply=True,
-    old_choices=True,
-    empty_numbers=True,
-    drops_out_of_range=True,
-    respells_bounds=True,
-    weak_not_n=True,
-    untyped_constants=True,
-)
-LINUX_4_11 = replace(LINUX_4_17, unmet_only_if_off=True, untyped_tristates=True)
-LINUX_6_7 = replace(LINUX_4_17, old_imply=False, respells_bounds=False)
-KCONFIGLIB = replace(LINUX_4_17, kconfiglib=True, weak_not_n=False, untyped_constants=False)
 
 
-def of_linux(files: Files) -> Semantics:
-    makefile = files.text_or_empty("Makefile")
-    found = re.search(r"^VERSION *= *(\d{1,4})\s+PATCHLEVEL *= *(\d{1,4})", makefile, re.MULTILINE)
-    version = (int(found[1]), int(found[2])) if found else (6, 12)
-    # Stable kernels have taken over the change to empty numbers, so the evaluator's source decides if it is there.
-    evaluator = files.text_or_empty("scripts/kconfig/symbol.c")
-    menus, reader = (files.text_or_empty(f"scripts/kconfig/{name}.c") for name in ("menu", "confdata"))
+def of_linux(version: tuple[int, int]) -> Semantics:
     return Semantics(
         old_imply=version < (5, 7),
         old_choices=version < (6, 11),
-        empty_numbers='newval.val = "0x0"' not in evaluator if evaluator else version < (6, 8),
-        unmet_only_if_off=version < (4, 16),
-        drops_out_of_range="sym_string_within_range" in reader if reader else version < (6, 8),
-        respells_bounds="range_sym->curr.val" not in evaluator if evaluator else version < (6, 7),
-        weak_not_n="expr_trans_bool" in menus if menus else version < (6, 10),
-        untyped_constants=".type = S_TRISTATE" not in evaluator if evaluator else version < (6, 10),
+        empty_numbers=version < (6, 8),
+        drops_out_of_range=version < (6, 8),
+        respells_bounds=version < (6, 7),
+        weak_not_n=version < (6, 10),
+        untyped_constants=version < (6, 10),
         untyped_tristates=version < (4, 16),
+        unmet_only_if_off=version < (4, 16),
     )
+
+
+KCONFIGLIB = replace(of_linux((4, 17)), kconfiglib=True, weak_not_n=False, untyped_constants=False)

@@ -2,17 +2,17 @@
 
 import fnmatch
 import posixpath
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from kcslice.files import Files, is_pattern
-from kcslice.reading.kconfig.dialects import Dialect
+from kcslice.git.ignored import is_ignored
+from kcslice.reading.kconfig.dialects import Dialect, Sourced
+from kcslice.reading.kconfig.grammar import Form
+from kcslice.reading.kconfig.lexer import Statement
 from kcslice.reading.kconfig.model import is_stand_in
 
-
-def source_line(path: str) -> str:
-    """Kconfig that reads a file if it is there."""
-    return 'osource "' + re.sub(r'[\\"$]', r"\\\g<0>", path) + '"'
+WRAPPER = "$(top)"
+"""The path of `Dialect.wrapper`."""
 
 
 class Sources:
@@ -29,6 +29,7 @@ class Sources:
         if self._stand_ins is None:
             files = Files(self._dialect.base) if self._dialect.base else self._files
             self._stand_ins = {path: text for make in self._dialect.stand_ins for path, text in make(files).items()}
+            self._stand_ins[WRAPPER] = self._dialect.wrapper
         return self._stand_ins
 
     def text(self, path: str) -> str:
@@ -47,27 +48,57 @@ class Sources:
         self._stand_ins = None
 
     def is_optional(self, name: str) -> bool:
-        return _any_matches(name, self._dialect.optional)
+        return _any_matches(name.removeprefix(self._dialect.base + "/"), self._dialect.optional)
 
-    def resolve(self, keyword: str, written: str, is_known: bool, origin: str) -> list[str] | None:
-        """The files to read for a line in the file `origin`; None where one is absent that may hold anything."""
-        files, dialect = self._files, self._dialect
-        if not is_known:
-            return [written] if written in self.stand_ins else [] if self.is_optional(written) else None
-        folder = posixpath.dirname(origin) if keyword in ("rsource", "orsource") else dialect.base
+    def resolve(self, statement: Statement, origin: str) -> Sourced:
+        """For a line in the file `origin`."""
+        files, dialect, written = self._files, self._dialect, statement.value
+        if not statement.is_known:
+            return self._unknown(written)
+        is_relative = Form.RSOURCE in statement.forms or Form.ORSOURCE in statement.forms
+        is_optional = Form.OSOURCE in statement.forms or Form.ORSOURCE in statement.forms
+        folder = posixpath.dirname(origin) if is_relative else dialect.base
         path = files.name(posixpath.join(folder, written) if folder else written)
         self.wanted.add(path)
         if dialect.originals and (name := dialect.originals.get(posixpath.basename(path))):
             original = posixpath.join(posixpath.dirname(path), name)
             if files.exists(original):
-                return [original]
-        if is_pattern(written) and not files.exists(path) and (found := files.glob(path)):
-            return found
-        if keyword[0] == "o" or self.is_optional(path):
-            return [path] if files.exists(path) else []
-        if dialect.build and files.absolute(path).startswith(dialect.build) and not files.exists(path):
-            return None
-        return None if _any_matches(path, dialect.generated) and not files.exists(path) else [path]
+                return Sourced([original])
+        if files.exists(path):
+            return Sourced([path])
+        if is_pattern(written) and (found := files.glob(path)):
+            return Sourced(found)
+        for other in () if is_relative else self._other_places(written, origin):
+            self.wanted.add(other)
+            if found := [other] if files.exists(other) else files.glob(other) if is_pattern(written) else []:
+                return Sourced(found)
+        if is_optional or self.is_optional(path) or (dialect.grammar.loose_sources and is_pattern(written)):
+            return Sourced([])
+        is_built = dialect.build and dialect.build_variables and files.absolute(path).startswith(dialect.build)
+        if is_built or _any_matches(path, dialect.generated) or is_ignored(files, path):
+            return Sourced([], path if posixpath.isabs(written) else written.removeprefix("./"))
+        return Sourced([path])
+
+    def _unknown(self, written: str) -> Sourced:
+        if written in self.stand_ins:
+            return Sourced([written])
+        if self._dialect.listing and (listed := self._dialect.listing(written)):
+            patterns = list(map(self._files.name, listed.paths))
+            self.wanted.update(patterns)
+            return Sourced([path for pattern in patterns for path in self._files.glob(pattern)], listed.absent)
+        return Sourced([], "" if self.is_optional(written) else written.removeprefix(self._files.root + "/"))
+
+    def _other_places(self, written: str, origin: str) -> Iterator[str]:
+        """Where a file may be that is not where its path says."""
+        files, dialect = self._files, self._dialect
+        if dialect.grammar.loose_sources:
+            yield files.name(posixpath.join(posixpath.dirname(origin), written))
+        if dialect.is_module and not posixpath.isabs(origin):
+            # A module may name its own files as they will lie once it is copied into its base.
+            parts = written.split("/")
+            yield from (path for start in range(len(parts)) if (path := files.name("/".join(parts[start:]))) != origin)
+        if dialect.build and not posixpath.isabs(written):
+            yield files.name(posixpath.join(dialect.build, written))
 
 
 def _any_matches(name: str, patterns: Iterable[str]) -> bool:

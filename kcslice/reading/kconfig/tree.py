@@ -1,15 +1,20 @@
 """A linked tree, indexed by name. It is a snapshot: an edit makes a new one."""
 
+import operator
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, reduce
+from typing import NamedTuple
 
 from kcslice.reading.kconfig.dialects import Dialect
+from kcslice.reading.kconfig.grammar import Form
 from kcslice.reading.kconfig.model import (
     BOOLEAN_TYPES,
     OPTIONS,
+    REVERSE,
+    Absence,
     Entry,
     Place,
     Problem,
@@ -22,9 +27,21 @@ from kcslice.reading.kconfig.unit import Unit
 _QUOTED_OR_WORD = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*|[\w-]+""")
 
 
+class Given(NamedTuple):
+    """What came of the user's settings."""
+
+    pins: Mapping[str, str]
+    """The variables that were given a value, of those that the tree asks for."""
+    idle: Sequence[str]
+    """A note for each setting that had no effect."""
+
+
 class Tree:
-    def __init__(self, root: Unit, dialect: Dialect, arches: Sequence[str], texts: Mapping[str, str]) -> None:
+    def __init__(
+        self, root: Unit, dialect: Dialect, arches: Sequence[str], texts: Mapping[str, str], given: Given
+    ) -> None:
         self.dialect = dialect
+        self.given = given
         self.arches = tuple(arches)
         """The names of the architectures, bit 0 first. A project without them has one, with an empty name."""
         self.everywhere = (1 << len(arches)) - 1
@@ -34,14 +51,16 @@ class Tree:
         self.definitions: dict[str, list[Entry]] = {}
         """Of options and choices, in the order of the tree. A `configdefault` is one only beside a real one."""
         self.selectors: dict[str, list[Property]] = {}
-        """The `select` and `imply` lines that name each option."""
+        """The `REVERSE` lines that name each option."""
         self.members: dict[str, list[Entry]] = {}
         """The definitions that are members of each choice."""
         self.choices: dict[str, dict[str, int]] = {}
         """For a member, its choices and the architectures on which it is in each."""
         self.modules: str | None = None
         self.problems: list[Problem] = [problem for unit in self.units for problem in unit.problems]
-        self.absent: list[Problem] = [problem for unit in self.units for problem in unit.absent]
+        self.problems += [fault for fault in dialect.faults if fault.path in self.texts]
+        self.absent: list[Absence] = [absence for unit in self.units for absence in unit.absent]
+        self.absent_on = reduce(operator.or_, (absence.arches for absence in self.absent), 0)
         self.doubtful: set[str] = set().union(*(unit.doubtful for unit in self.units))
         """Names that a syntax error touches. Nothing is claimed of them."""
         self.open = bool(self.absent) or "*" in self.doubtful
@@ -64,7 +83,7 @@ class Tree:
         for entry in self.entries:
             name = entry.name
             for line in entry.properties:
-                if line.kind == "select" or line.kind == "imply":
+                if line.kind in REVERSE:
                     if name:
                         selectors.setdefault(line.value, []).append(line)  # type: ignore[arg-type]
                     else:
@@ -148,6 +167,10 @@ class Tree:
     def is_boolean(self, name: str, arches: int = -1) -> bool:
         return any(kind in BOOLEAN_TYPES and mask & arches for kind, mask in self.types(name).items())
 
+    def is_transitional(self, name: str) -> bool:
+        """Whether the option is only read from an old `.config`, and never written."""
+        return any("transitional" in entry.flags for entry in self.definitions.get(name, ()))
+
     def lines_of(self, name: str, kind: str, arches: int = -1) -> list[Property]:
         """The properties of one kind, from all definitions of an option or choice."""
         return [
@@ -175,14 +198,26 @@ class Tree:
         The root has neither the files of an application's base nor those that stand in for generated ones.
         """
         wanted = set(paths)
-        if "." in wanted and not self.dialect.base and not self.dialect.stand_ins:
+        if "." in wanted and not self.dialect.base and not self.dialect.stand_ins and not self.dialect.wrapper:
             return self.entries
         folders = tuple(path + "/" for path in wanted)
         files = {path for path in self.texts if path in wanted or path.startswith(folders)}
         if "." in wanted:
-            foreign = self.dialect.base
-            files.update(p for p in self.texts if not is_stand_in(p) and not (foreign and os.path.isabs(p)))
+            files.update(filter(self.is_own, self.texts))
         return [entry for entry in self.entries if entry.path in files]
+
+    def is_own(self, path: str) -> bool:
+        """Whether a file is neither a base's nor a stand-in for a generated one."""
+        return not is_stand_in(path) and not (self.dialect.base and os.path.isabs(path))
+
+    def uses(self, forms: Container[Form]) -> dict[tuple[str, int, Form], int]:
+        """By file and line, where the tree's own files have these forms, with the architectures."""
+        found: dict[tuple[str, int, Form], int] = {}
+        for unit in self.units:
+            for form, line, arches in unit.uses if unit.uses and self.is_own(unit.path) else ():
+                if form in forms:
+                    found[unit.path, line, form] = found.get((unit.path, line, form), 0) | arches
+        return found
 
     def source_lines(self, path: str, line: int) -> list[str]:
         """The line and those that continue it."""

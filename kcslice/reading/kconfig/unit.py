@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from kcslice.reading.kconfig.grammar import Use
 from kcslice.reading.kconfig.macros import Variables
-from kcslice.reading.kconfig.model import Entry, Problem, Property
+from kcslice.reading.kconfig.model import Absence, Entry, Problem, Property
 
 
 class Unit:
@@ -20,6 +21,7 @@ class Unit:
         "size",
         "sources",
         "unsettled",
+        "uses",
         "variables",
     )
 
@@ -35,9 +37,10 @@ class Unit:
         self.items: list[Entry | Unit] = []
         self.sources: list[tuple[int, Unit]] = []
         self.comparing: list[Property] = []
+        self.uses: list[Use] = []
         self.problems: list[Problem] = []
-        self.absent: list[Problem] = []
-        """Files that may hold anything and are not there; the message is the path."""
+        self.absent: list[Absence] = []
+
         self.doubtful: set[str] = set()
         """Words on lines with errors. Options of these names may be anything."""
 

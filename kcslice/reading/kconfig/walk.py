@@ -5,9 +5,10 @@ from typing import Protocol
 
 from kcslice.reading.kconfig.dialects import Dialect
 from kcslice.reading.kconfig.expressions import Doubt, Expression, Opaque, Quoted, is_unknown, show, unpack
+from kcslice.reading.kconfig.grammar import Form, Use
 from kcslice.reading.kconfig.lexer import Statement, meant_keyword
 from kcslice.reading.kconfig.macros import Preprocessor, Variables
-from kcslice.reading.kconfig.model import OPTIONS, Entry, Problem, Property
+from kcslice.reading.kconfig.model import OPTIONS, REVERSE, Absence, Entry, Problem, Property
 from kcslice.reading.kconfig.parser import MAX_ERRORS, Line
 from kcslice.reading.kconfig.sources import Sources
 from kcslice.reading.kconfig.unit import Unit
@@ -21,12 +22,13 @@ _OWNERS = {
     "depends": _HEADS,
     "visible": ("menu",),
     "default": (*OPTIONS, "choice", "configdefault"),
-    "optional": ("choice",),
+    **dict.fromkeys(("optional", "reset"), ("choice",)),
     **dict.fromkeys(("prompt", "type", "help"), (*OPTIONS, "choice")),
-    **dict.fromkeys(("select", "imply", "range", "modules", "transitional", "env"), OPTIONS),
+    **dict.fromkeys((*REVERSE, "range", "modules", "transitional", "env"), OPTIONS),
 }
 _PLAIN_PROPERTIES = frozenset(("depends", "prompt", "default", "select", "imply", "type", "help"))
 _KCONFIGLIB_OWNERS = {**_OWNERS, "help": _HEADS}
+_NOT_IN_CHOICE = frozenset(("menu", "menuconfig", "choice", "source"))
 _WORD = re.compile(r"\w+")
 
 
@@ -38,6 +40,8 @@ class Linking(Protocol):
     sources: Sources
 
     def unit(self, path: str, parent: Entry | None, variables: Variables, arches: int) -> Unit: ...
+
+    def is_sourced(self) -> bool: ...
 
     def check_effort(self, path: str, line: int) -> None: ...
 
@@ -63,13 +67,17 @@ class FileWalk:
         unit, arches = self.unit, self.arches
         option: Entry | None = None  # The current entry, while it is one option and all is well with it.
         for line, end, statement in lines:
-            kind, value, declared, condition, names, compares, _, _, _, _ = statement
+            kind, value, declared, condition, names, compares, _, _, forms, _ = statement
+            if forms:
+                self.note(line, *map(Form, forms))
             # Nine lines in ten take the first two branches, which only do faster what `take` would do.
             if option and kind in _PLAIN_PROPERTIES and declared != "float":
                 option.end_line = end
-                if declared and not option.type:
-                    option.type = declared
+                if declared and declared != option.type:
+                    self.declare(option, declared, line)
                 if kind == "help":
+                    if option.help:
+                        self.note(line, Form.SECOND_HELP)
                     option.help = (line + 1, end)
                 elif kind != "type":
                     found = Property(kind, value, "", condition, names, option, line, arches)
@@ -85,7 +93,8 @@ class FileWalk:
                 expansions = self.linker.preprocessor.expand(value, unit.variables, arches)
                 self.linker.check_effort(unit.path, line)
                 for index, (expanded, mask) in enumerate(expansions):
-                    self.take(expanded, line, end, mask, index == 0)
+                    unit.uses += [Use(Form(form), line, mask) for form in expanded.forms]
+                    self.take(expanded._replace(forms=expanded.forms + forms), line, end, mask, index == 0)
             else:
                 self.take(statement, line, end, arches, True)
                 option = self.current[0] if kind in OPTIONS else None
@@ -96,12 +105,14 @@ class FileWalk:
     def take(self, statement: Statement, line: int, end: int, arches: int, first: bool) -> None:
         kind = statement[0]
         owners = self.owners.get(kind)
+        if kind in _NOT_IN_CHOICE and self.parent and first and _is_in_choice(self.parent):
+            self.note(line, Form.BLOCK_IN_CHOICE)
         if owners:
             if not self.current or self.current[0].kind not in owners:
                 if not self.recovering:
                     where = f"in a '{self.current[0].kind}'" if self.current else "outside an entry"
                     self.error(f"this line cannot stand {where}", "", line, arches)
-                if kind in ("select", "imply"):
+                if kind in REVERSE:
                     self.unit.doubtful.add(statement.value)
                 self.current = []
                 return
@@ -114,7 +125,7 @@ class FileWalk:
             name = statement.value
             entry = self.start(kind, "" if is_unknown(name) else name, line, arches, first)
             if is_unknown(name) and not self.linker.sources.is_optional(show(name)):
-                self.unit.absent.append(Problem(entry.path, line, f"the option {show(name)}", arches))
+                self.unit.absent.append(Absence(entry.path, line, f"the option {show(name)}", arches))
         elif kind == "source":
             self.current, self.recovering = [], False
             self.source(statement, line, arches)
@@ -128,8 +139,9 @@ class FileWalk:
         elif kind == "comment":
             if first:
                 self.start(kind, "", line, self.arches, True)
-        elif kind == "set":
-            self.unit.doubtful.add(statement.value)
+        elif kind == "mainmenu":
+            if self.unit.items or self.outer or self.linker.is_sourced():
+                self.note(line, Form.LATE_MAINMENU)
         elif kind == "assign":
             self.unit.variables = self.unit.variables.after(statement.value, arches)
         elif kind == "error":
@@ -142,13 +154,15 @@ class FileWalk:
     def attach(self, entry: Entry, statement: Statement, line: int, end: int, arches: int) -> None:
         kind, value, declared, condition, names, compares = statement[:6]
         if kind == "help":
+            self.note(line, *[Form.SECOND_HELP] * bool(entry.help))
             entry.help = (line + 1, end)
             return
         if declared == "float":
             self.unit.doubtful.add(entry.name)
             declared = "string"
-        entry.type = entry.type or declared
-        if kind == "type":
+        if declared and declared != entry.type:
+            self.declare(entry, declared, line)
+        if kind in ("type", "reset"):
             return
         if kind in ("modules", "optional", "transitional", "env"):
             entry.flags += (kind,) * (kind not in entry.flags)
@@ -160,7 +174,18 @@ class FileWalk:
         if compares:
             self.unit.comparing.append(found)
 
+    def note(self, line: int, *forms: Form) -> None:
+        self.unit.uses += [Use(form, line, self.arches) for form in forms]
+
+    def declare(self, entry: Entry, kind: str, line: int) -> None:
+        if entry.type:
+            self.note(line, Form.SECOND_TYPE)
+        elif entry.kind == "choice" and kind == "tristate":
+            self.note(line, Form.TRISTATE_CHOICE)
+        entry.type = entry.type or kind
+
     def from_environment(self, entry: Entry, variable: str, line: int, arches: int) -> None:
+        self.linker.preprocessor.used.add(variable)
         values: list[tuple[Expression, int]] = [
             (text if text in ("n", "m", "y") else Quoted(text).atom, mask)
             for mask, _, text in self.unit.variables.bindings(variable)
@@ -283,16 +308,16 @@ class FileWalk:
 
     def source(self, statement: Statement, line: int, arches: int) -> None:
         linker, unit = self.linker, self.unit
-        written, keyword, is_known = statement.value, statement.keyword, statement.is_known
+        written = statement.value
         self.name_choice(written)
         try:
-            paths = linker.sources.resolve(keyword, written, is_known, unit.path)
+            found = linker.sources.resolve(statement, unit.path)
         except UnreadableError as error:
             self.unsourced(written, error.cause, line, arches)
             return
-        if paths is None:
-            unit.absent.append(Problem(unit.path, line, written.removeprefix("./"), arches))
-        for path in paths or ():
+        if found.absent:
+            unit.absent.append(Absence(unit.path, line, found.absent, arches))
+        for path in found.paths:
             linker.check_effort(unit.path, line)
             try:
                 child = linker.unit(path, self.parent, unit.variables, arches)
@@ -309,3 +334,7 @@ class FileWalk:
         self.error(f"cannot source {path}{reason}", "", line, arches)
         if not cause.startswith("sources "):
             self.unit.doubtful.add("*")
+
+
+def _is_in_choice(block: Entry) -> bool:
+    return next((outer.kind for outer in (block, *block.enclosing()) if outer.kind != "if"), "") == "choice"

@@ -61,6 +61,8 @@ def _is_foreign(analysis: Analysis, *lines: Property) -> bool:
     """Whether a value on these lines may be copied from an unknown. That one might be odd is no fault of the tree."""
     tree = analysis.tree
     found = [atom for line in lines for atom in (line.value, line.high) if atom and isinstance(atom, str)]
+    if tree.type_of(lines[0].entry.name) == "int" and any(atom.lower().startswith("0x") for atom in found):
+        return True  # That is a finding of bad-value.
     for atom in found:
         if isinstance(unpack(atom), Opaque) or is_unknown_name(tree, atom) or atom in tree.doubtful:
             return True

@@ -6,7 +6,7 @@ from functools import partial
 from kcslice.analysis.analysis import Analysis, Site, symbol_of
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.wording import describe, related, title
-from kcslice.encoding.dependencies import reads
+from kcslice.encoding.dependencies import folded_reads
 from kcslice.logic.graph import components
 from kcslice.reading.kconfig.model import Entry, Property, is_choice
 from kcslice.rules.rule import KconfigRule, Tasks
@@ -29,7 +29,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         names = [name for name in names if tree.defined_on(name) & bit]
         edges: Edges = {name: {} for name in names}
         for name in names:
-            for read, line in reads(tree, name, bit):
+            for read, line in folded_reads(tree, name, bit):
                 if read in edges and not _is_bound(line, read):
                     edges[name].setdefault(read, line)
         for component in components(names, edges.__getitem__, ()):

@@ -61,7 +61,8 @@ def check(kcslice, root):
 def test_the_cause_is_named(kcslice, make_tree, case):
     files, cause = CASES[case]
     status, output = check(kcslice, make_tree(files))
-    assert status in (1, 2)
+    assert status == (2 if "past the limit" in output else 1)
+    assert ("[syntax-error]" in output) == (status == 1)
     assert cause in output
     assert len(output) < 200_000
 

@@ -2,7 +2,6 @@
 
 import pytest
 
-from kcslice.errors import KcsliceError
 from kcslice.reading.kconfig.model import OPTIONS
 from tests.reading.kconfig.outcome import findings, opened
 
@@ -12,7 +11,7 @@ def option(name, *lines):
 
 
 def absent(workspace):
-    return [problem.message for problem in workspace.tree.absent]
+    return [absence.what for absence in workspace.tree.absent]
 
 
 @pytest.fixture(autouse=True)
@@ -205,9 +204,11 @@ def test_a_zephyr_application(make_tree, monkeypatch, how):
     assert findings(workspace) == [("dead-option", "B")] * (how == "inside") + [("dead-option", "NEVER")]
 
 
-def test_an_application_without_its_base_says_how_to_name_it(make_tree):
-    with pytest.raises(KcsliceError, match="name that tree with ZEPHYR_BASE or --base"):
-        opened(make_tree(APPLICATION))
+def test_an_application_without_its_base_has_only_its_own_faults_and_says_how_to_name_it(make_tree):
+    text = option("LIGHT", "depends on GPIO") + 'source "subsys/Kconfig.template"\n' + APPLICATION["Kconfig"]
+    report = opened(make_tree({"Kconfig": text.replace("NET_LOG", "LIGHT")})).check(hints=False)
+    assert [(finding.rule, finding.symbol) for finding in report.findings] == [("dead-option", "NEVER")]
+    assert report.notes[0].endswith("this builds on zephyr, so name that tree with --base DIR or ZEPHYR_BASE")
 
 
 ESP_IDF = {

@@ -1,0 +1,61 @@
+"""The Kconfig files under the paths of a check that the tree does not read."""
+
+import os
+import posixpath
+from collections.abc import Sequence
+
+from kcslice.analysis.wording import listing
+from kcslice.errors import KcsliceError
+from kcslice.files import Files, is_within
+from kcslice.project.bases import application_at
+from kcslice.project.survey import MAIN_MENU, OPTION, kconfig_files
+from kcslice.reading.kconfig.tree import Tree
+
+_MOST_NAMED = 6
+
+
+def is_read(tree: Tree, path: str) -> bool:
+    """Whether the tree reads this file, or one in this folder."""
+    return path == "." or path in tree.texts or any(name.startswith(path + "/") for name in tree.texts)
+
+
+def refuse_unread(tree: Tree, files: Files, top: str, path: str) -> KcsliceError:
+    """For a path in which nothing can be judged."""
+    if files.is_file(path):
+        what = "the tree does not source this file"
+    elif unread := _unsourced(tree, files, [path]):
+        what = f"the tree does not source {listing(unread, _MOST_NAMED)}"
+    else:
+        return KcsliceError(
+            f"{path}: has no Kconfig file, so nothing was checked; --include configs,sources judges other kinds"
+        )
+    return KcsliceError(f"{path}: {what}, so nothing was checked; add a `source` line below {top}, or use --kconfig")
+
+
+def unread_notes(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:
+    unread = _unsourced(tree, files, paths)
+    return [
+        f"not checked, since nothing sources {'them' if unread[1:] else 'it'}: {listing(unread, _MOST_NAMED)}"
+    ] * bool(unread)
+
+
+def _unsourced(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:
+    """Trees of their own, such as samples, and what a build has made are not meant to be sourced."""
+    found = {files.name(path) for folder in paths for path in kconfig_files(files.absolute(folder))}
+    real = {os.path.realpath(files.absolute(path)) for path in tree.texts} if found - tree.texts.keys() else set()
+    texts = {
+        path: files.text_or_empty(path)
+        for path in sorted(found - tree.texts.keys())
+        if files.absolute(path) not in real and posixpath.basename(path) not in tree.dialect.originals
+    }
+    folders = {posixpath.dirname(path): path for path in texts}
+    apart = [folder for folder in folders if folder and application_at(files.absolute(folder), False)]
+    tops = {path for path, text in texts.items() if MAIN_MENU.search(text)}
+    read = {posixpath.dirname(path) for path in tree.texts}
+    apart += {posixpath.dirname(path) for path in tops} - read - {""}
+    build = [files.name(tree.dialect.build)] if tree.dialect.build else []
+    return [
+        path
+        for path, text in texts.items()
+        if path not in tops and OPTION.search(text) and not is_within(path, [*apart, *build])
+    ]

@@ -1,0 +1,42 @@
+"""Looks through folders for Kconfig files, whether or not anything sources them."""
+
+import os
+import re
+from collections.abc import Iterator
+
+TOP_NAMES = ("Kconfig", "Config.in", "Config.uk", "config.in", "Kconfig.in")
+MAIN_MENU = re.compile(r"^[ \t]*mainmenu[ \t]+\S", re.MULTILINE)
+OPTION = re.compile(r"^[ \t]*(?:menu)?config[ \t]+(\w+)[ \t]*(?:#.*)?$", re.MULTILINE)
+KCONFIG_NAME = re.compile(
+    r"(?!.*\.(?:[ch]|py|sh|rst|txt|md|mk|cmake|orig|rej|bak|old|swp)$|.*~$)(?:[Kk]config|[Cc]onfig\.(?:in|uk|src)|Config\.|.*\.[Kk]config$)"
+)
+_FOREIGN = frozenset(("node_modules", "__pycache__", "venv"))
+
+
+def files_under(folder: str, depth: int | None = None, most_folders: int = 100_000) -> Iterator[tuple[str, str]]:
+    """Each file's folder and name, the shallowest first. Hidden folders, links and the tests of a tool are left out."""
+    queue = [(folder, 0)]
+    for index, (here, level) in enumerate(queue):
+        if index == most_folders:
+            return
+        try:
+            with os.scandir(here) as listing:
+                items = list(listing)
+        except OSError:
+            continue
+        below = []
+        for item in items:
+            if not item.is_dir(follow_symlinks=False):
+                yield here, item.name
+            elif level != depth and item.name[0] != "." and item.name not in _FOREIGN:
+                below.append(item.name)
+        if "tests" in below and "config" in os.path.basename(here).lower():
+            below.remove("tests")
+        queue += [(os.path.join(here, name), level + 1) for name in sorted(below)]
+
+
+def kconfig_files(folder: str, depth: int | None = None, most_folders: int = 100_000) -> Iterator[str]:
+    """Those that are named like one, as absolute paths."""
+    for here, name in files_under(folder, depth, most_folders):
+        if "onfig" in name and KCONFIG_NAME.match(name):
+            yield os.path.join(here, name)

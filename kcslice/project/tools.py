@@ -1,0 +1,123 @@
+"""Which tool evaluates a tree, told from the copy that the tree carries."""
+
+import logging
+import re
+from dataclasses import replace
+
+from kcslice.files import Files
+from kcslice.reading.kconfig.dialects import Dialect
+from kcslice.reading.kconfig.grammar import OF_KCONFIGLIB, Form, Grammar
+from kcslice.reading.kconfig.profiles import OLDEST_SPELLINGS
+from kcslice.reading.kconfig.semantics import KCONFIGLIB, Semantics, of_linux
+
+_log = logging.getLogger(__name__)
+
+_FOLDERS = ("scripts/kconfig", "[Kk]config*", "*/[Kk]config*", "*/config", "*/*/[Kk]config*")
+_LEXERS = ("lexer.l", "zconf.l", "zconf.gperf", "kconf_id.c", "zconf.hash.c_shipped")
+_BUILD_FILES = ("Makefile", "CMakeLists.txt", "SConstruct", "meson.build", "requirements.txt", "pyproject.toml")
+_KCONFIGLIB = re.compile(r"kconfiglib|\b(menuconfig|genconfig|guiconfig)\.py\b", re.IGNORECASE)
+_KEYWORDS = {
+    Form.RSOURCE: "rsource",
+    Form.OSOURCE: "osource",
+    Form.ORSOURCE: "orsource",
+    Form.CONFIGDEFAULT: "configdefault",
+    Form.DEF_SCALAR: "def_int",
+    Form.BOOLEAN: "boolean",
+    Form.OPTION: "option",
+    Form.OPTIONAL: "optional",
+    Form.IMPLY: "imply",
+    Form.TRANSITIONAL: "transitional",
+    Form.RESET: "reset",
+}
+_TESTS = {"rand_nested_choice": (5, 4), "inter_choice": (6, 7)}
+"""Tests that Linux has dropped, each with a version that has it."""
+
+
+def tool_folder(files: Files) -> str:
+    """Where the sources of the C tool are; empty if the tree has none."""
+    return next((path.removesuffix("/symbol.c") for path in _find(files, "symbol.c")), "")
+
+
+def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
+    """Stable kernels and other projects take over single changes, so the code decides, and not a version."""
+    symbol, menu, data, expr = (files.text_or_empty(f"{folder}/{n}.c") for n in ("symbol", "menu", "confdata", "expr"))
+    if "sym_calc_value" not in symbol:
+        return dialect
+    _log.info("the rules are those of the tool in %s", folder)
+    known = dialect.semantics
+    semantics = Semantics(
+        old_imply="implied.tri == yes" in symbol or "implied" not in symbol,
+        old_choices="sym_calc_choice(struct menu" not in symbol,
+        empty_numbers='newval.val = "0x0"' not in symbol,
+        drops_out_of_range="sym_string_within_range" in data if data else known.drops_out_of_range,
+        respells_bounds="range_sym->curr.val" not in symbol,
+        weak_not_n="expr_trans_bool" in menu if menu else known.weak_not_n,
+        untyped_constants=".type = S_TRISTATE" not in symbol,
+        untyped_tristates='!strcmp(str, "n")' not in expr if expr else known.untyped_tristates,
+        unmet_only_if_off="dir_dep.tri < sym->rev_dep.tri" not in symbol,
+    )
+    lexer = "".join(files.text_or_empty(f"{folder}/{name}") for name in _LEXERS)
+    parser = files.text_or_empty(f"{folder}/parser.y") or files.text_or_empty(f"{folder}/zconf.y")
+    if not _has_keyword(lexer, "endchoice"):
+        return replace(dialect, semantics=semantics)
+    return replace(
+        dialect,
+        semantics=semantics,
+        grammar=_grammar(f"the tool in {folder}", lexer, parser, semantics),
+        preprocessor=files.exists(f"{folder}/preprocess.c"),
+        spellings={**(OLDEST_SPELLINGS if _has_keyword(lexer, "requires") else {}), **dialect.spellings},
+    )
+
+
+def _has_keyword(lexer: str, word: str) -> bool:
+    return re.search(rf'"{word}"|^{word},', lexer, re.MULTILINE) is not None
+
+
+def _grammar(tool: str, lexer: str, parser: str, semantics: Semantics) -> Grammar:
+    lacks = {form: not _has_keyword(lexer, word) for form, word in _KEYWORDS.items()}
+    lacks[Form.DASHED_HELP] = "---" not in lexer
+    lacks[Form.TRISTATE_CHOICE] = not semantics.old_choices
+    if parser:
+        lacks[Form.MODULES] = re.search(r"config_option:\s*T_MODULES", parser) is None
+        lacks[Form.DEPENDS_IF] = "T_ON expr if_expr" not in parser
+        lacks[Form.NAMED_CHOICE] = "T_CHOICE T_EOL" in parser and not semantics.old_choices
+        lacks[Form.BARE_TEXT] = "T_SOURCE T_WORD_QUOTE" in parser and "T_PROMPT T_WORD_QUOTE" in parser
+        lacks[Form.LATE_MAINMENU] = "input: mainmenu_stmt stmt_list | stmt_list" in parser
+        lacks[Form.BLOCK_IN_CHOICE] = "stmt_list_in_choice" in parser and "in_choice source_stmt" not in parser
+    return Grammar(
+        tool,
+        frozenset(form for form, is_lacking in lacks.items() if is_lacking),
+        is_carried=True,
+        strict_choices="choice_check_sanity" in parser,
+        wants_last_newline="no new line at end of file" in lexer,
+        loose_sources="glob(" in lexer,
+    )
+
+
+def with_inferred_tool(dialect: Dialect, files: Files, keywords: set[str]) -> Dialect:
+    """For a project that kcslice does not know. `keywords` are those that start a line of its Kconfig files."""
+    if folder := tool_folder(files):
+        return with_carried_tool(dialect, files, folder)
+    copies = [*_find(files, "kconfiglib.py"), *files.glob("*/kconfiglib.py"), *files.glob("*/*/[Kk]configlib")]
+    users = [name for name in _BUILD_FILES if _KCONFIGLIB.search(files.text_or_empty(name))]
+    words = sorted(keywords & {"rsource", "osource", "orsource", "configdefault"})
+    if copies or users or (words and not keywords & {"modules", "transitional"}):
+        _log.info("the rules are kconfiglib's, since the tree has %s", [*copies, *users, *words][0])
+        text = files.text_or_empty(copies[0]) if copies else ""
+        forms = (*OF_KCONFIGLIB, Form.TRANSITIONAL, Form.RESET) if "class Kconfig" in text else ()
+        refuses = frozenset(form for form in forms if _KEYWORDS[form] not in text)
+        grammar = Grammar("kconfiglib", refuses) if copies or users else Grammar()
+        return replace(dialect, semantics=KCONFIGLIB, grammar=grammar, variables_in_strings=True)
+    for test, version in _TESTS.items():
+        if found := _find(files, f"tests/{test}"):
+            _log.info("the rules are those of Linux %d.%d, since the tree has %s", *version, found[0])
+            return replace(dialect, semantics=of_linux(version))
+    if "optional" in keywords:
+        _log.info("the rules are those of Linux 6.7, since the tree has an optional choice")
+        return replace(dialect, semantics=of_linux((6, 7)))
+    _log.info("the rules are those of Linux 6.12, since the tree does not show its tool")
+    return dialect
+
+
+def _find(files: Files, name: str) -> list[str]:
+    return next((found for folder in _FOLDERS if (found := files.glob(f"{folder}/{name}"))), [])

@@ -1,0 +1,65 @@
+"""The ways of writing Kconfig that some tool refuses or warns of. kcslice reads them all, and notes where."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Form(StrEnum):
+    """Each value is what a message calls it."""
+
+    RSOURCE = "`rsource`"
+    OSOURCE = "`osource`"
+    ORSOURCE = "`orsource`"
+    CONFIGDEFAULT = "`configdefault`"
+    DEF_SCALAR = "`def_int`, `def_hex` or `def_string`"
+    DASHED_HELP = "`---help---`"
+    BOOLEAN = "`boolean`"
+    OPTION = "`option`"
+    MODULES = "`modules` without `option`"
+    OPTIONAL = "`optional`"
+    IMPLY = "`imply`"
+    TRANSITIONAL = "`transitional`"
+    DEPENDS_IF = "`depends on ... if ...`"
+    RESET = "`reset`"
+    NAMED_CHOICE = "a choice with a name"
+    TRISTATE_CHOICE = "a tristate choice"
+    BARE_TEXT = "a prompt or path without quotes"
+    LATE_MAINMENU = "`mainmenu` after the first statement"
+    BLOCK_IN_CHOICE = "`menu`, `menuconfig`, `choice` or `source` inside a choice"
+
+    BLANK_HELP = "this help text is empty"
+    UNINDENTED_HELP = "this help text is not indented, so the entry that it starts with is lost in it"
+    SECOND_HELP = "this entry has a help text already, and only the last counts"
+    SECOND_TYPE = "this entry has another type already, and only the first counts"
+    STRAY_CHARACTER = "a character on this line is no part of Kconfig, and is ignored"
+    OPEN_QUOTE = "the quoted text does not end on this line, and is cut there"
+
+
+SLIPS = frozenset(
+    (Form.BLANK_HELP, Form.UNINDENTED_HELP, Form.SECOND_HELP, Form.SECOND_TYPE, Form.STRAY_CHARACTER, Form.OPEN_QUOTE)
+)
+"""Never meant, though tools go on after them."""
+OF_KCONFIGLIB = frozenset((Form.RSOURCE, Form.OSOURCE, Form.ORSOURCE, Form.CONFIGDEFAULT, Form.DEF_SCALAR))
+
+
+class Use(NamedTuple):
+    form: Form
+    line: int
+    arches: int
+
+
+@dataclass(frozen=True)
+class Grammar:
+    """What a project's tool accepts. The default, for a tree whose tool is not known, accepts all."""
+
+    tool: str = ""
+    """What messages call it; empty if it is not known."""
+    refuses: frozenset[Form] = frozenset()
+    is_carried: bool = False
+    """Whether all this was read from the tool's own code."""
+    strict_choices: bool = False
+    """Since Linux 6.9: a fault in a choice is an error."""
+    wants_last_newline: bool = False
+    loose_sources: bool = False
+    """As in OpenWrt: a pattern may match no file, and a path may count from the folder of its own file."""

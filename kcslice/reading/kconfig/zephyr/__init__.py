@@ -1,0 +1,1 @@
+"""What a Zephyr build generates before it reads Kconfig."""

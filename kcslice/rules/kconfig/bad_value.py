@@ -1,0 +1,104 @@
+"""A default, range or select that does not fit the type of its own option."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from kcslice.analysis.analysis import Analysis, Site
+from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.findings import Severity
+from kcslice.reading.kconfig.expressions import (
+    constant_text,
+    is_name,
+    is_number,
+    is_unknown,
+    show,
+)
+from kcslice.reading.kconfig.model import SCALAR_TYPES, Property
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.rules.rule import KconfigRule
+
+_NUMBERS = {"int": re.compile(r"-?(0|[1-9][0-9]*)"), "hex": re.compile(r"(0[xX])?[0-9a-fA-F]+")}
+
+
+def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
+    tree = analysis.tree
+    for lines in analysis.lines(sites, "default", "range", "select", "imply"):
+        for line in lines:
+            name = line.entry.name
+            kind = line.entry.type or tree.type_of(name, line.arches)
+            can_misfit = kind in SCALAR_TYPES or (kind and line.kind == "range")
+            if can_misfit and kind == tree.type_of(name, line.arches) and (fault := _fault(tree, line, kind)):
+                text = analysis.text_of(line)
+                is_refused = tree.dialect.semantics.kconfiglib and not isinstance(line.value, str)
+                severity: Severity = "error" if is_refused else "warning"
+                message = f"`{text}` does not fit the {kind} {name}: {fault}"
+                yield analysis.claim(RULE.name, name, lines, partial(Details, severity, message), text)
+                break
+
+
+def _fault(tree: Tree, line: Property, kind: str) -> str:
+    value = line.value
+    if line.kind in ("select", "imply"):
+        return f"only a bool or tristate can {line.kind}"
+    if line.kind == "range" and kind not in _NUMBERS:
+        return "only an int or hex has a range"
+    if not isinstance(value, str):
+        return "it must be a single name or constant"
+    if kind in _NUMBERS:
+        return next(
+            filter(None, (_no_number(tree, atom, kind, line.arches) for atom in (value, line.high) if atom)), ""
+        )
+    is_bare = is_name(value) and not value.isupper() and value not in tree.definitions and value not in tree.doubtful
+    return "the text needs quotes" if is_bare and tree.dialect.semantics.kconfiglib else ""
+
+
+def _no_number(tree: Tree, atom: str, kind: str, arches: int) -> str:
+    is_kconfiglib = tree.dialect.semantics.kconfiglib
+    if is_unknown(atom) or atom in tree.doubtful:
+        return ""
+    if atom in tree.definitions:
+        other = tree.type_of(atom, arches)
+        fits = other in ("", kind) or (other in _NUMBERS and not is_kconfiglib)
+        return "" if fits else f"{atom} is {'an' if other == 'int' else 'a'} {other}"
+    text = constant_text(atom)
+    if _is_python_number(text, kind) if is_kconfiglib else _NUMBERS[kind].fullmatch(text):
+        return ""
+    if is_name(atom) and not is_number(atom):
+        return ""  # That is a finding of undefined-symbol.
+    return f"{show(atom)} is no {'decimal' if kind == 'int' else 'hexadecimal'} number"
+
+
+def _is_python_number(text: str, kind: str) -> bool:
+    try:
+        int(text, 10 if kind == "int" else 16)
+    except ValueError:
+        return False
+    return True
+
+
+RULE = KconfigRule(
+    name="bad-value",
+    severity="error",
+    summary="A default or range that does not fit its option's type",
+    milder="warning unless the project's tool refuses it",
+    encodes=False,
+    check=check,
+    manual="""
+A default or bound of an int or hex that is no such number, a default of an int, hex or string that is an expression,
+a range of anything but a number, or a `select` by an int, hex or string. The project's tool warns of each. It is an
+error only where kconfiglib refuses an expression as such a default.
+
+```kconfig wrong
+config SIZE
+	int "Size"
+	default 0x400
+```
+
+```kconfig right
+config SIZE
+	int "Size"
+	default 1024
+```
+""",
+)
