@@ -226,6 +226,8 @@ class Analysis:
         details = claim.details()
         place = details.place or self.tree.place(claim.path, claim.line, details.at)
         witness = details.witness or Witness("", {})
+        pins = self.tree.given.pins if details.rests_on_values else {}
+        given = f", with {' '.join(f'-D {name}={value}' for name, value in pins.items())}" if pins else ""
         return Finding(
             rule=claim.rule,
             symbol=claim.symbol,
@@ -236,7 +238,7 @@ class Analysis:
             arches=self.tree.arch_names(claim.arches),
             subject=claim.subject,
             severity=details.severity,
-            message=details.message,
+            message=details.message + given,
             related=details.related,
             help=details.help,
             fix=details.fix,
@@ -247,9 +249,9 @@ class Analysis:
             has_witness=details.witness is not None,
             file=details.file,
             cause_rule=details.cause_rule,
-            headline=details.headline,
+            headline=details.headline and details.headline + given,
             other_fixes=details.other_fixes,
-            wider_headlines=details.wider_headlines,
+            wider_headlines=tuple(headline + given for headline in details.wider_headlines),
         )
 
 

@@ -110,7 +110,7 @@ class _Gists:
                 self.found.update(dict.fromkeys(lines, f"{listing(names, _NAMED)} {verb} {what}"))
 
     def _selects(self, name: str) -> list[Property]:
-        return [line for line in self.tree.selectors.get(name, ()) if line.arches & self.arches]
+        return [line for line in self.tree.selectors.get(name, ()) if line.arches & self.arches and not line.high]
 
     def _selectors(self, name: str) -> None:
         """Where the proof takes the selectors of an option one by one: what they have in common."""

@@ -28,6 +28,8 @@ class Details:
     headline: str = ""
     wider_headlines: tuple[str, ...] = ()
     other_fixes: tuple[Fix, ...] = ()
+    rests_on_values: bool = False
+    """If so, the message names the `-D` variables that the tree used, since it may not hold for other values."""
 
 
 @dataclass(frozen=True)

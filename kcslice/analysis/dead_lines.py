@@ -34,11 +34,12 @@ def why_dead(analysis: Analysis, details: Details, goal: Goal, lines: list[Prope
     something else to be mended.
     """
     line, arches = lines[0], analysis.arches_of(lines)
+    details = replace(details, rests_on_values=True)
     blamed = _blame(analysis, details, lines)
     facts = analysis.brief_proof(goal, arches)
     reasons = (*blamed.related, *argue(analysis.tree, facts or [], arches, line.entry.name, lines))
     is_plain = facts is not None and blamed is details and all(_is_plain(fact, line) for fact in facts)
-    fix = details.fix and replace(details.fix, safe=details.fix.safe and is_plain)
+    fix = details.fix and replace(details.fix, safe=details.fix.safe and is_plain and not analysis.tree.given.pins)
     if facts is None:
         return replace(blamed, help=TOO_LONG, fix=fix)
     return replace(blamed, related=reasons or (_own_reason(analysis, line),), fix=fix)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from kcslice.analysis.findings import Related
 from kcslice.encoding.proofs import Dead, Defined, Fact
 from kcslice.reading.kconfig.expressions import MODULE, atoms, is_number, show
-from kcslice.reading.kconfig.model import Entry, Property, is_choice
+from kcslice.reading.kconfig.model import REVERSE, Entry, Property, is_choice
 from kcslice.reading.kconfig.tree import Tree
 
 
@@ -64,7 +64,7 @@ def sentences(tree: Tree, facts: Sequence[Fact], arches: int, subject: str) -> I
 
 def about(line: Property) -> str:
     """The option whose value the line bears on."""
-    return str(line.value) if line.kind in ("select", "imply") else line.entry.name
+    return str(line.value) if line.kind in REVERSE else line.entry.name
 
 
 def _definition(tree: Tree, fact: Defined, facts: Sequence[Fact], arches: int, cited: bool) -> str:
@@ -100,6 +100,8 @@ def _line(tree: Tree, line: Property, arches: int, subject: str) -> str:
         text = f"{who} defaults to {value}{condition}"
     elif line.kind == "range":
         text = f"{who} ranges from {value} to {show(line.high)}{condition}"
+    elif line.kind in ("set", "set default"):
+        text = f"{who} sets {'the default of ' * (line.kind != 'set')}{value} to {show(line.high)}{condition}"
     else:
         text = f"{who} {'selects' if line.kind == 'select' else 'implies'} {value}{condition}"
     if not tree.modules and MODULE in (*atoms(line.condition), *(atoms(line.value) if line.kind == "depends" else ())):

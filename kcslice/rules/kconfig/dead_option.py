@@ -35,6 +35,7 @@ def _unavailable(analysis: Analysis, entry: Entry) -> Details:
     return Details(
         severity="hint",
         at=name,
+        rests_on_values=True,
         message=f"{name} is not available on {listing(tree.arch_names(arches), word='or')}",
         related=argue(tree, analysis.death(name, analysis.focus), arches, name),
     )
@@ -53,6 +54,7 @@ def _dead(analysis: Analysis, entry: Entry) -> Details:
     return Details(
         severity="hint" if meant else "error" if tree.lines_of(name, "prompt") else "warning",
         at=name,
+        rests_on_values=True,
         message=f"{name} can never be enabled" + (", which looks intended" if meant else ""),
         related=argue(tree, facts, arches & tree.defined_on(name), name),
         cause="" if root == name else root,

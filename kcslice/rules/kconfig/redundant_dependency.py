@@ -51,7 +51,8 @@ def _details(analysis: Analysis, lines: list[Property]) -> Details:
         severity="hint",
         message=f"`{analysis.text_of(line)}` of {title(line.entry)} is already forced by its surroundings",
         related=argue(analysis.tree, facts, arches, line.entry.name, lines),
-        fix=analysis.removal(line, safe=True),
+        fix=analysis.removal(line, safe=not analysis.tree.given.pins),
+        rests_on_values=True,
     )
 
 

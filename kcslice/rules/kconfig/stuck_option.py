@@ -37,7 +37,7 @@ def _details(analysis: Analysis, entry: Entry) -> Details:
     tree = analysis.tree
     reason = "it is the only visible member of its choice" if name in tree.choices else "it is always selected"
     cause = f"where it is shown, {reason}" if shown else "its prompt is never shown"
-    details = Details("hint", f"the user can never change {name}: {cause}", at=name)
+    details = Details("hint", f"the user can never change {name}: {cause}", at=name, rests_on_values=True)
     details = analysis.why_never(details, goal, analysis.encoder.arches & tree.defined_on(name), name)
     if details.related or not shown:
         return details

@@ -8,7 +8,7 @@ from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Fix
 from kcslice.reading.kconfig.expressions import comparisons, is_number, is_unknown, truth_atoms
-from kcslice.reading.kconfig.model import Property
+from kcslice.reading.kconfig.model import REVERSE, Property
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.prefix import without_prefix
 from kcslice.rules.rule import KconfigRule
@@ -23,7 +23,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         found: dict[tuple[int, str], list[Property]] = {}
         for entry in site:
             for line in (*entry.depends, *entry.properties):
-                for name in (*line.names, str(line.value)) if line.kind in ("select", "imply") else line.names:
+                for name in (*line.names, str(line.value)) if line.kind in REVERSE else line.names:
                     if name not in defined and name not in tree.doubtful and not _is_constant(tree, line, name):
                         found.setdefault((line.line, name), []).append(line)
         for (_, name), lines in found.items():
@@ -38,6 +38,8 @@ def _is_constant(tree: Tree, line: Property, name: str) -> bool:
         return True
     if name in truth_atoms(line.condition) or line.kind in ("select", "imply", "depends", "visible"):
         kinds = set()
+    elif line.kind in REVERSE:
+        kinds = set(tree.types(str(line.value))) if name == line.high else set()
     else:
         kinds = set(tree.types(line.entry.name)) if line.entry.name and name in (line.value, line.high) else set()
     for expression in (line.condition, line.value):

@@ -125,6 +125,7 @@ def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, a
     return Details(
         severity=severity,
         at=target,
+        rests_on_values=True,
         message=f"{title(line.entry)} can select {target} past its dependency{needs}",
         headline=f"{target} can be selected past its dependency{needs}",
         wider_headlines=tuple(
