@@ -1,6 +1,5 @@
 """A user's `.config` or defconfig: its values, its architecture, and what it shows of the toolchain."""
 
-import re
 from collections.abc import Sequence
 
 from kcslice.analysis.wording import listing
@@ -10,14 +9,11 @@ from kcslice.encoding.inputs import TOOLCHAIN, Who, origin
 from kcslice.errors import KcsliceError
 from kcslice.logic.budget import Meter
 from kcslice.logic.solver import Solver
-from kcslice.reading.dotconfig import parse
+from kcslice.reading.dotconfig import is_generated, likely_arch, parse, stated_arch
 from kcslice.reading.kconfig.expressions import atoms, is_unknown
 from kcslice.reading.kconfig.model import is_choice
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import read_text
-
-_GENERATED = re.compile(r"^# Automatically generated", re.MULTILINE)
-_ARCH = re.compile(r"^# \S+/(\S+) .*Configuration$", re.MULTILINE)
 
 
 class StartingPoint:
@@ -35,31 +31,14 @@ class StartingPoint:
             self.values.pop(assignment.name, None)
             self.values[assignment.name] = assignment.value
         self.notes: list[str] = []
-        self.arch = self._arch(text, arches)
-        self.probed = self._probed() if _GENERATED.search(text) else []
+        stated = stated_arch(tree, name_in_tree, text)
+        if stated & ~arches:
+            self.notes.append(f"{self.name} is for {listing(tree.arch_names(stated))}")
+        self.arch = stated & arches or likely_arch(tree, self.values, arches)
+        self.probed = self._probed() if is_generated(text) else []
         """The values of the options that read the toolchain. Only a file that `conf` wrote shows them."""
         if strangers := [n for n, value in self.values.items() if value != "n" and n not in tree.definitions]:
             self.notes.append(f"{self.name} sets {listing(strangers, 4)}, which this tree does not define")
-
-    def _arch(self, text: str, arches: int) -> int:
-        """The one that the header names, or whose folder holds the file, or that has most of its options."""
-        tree, dialect = self.tree, self.tree.dialect
-        bits = {name: 1 << index for index, name in enumerate(tree.arches)}
-        header = _ARCH.search(text)
-        stated = dialect.arch_aliases.get(header[1], header[1]) if header else None
-        if stated not in bits and dialect.arch_folder:
-            stated = next((n for n in bits if self.name.startswith(dialect.arch_folder.format(n) + "/")), None)
-        if stated in bits:
-            if bits[stated] & arches:
-                return bits[stated]
-            self.notes.append(f"{self.name} is for {stated}")
-        defined = [tree.defined_on(name) for name in self.values]
-        return bits[
-            max(
-                (name for name, bit in bits.items() if bit & arches),
-                key=lambda name: (sum(bool(mask & bits[name]) for mask in defined), name == dialect.default_arch),
-            )
-        ]
 
     def _probed(self) -> list[Assumption]:
         tree, found = self.tree, {}

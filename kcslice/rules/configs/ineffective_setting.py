@@ -1,205 +1,196 @@
-"""The lines of a `.config`, defconfig or fragment that will not take effect, and why.
+"""The lines of a `.config`, defconfig or fragment that will not take effect."""
 
-The file's answers are folded into a circuit as constants. What stays free is the toolchain, absent files and, for a
-fragment, every option that it leaves to the files that it is merged with. A line is reported only if it fails for
-all of these.
-"""
+from collections.abc import Iterable, Iterator
 
-import posixpath
-from collections.abc import Callable, Collection, Hashable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
-
-from kcslice.analysis.findings import Finding, Fix, Related, Report, in_order
-from kcslice.analysis.spelling import Speller
-from kcslice.analysis.starting_point import StartingPoint
+from kcslice.analysis.configs.causes import place_of, where_is
+from kcslice.analysis.configs.survey import Fate, Loss, Survey
+from kcslice.analysis.configs.wishes import Wish
+from kcslice.analysis.findings import Finding, Fix, Related
 from kcslice.analysis.wording import listing, related
-from kcslice.encoding.assumptions import Assumption, NamingEncoder, holds, resolve
-from kcslice.encoding.dependencies import dependency_lines, visibility_lines
-from kcslice.encoding.inputs import USER, origin
-from kcslice.encoding.prompts import visibility
-from kcslice.encoding.scalars import ranges
-from kcslice.errors import KcsliceError
-from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
-from kcslice.logic.circuit import FALSE, Circuit
-from kcslice.logic.prover import Prover
-from kcslice.reading.dotconfig import Assignment, parse
-from kcslice.reading.kconfig.expressions import conjuncts, show
-from kcslice.reading.kconfig.model import BOOLEAN_TYPES, Entry, Property
+from kcslice.encoding.assumptions import spelling
+from kcslice.reading.configs.builds import Role
+from kcslice.reading.configs.lines import value_of
+from kcslice.reading.dotconfig import format_settings
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.rules.rule import Kind, Rule
+from kcslice.rules.configs._rule import ConfigRule, Evidence
 
-_Reason = tuple[str, list[Related]]
-
-
-class _Answered(Circuit):
-    """The user answers nothing anew for these options; with None, for any."""
-
-    def __init__(self, names: Collection[str] | None) -> None:
-        super().__init__()
-        self._names = names
-
-    def input(self, key: Hashable, odds: int = 0) -> int:
-        who, name, _ = origin(key)
-        if who in USER and (self._names is None or name in self._names):
-            return FALSE
-        return super().input(key, odds)
+_TAKES = {
+    "bool": "a bool, which is y or n",
+    "tristate": "a tristate, which is y, m or n",
+    "int": "an int, which is a decimal number",
+    "hex": "a hex, which is a hexadecimal number",
+    "string": "a string, which stands in double quotes",
+}
+_REMOVE = "remove the line"
 
 
-def is_fragment(tree: Tree, path: str) -> bool:
-    """Whether a build merges the file with others. Projects that use kconfiglib do that even with a defconfig."""
-    name = posixpath.basename(path)
-    whole = name in (".config", ".config.old", "sdkconfig")
-    return not whole and (tree.dialect.semantics.kconfiglib or not name.endswith("defconfig"))
+def check(evidence: Evidence) -> Iterator[Finding]:
+    """One finding for a line, however many builds lose it."""
+    by_line: dict[tuple[str, int], list[Loss]] = {}
+    for loss in evidence.losses:
+        by_line.setdefault((loss.wish.line.path, loss.wish.line.number), []).append(loss)
+    for losses in by_line.values():
+        losses.sort(key=lambda loss: (loss.is_hint, loss.wish.role is not Role.OWN))
+        yield _finding(evidence.survey, [loss for loss in losses if loss.is_hint == losses[0].is_hint])
 
 
-def check_assignments(
-    tree: Tree, arches: int, path: str, text: str, budget: Budget | None = None, progress: Progress | None = None
-) -> Report:
-    """`path` is the file's name in the tree, and `arches` are those that it may be for."""
-    assignments, problems = parse(text, tree.dialect.prefix)
-    lines, report = text.split("\n"), Report()
-    for number, message in problems:
-        report.findings.append(
-            Finding("syntax-error", "error", "", path, number, 1, len(lines[number - 1]) + 1, message)
-        )
-        lines[number - 1] = ""
-    try:
-        judge = _Judge(tree, arches, path, lines, assignments, Meter(budget, progress))
-        report.findings += filter(None, map(judge.finding, assignments))
-    except ExhaustedError as error:
-        report.unknown = str(error)
-    report.findings = in_order(report.findings)
-    return report
+def _finding(survey: Survey, losses: list[Loss]) -> Finding:
+    loss, tree = losses[0], survey.tree
+    wish, line, cause = loss.wish, loss.wish.line, loss.cause
+    said, context = _said(tree, wish), _context(losses)
+    text, places, advice, fix, headline = cause.text, cause.related, _REMOVE, _removal(wish), ""
+    verdict = f"will not take effect{context}"
+    if loss.fate is Fate.OVERRIDDEN and cause.rival:
+        text, places = f"{where_is(cause.rival, wish)} sets it again", (place_of(cause.rival, "this line counts"),)
+    elif loss.fate is Fate.REFUSED:
+        text, advice, fix = _refusal(tree, wish)
+    elif loss.fate is Fate.UNDEFINED:
+        text, places, advice, fix = _absence(survey, loss)
+    elif loss.fate is Fate.FOREIGN:
+        verdict, text, advice, fix = "is not judged", "only an absent file can define it", "", None
+        headline = f"{line.path} sets options that only absent files can define"
+    elif loss.fate is Fate.NEEDS_TOOLCHAIN:
+        verdict, advice, fix = f"is lost{context} with some toolchains", "", None
+    elif loss.fate is Fate.NEEDS_ABSENT:
+        verdict, advice, fix = f"is lost{context} unless an absent file selects what it needs", "", None
+    elif loss.fate is Fate.NEEDS_BASE and loss.cure:
+        verdict, text = f"is lost unless the base sets {_lines(tree, loss.cure.lines)}", ""
+        advice, fix = f"{_cure(tree, loss)}, or name the base with --config", _addition(tree, loss)
+    elif loss.fate is Fate.NEEDS_BASE:
+        verdict, advice, fix = "is lost on the defaults", "name the base with --config", None
+    elif loss.cure:
+        advice, fix = f"{_cure(tree, loss)}, or {_REMOVE}", _addition(tree, loss) or fix
+    elif cause.advice:
+        advice = f"{cause.advice}, or {_REMOVE}"
+    if cause.state and loss.fate is not Fate.NEEDS_ABSENT:
+        how = {Fate.NEEDS_BASE: " on the defaults", Fate.NEEDS_TOOLCHAIN: " with some toolchains"}.get(loss.fate, "")
+        headline = f"{line.path} loses lines{context}{how} because {cause.state}"
+    arches = 0
+    for other in losses:
+        arches |= other.wishes.build.arches if other.fate is not Fate.NEEDS_BASE else 0
+        arches |= other.wishes.build.arch
+    return Finding(
+        RULE.name,
+        "hint" if loss.is_hint else "warning",
+        line.name,
+        line.path,
+        line.number,
+        line.column,
+        line.end_column,
+        f"{said} {verdict}" + (f": {text}" if text else ""),
+        arches=tree.arch_names(arches),
+        related=places,
+        help=advice,
+        fix=fix,
+        cause=cause.root,
+        headline=headline,
+    )
 
 
-class _Judge:
-    def __init__(
-        self, tree: Tree, arches: int, path: str, lines: list[str], assignments: list[Assignment], meter: Meter
-    ) -> None:
-        self.tree = tree
-        self.path = path
-        self.lines = lines
-        self.last = {assignment.name: assignment for assignment in assignments}
-        start, fragment = StartingPoint(tree, path, path, arches, "\n".join(lines)), is_fragment(tree, path)
-        is_owned = any(f"/{name}/" in f"/{path}" for name in tree.arch_names(start.arch))
-        self.arches = arches if fragment and not is_owned else start.arch
-        self.named = f" on {listing(tree.arch_names(self.arches), 3, 'or')}" if self.arches != tree.everywhere else ""
-        named = [Assumption(name, value) for name, value in start.values.items() if name in tree.definitions]
-        circuit = _Answered(start.values if fragment else None)
-        self.encoder = NamingEncoder(tree, self.arches, named, start.values, circuit)
-        self.prover = Prover(circuit, meter)
-        self.possible = self.prover.possible
-
-    @cached_property
-    def speller(self) -> Speller:
-        return Speller(self.tree)
-
-    def finding(self, line: Assignment) -> Finding | None:
-        self.prover.meter.check()
-        tree, name = self.tree, line.name
-        written = tree.dialect.prefix + name
-        end = line.column + len(written)
-        fix = Fix("Remove this line", line.line, 1, line.line + 1, 1, "")
-        reason, advice = self._failure(line), ""
-        if reason is None:
-            return None
-        if name not in tree.definitions and (near := self.speller.suggest(name, self.path, "")):
-            advice = f"did you mean {near}?"
-            fix = Fix(f"Change to {near}", line.line, end - len(name), line.line, end, near)
-        message = f"{Assumption(written, line.value)} will not take effect{self.named}: {reason[0]}"
-        place = (self.path, line.line, line.column, end)
-        return Finding(RULE.name, "warning", name, *place, message, related=tuple(reason[1]), help=advice, fix=fix)
-
-    def _failure(self, line: Assignment) -> _Reason | None:
-        tree, name, last = self.tree, line.name, self.last[line.name]
-        if last.value != line.value:
-            place = Related(self.path, last.line, 1, len(self.lines[last.line - 1]) + 1, "this line counts")
-            return f"line {last.line} sets it again", [place]
-        if name in tree.doubtful or (tree.open and not tree.type_of(name, self.arches)):
-            return None
-        if not tree.defined_on(name) & self.arches:
-            elsewhere = listing(tree.arch_names(tree.defined_on(name)))
-            return (
-                None
-                if line.value == "n"
-                else (f"it is defined {f'only on {elsewhere}' if elsewhere else 'nowhere'}", [])
-            )
-        kind = tree.type_of(name, self.arches)
-        if line.value == "n" and kind not in BOOLEAN_TYPES:
-            return None  # `is not set` says nothing of an int, hex or string.
-        try:
-            (wanted,) = resolve(tree, str, {name: line.value})
-        except KcsliceError as error:
-            return str(error).removeprefix(f"{Assumption(name, line.value)}: "), []
-        if self.possible(holds(self.encoder, wanted)) or name in self.encoder.cycles:
-            return None
-        reasons = self._too_high(name, line.value) if kind in BOOLEAN_TYPES and line.value != "y" else iter(())
-        reason = next(reasons, None) or next(self._out_of_reach(name, line.value, kind), None)
-        values = [value for value in "nmy" if kind in BOOLEAN_TYPES and self.possible(self.encoder.has(name, value))]
-        return reason or (f"it will be {' or '.join(values)}" if values else "it will get another value", [])
-
-    def _too_high(self, name: str, value: str) -> Iterator[_Reason]:
-        """Why an option is more than the n or m that is asked for."""
-        encoder, wire = self.encoder, value == "m"
-        selects = [line for line in self.tree.selectors.get(name, ()) if line.kind == "select"]
-        if forcing := [line for line in selects if not self.possible(-encoder.force(line)[wire])]:
-            places = [related(self.tree, line, f"{line.entry.name} selects it", name) for line in forcing]
-            yield f"it is selected by {listing(dict.fromkeys(line.entry.name for line in forcing), 4)}", places
-        if wire and not self.possible(encoder.modules()) and not self.possible(-encoder.value(name).tri[1]):
-            yield "modules are off, so it will be y", []
-
-    def _out_of_reach(self, name: str, value: str, kind: str) -> Iterator[_Reason]:
-        """Why the user's answer does not count."""
-        tree, encoder = self.tree, self.encoder
-        entries = [entry for entry in tree.definitions[name] if entry.arches & self.arches]
-        prompts = tree.lines_of(name, "prompt", self.arches)
-        if not prompts:
-            yield "it has no prompt, so only defaults and selects set it", [related(tree, entries[0], "defined here")]
-        wire = kind == "tristate" and value == "y"
-        if not self.possible(visibility(encoder, name, kind)[wire]):
-            blocked = [found for prompt in prompts for found in self._blockers(prompt, wire)]
-            if blocked:
-                texts = dict.fromkeys(text for text, _ in blocked)
-                yield "; ".join(list(texts)[:3]), [related(tree, line, text) for text, line in blocked]
-        for line, in_force in ranges(encoder, name) if kind in ("int", "hex") else ():
-            if not self.possible(-in_force):
-                text = f"it ranges from {show(line.value)} to {show(line.high)}"
-                yield text, [related(tree, line, text)]
-        for choice in tree.choices.get(name, ()):
-            members: list[Entry] = tree.members[choice]
-            if chosen := next((m for m in members if not self.possible(-encoder.value(m.name).tri[1])), None):
-                text = (
-                    "no other member of its choice is picked"
-                    if chosen.name == name
-                    else f"its choice picks {chosen.name}"
-                )
-                yield text, [related(tree, chosen, "the member that is picked")]
-
-    def _blockers(self, prompt: Property, wire: bool) -> Iterator[tuple[str, Property]]:
-        """The parts of a prompt's conditions that are never high enough."""
-        encoder, entry = self.encoder, prompt.entry
-        lines = [(line, line.value, "it depends on") for line in dependency_lines(self.tree, entry)[0]]
-        lines += [(line, line.value, "its menu is visible only if") for line in visibility_lines(entry)]
-        for line, expression, words in [*lines, (prompt, prompt.condition, "it has a prompt only if")]:
-            for part in conjuncts(expression) if line.arches & self.arches else ():
-                low, high = encoder.expression(part)
-                if not self.possible(high if wire else low):
-                    yield f"{words} {show(part)}, which is {'at most m' if self.possible(low) else 'n'}", line
+def _said(tree: Tree, wish: Wish) -> str:
+    line = wish.line
+    text = (
+        "n" if line.text is None else line.text.strip() if wish.value is None or wish.rename else spelling(wish.value)
+    )
+    return f"{tree.dialect.prefix}{line.name}={text}"
 
 
-@dataclass(frozen=True, kw_only=True)
-class ConfigRule(Rule):
-    kind = Kind.CONFIGS
-    check: Callable[[Tree, int, str, str], Report]
+def _context(losses: list[Loss]) -> str:
+    """The builds that lose the line, where its place does not tell."""
+    wish, build = losses[0].wish, losses[0].wishes.build
+    if losses[0].fate in (Fate.OVERRIDDEN, Fate.REFUSED, Fate.UNDEFINED):
+        return ""
+    if wish.role is not Role.OWN:
+        paths = listing(dict.fromkeys(loss.wishes.build.path for loss in losses), 3)
+        return f" in {paths}" if wish.role is Role.INCLUDED else f" with {paths}"
+    return f" on {build.board}" if build.board and not wish.line.path.endswith("_defconfig") else ""
+
+
+def _lines(tree: Tree, lines: Iterable[tuple[str, str]]) -> str:
+    return listing((f"{tree.dialect.prefix}{name}={value}" for name, value in lines), 99)
+
+
+def _replaced(loss: Loss, name: str) -> Wish | None:
+    other = loss.wishes.last.get(name)
+    return other if other and other.role is Role.OWN else None
+
+
+def _cure(tree: Tree, loss: Loss) -> str:
+    assert loss.cure
+    new = [line for line in loss.cure.lines if not _replaced(loss, line[0])]
+    where = "" if loss.wish.role is Role.OWN else f" to {loss.wishes.build.path}"
+    steps = [f"add {_lines(tree, new)}{where}"] * bool(new)
+    for line in loss.cure.lines:
+        if other := _replaced(loss, line[0]):
+            steps.append(f"change {where_is(other, loss.wish)} to {_lines(tree, [line])}")
+    needs = "toolchain or devicetree" if tree.dialect.name == "zephyr" else "toolchain"
+    return " and ".join(steps) + ("" if loss.cure.is_certain else f" (the {needs} must allow it too)")
+
+
+def _removal(wish: Wish) -> Fix | None:
+    return Fix("Remove this line", wish.line.number, 1, wish.line.number + 1, 1, "")
+
+
+def _addition(tree: Tree, loss: Loss) -> Fix | None:
+    """Only where the place of the new lines cannot matter."""
+    assert loss.cure
+    names, number = [name for name, _ in loss.cure.lines], loss.wish.line.number
+    if loss.wish.role is not Role.OWN or any(name in loss.wishes.last or name in tree.choices for name in names):
+        return None
+    return Fix(
+        f"Add {_lines(tree, loss.cure.lines)}", number, 1, number, 1, format_settings(tree, dict(loss.cure.lines))
+    )
+
+
+def _refusal(tree: Tree, wish: Wish) -> tuple[str, str, Fix | None]:
+    line, written = wish.line, wish.line.text or ""
+    bare = written.strip() if wish.kind == "string" and '"' in written else written.partition("#")[0].strip()
+    text = f"{wish.name} is {_TAKES[wish.kind]}"
+    if written[:1].isspace() and bare:
+        text = "a space stands after the ="
+    elif bare != written and value_of(bare, wish.kind, False) is not None:
+        text = "a comment or a space follows the value, and counts as a part of it"
+    elif wish.kind == "string" and written.startswith('"'):
+        text = "the quoted text does not end"
+    plain = bare.strip("\"'")
+    guesses = [bare, f'"{plain}"'] if wish.kind == "string" else [bare, plain, plain.lower(), plain.lstrip("0")]
+    guesses += [{"1": "y", "0": "n", "true": "y", "false": "n", "m": "y"}.get(plain.lower(), "")]
+    meant = next((guess for guess in guesses if plain and value_of(guess, wish.kind, False) is not None), None)
+    if meant is None:
+        return text, "", _removal(wish)
+    mended, end = f"{tree.dialect.prefix}{line.name}={meant}", len(wish.file.texts[line.number - 1]) + 1
+    return text, f"write {mended}", Fix(f"Change to {mended}", line.number, 1, line.number, end, mended)
+
+
+def _absence(survey: Survey, loss: Loss) -> tuple[str, tuple[Related, ...], str, Fix | None]:
+    tree, wish, line = survey.tree, loss.wish, loss.wish.line
+    if elsewhere := tree.arch_names(tree.defined_on(wish.name)):
+        place = related(tree, tree.definitions[wish.name][0], "defined here")
+        return f"it is defined only on {listing(elsewhere)}", (place,), _REMOVE, _removal(wish)
+    text = "no file that was read defines it" if tree.open else "it is defined nowhere"
+    near = survey.successor(loss)
+    if not near:
+        return text, (), _REMOVE, _removal(wish)
+    fix = Fix(f"Change to {near}", line.number, line.end_column - len(line.name), line.number, line.end_column, near)
+    return text, (), f"did you mean {near}?", fix
 
 
 RULE = ConfigRule(
     name="ineffective-setting",
     severity="warning",
+    milder="hint if the toolchain or the base decides",
     summary="A line of a configuration file that will not take effect",
-    check=check_assignments,
+    check=check,
     manual="""
-A line of a `.config`, defconfig or fragment that the project's tool drops or changes, with the reason.
+The project's tool drops or changes this line without a word. The finding gives the cause: the option is gone or has no
+prompt, a dependency is off, a `select` overrides it, the value is out of range or of another type, or a later line or
+another member of its choice wins. Where more lines would save it, the help names them.
+
+```
+CONFIG_SENSOR_GYRO=y
+```
+
+Here `SENSOR_GYRO` depends on `SPI`, which no line turns on. [Configuration files](configurations.md) says which files
+are merged first, and when a finding is only a hint.
 """,
 )

@@ -1,0 +1,1 @@
+"""What becomes of the lines of configuration files, why, and what would save them."""
