@@ -8,14 +8,16 @@ import pickle
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from enum import StrEnum
+from typing import Any
 
+from kcslice_lsp.abilities import Abilities
+from kcslice_lsp.documents import Document
 from kcslice_lsp.preferences import Preferences
+from kcslice_lsp.questions import Question, Want
+from kcslice_lsp.shapes import Diagnostic
 
 from kcslice.live.watched import WatchedFiles
-
-Json = dict[str, Any]
-"""An object in the protocol's own form. Workers build these without the protocol's classes, which are slow to load."""
 
 HEADER = struct.Struct("<Q")
 
@@ -25,13 +27,18 @@ def frame(message: object) -> bytes:
     return HEADER.pack(len(body)) + body
 
 
+class Role(StrEnum):
+    """Each is the name of a worker's module."""
+
+    FOREGROUND = "foreground"
+    BACKGROUND = "background"
+
+
 @dataclass(frozen=True)
-class Document:
-    uri: str
-    path: str
-    kind: Literal["kconfig", "config", "source"]
-    version: int
-    text: str
+class Origin:
+    """The texts of the tree when it was first read. Closed files show the findings that they have gained since."""
+
+    texts: Mapping[str, str]
 
 
 # To a worker
@@ -42,10 +49,7 @@ class Start:
     path: str
     """Any file of the tree, as the editor names it."""
     preferences: Preferences
-    encoding: str
-    """Of positions."""
-    origin: Mapping[str, str] | None = None
-    """The texts of the tree when it was first read."""
+    abilities: Abilities
 
 
 @dataclass(frozen=True)
@@ -54,38 +58,18 @@ class Update:
     documents: tuple[Document, ...] = ()
     """Opened or edited."""
     closed: tuple[str, ...] = ()
-    """By URI."""
+    """By path."""
     on_disk: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
-class Question:
+class Asked:
     number: int
-    topic: str
     document: Document
-    arguments: tuple[Any, ...]
-
-
-@dataclass(frozen=True)
-class Want:
-    """The count around a file, and what follows from one of its options."""
-
-    path: str
-    name: str = ""
+    question: Question[Any]
 
 
 # From a worker
-
-
-@dataclass(frozen=True)
-class Card:
-    """The part of a hover that needs no solver, as paragraphs of Markdown."""
-
-    range: Json
-    head: list[str]
-    tail: list[str]
-    want: Want | None
-    """Where the rest comes from; None if there is no more to say."""
 
 
 @dataclass(frozen=True)
@@ -100,16 +84,15 @@ class Read:
     """The tree has been read, and rests on other files than before."""
 
     sources: WatchedFiles
-    origin: Mapping[str, str] | None
 
 
 @dataclass(frozen=True)
 class Diagnostics:
     revision: int
-    uri: str
+    path: str
     version: int | None
     """None for a file that is not open."""
-    items: list[Json]
+    items: list[Diagnostic]
 
 
 @dataclass(frozen=True)
@@ -117,7 +100,7 @@ class Suspects:
     """The only closed files that may have findings."""
 
     revision: int
-    uris: frozenset[str]
+    paths: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -128,14 +111,27 @@ class Counted:
     """The count around the file, as plain text."""
     shares: Mapping[str, str]
     """For each of the file's options, its share of that count, as plain text."""
+    never: frozenset[str] = frozenset()
+    """Those that are proved to be n in all of it."""
+
+
+@dataclass(frozen=True)
+class Advised:
+    revision: int
+    name: str
+    text: str
+    """What would turn the option on in the present `.config`, as Markdown."""
 
 
 @dataclass(frozen=True)
 class Studied:
+    """Its texts are paragraphs of Markdown."""
+
     revision: int
     want: Want
+    death: str
+    """Why the option can never be enabled, if that is so."""
     lines: list[str]
-    """Markdown."""
     is_final: bool
 
 
@@ -144,3 +140,7 @@ class Busy:
     title: str
     """Empty when the work is over."""
     detail: str = ""
+
+
+Outcome = Diagnostics | Suspects | Counted | Advised | Studied
+FromWorker = Answer | Busy | Read | Origin | Outcome

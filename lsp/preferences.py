@@ -47,6 +47,10 @@ class Preferences:
             found[name] = validated(words, kind, f"the setting '{key}'")
         return replace(self, settings=Settings(**tree).over(self.settings), **own)
 
+    def for_workers(self) -> "Preferences":
+        """Without those that the server applies by itself, so that changing them starts no worker anew."""
+        return replace(self, inlay_hints=False, code_lens=False)
+
     def within(self, folder: str) -> "Preferences":
         """With the folders that the settings name counted from a workspace folder."""
         given = {name: getattr(self.settings, name) for name in FOLDER_FIELDS}

@@ -8,8 +8,9 @@ local client_id
 
 -- The later entry wins, so Zephyr's Kconfig.defconfig is Kconfig.
 for _, entry in ipairs({
-  { 'dotconfig', { '.config', '*defconfig', 'prj.conf' } },
-  { 'kconfig', { 'Kconfig', 'Kconfig[.-]*', '*.Kconfig', 'Config.in', 'Config.in.*' } },
+  { 'dotconfig', { '.config', '*.config', '*defconfig', 'prj*.conf', '*/boards/*.conf' } },
+  { 'dotconfig', { 'sdkconfig', 'sdkconfig.{ci,defaults,old}*' } },
+  { 'kconfig', { 'Kconfig', 'Kconfig[.-]*', '*.Kconfig', 'Config.{in,src,uk}', 'Config.in.*' } },
 }) do
   vim.api.nvim_create_autocmd({ 'BufNewFile', 'BufRead' }, {
     group = group,
@@ -31,6 +32,16 @@ vim.api.nvim_create_autocmd('FileType', {
         init_options = settings,
         get_language_id = function(_, filetype)
           return filetype == 'make' and 'makefile' or filetype
+        end,
+        on_attach = function(_, buffer)
+          if vim.bo[buffer].filetype == 'kconfig' then
+            local function refresh()
+              vim.api.nvim_buf_call(buffer, vim.lsp.codelens.refresh)
+            end
+            local events = { 'BufEnter', 'InsertLeave', 'TextChanged' }
+            vim.api.nvim_create_autocmd(events, { group = group, buffer = buffer, callback = refresh })
+            refresh()
+          end
         end,
         on_exit = function()
           client_id = nil

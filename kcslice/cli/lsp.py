@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     from kcslice_lsp.preferences import Preferences
-    from kcslice_lsp.server import serve
+    from kcslice_lsp.server.methods import serve
 
     orderly = serve(Preferences(settings_of(arguments), timeout=arguments.timeout))
     # The protocol asks for status 1 after an `exit` that no `shutdown` came before.

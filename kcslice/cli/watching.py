@@ -36,7 +36,8 @@ class Watch:
         self._arguments = arguments
         self._hints = arguments.hints or arguments.format == "json"
         self._saves: queue.SimpleQueue[set[str]] = queue.SimpleQueue()
-        self._watcher = Watcher(self._saves.put)
+        self._watcher = Watcher(self._saves.put, note)
+        self._watched = WatchedFiles()
         self._unreported: set[str] = set()
         self._before: set[tuple[str, ...]] | None = None
         self._line = ProgressLine()
@@ -63,7 +64,7 @@ class Watch:
             saved = self._saves.get()
             while not self._saves.empty():
                 saved |= self._saves.get()
-            self._is_outdated |= has_settings(saved)
+            self._is_outdated |= has_settings(saved) or not saved.isdisjoint(self._watched.tops)
             self._workspace.files_changed(saved)
             self._unreported.update(map(self._workspace.relative, saved))
 
@@ -79,7 +80,8 @@ class Watch:
         try:
             self._ledger.advance()
         finally:
-            self._watcher.follow(WatchedFiles.of(self._workspace, start_of(self._arguments.paths), since))
+            self._watched = WatchedFiles.of(self._workspace, start_of(self._arguments.paths), since)
+            self._watcher.follow(self._watched)
         workspace, tree = self._workspace, self._ledger.analysis.tree
         saved = sorted(self._unreported)
         self._watcher.prefer(

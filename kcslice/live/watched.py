@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from kcslice.project.settings import FILE_NAME
 from kcslice.reading.kconfig.model import is_stand_in
+from kcslice.reading.kconfig.profiles import PROFILES
 
 if TYPE_CHECKING:
     from kcslice.workspace import Workspace
@@ -22,18 +23,22 @@ class WatchedFiles:
     """Settings files, and the paths and patterns that would be read if they were there."""
     since_ns: int = 0
     """A time before the reading began."""
+    tops: frozenset[str] = frozenset()
+    """Files that are not read, and each of which could become the top file of a tree around this one."""
 
     @staticmethod
-    def of(workspace: "Workspace | None", start: str, since_ns: int) -> "WatchedFiles":
+    def of(workspace: "Workspace | None", start: str, since_ns: int, others: Iterable[str] = ()) -> "WatchedFiles":
         """Of the workspace that was found from `start`; with None, of the attempt to find one."""
         real = Path(start).resolve()
-        wanted = {str(folder / FILE_NAME) for folder in (real, *real.parents)}
+        folders = (real, *real.parents)
+        wanted = {str(folder / FILE_NAME) for folder in folders}.union(others)
+        tops = {str(folder / top) for folder in folders for top in {dialect.top for dialect in PROFILES}}
         read: frozenset[str] = frozenset()
         if workspace:
             linker, absolute = workspace.reader.linker, workspace.files.absolute
-            read = frozenset(absolute(path) for path in linker.texts if not is_stand_in(path))
-            wanted.update(map(absolute, (*linker.wanted, FILE_NAME)))
-        return WatchedFiles(read, frozenset(wanted - read), since_ns)
+            read = frozenset(os.path.normpath(absolute(path)) for path in linker.texts if not is_stand_in(path))
+            wanted.update(os.path.normpath(absolute(path)) for path in (*linker.wanted, FILE_NAME))
+        return WatchedFiles(read, frozenset((wanted | tops) - read), since_ns, frozenset(tops - read))
 
 
 def has_settings(paths: Iterable[str]) -> bool:

@@ -5,21 +5,26 @@ folder or a lost event needs no case of its own. The system's events, for a few 
 Changes in all other folders, and in those that the system refuses to watch, are found by the next timed scan.
 """
 
-import contextlib
+import errno
 import glob
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
 
-from watchdog import events
+from watchdog import events, version
 from watchdog.observers import Observer
 from watchdog.observers.api import ObservedWatch
 
 from kcslice.live.watched import WatchedFiles
 
-MAX_WATCHED_FOLDERS = 32
-"""Each costs a thread, and a share of a limit that all of the user's programs draw on."""
+MAX_WATCHED_FOLDERS = 2 if sys.platform == "linux" and version.VERSION_MAJOR < 7 else 32
+"""Each costs a thread. Before version 7, watchdog also takes an inotify instance for each, and a user has 128."""
+_LIMITS = {
+    errno.ENOSPC: "fs.inotify.max_user_watches",
+    errno.EMFILE: "fs.inotify.max_user_instances, or that on open files",
+}
 POLL_SECONDS = 1.0
 _IDLE_RATIO = 50
 """Timed scans take at most one part in so many of a core."""
@@ -35,7 +40,9 @@ _Stamp = tuple[int, int, int, int] | None
 class Watcher(events.FileSystemEventHandler):
     """Calls `on_change`, from a thread of its own, with the files that were written, made or removed."""
 
-    def __init__(self, on_change: Callable[[set[str]], object]) -> None:
+    def __init__(self, on_change: Callable[[set[str]], object], on_note: Callable[[str], object]) -> None:
+        """`on_note` is told, once, if the system refuses to watch."""
+        self._on_note: Callable[[str], object] | None = on_note
         self._on_change = on_change
         self._sources = WatchedFiles()
         self._near: tuple[str, ...] = ()
@@ -113,8 +120,17 @@ class Watcher(events.FileSystemEventHandler):
             self._observer.unschedule(self._watches.pop(folder))
         for folder in chosen:
             if folder not in self._watches:
-                with contextlib.suppress(OSError):
+                try:
                     self._watches[folder] = self._observer.schedule(self, folder)
+                except OSError as error:
+                    if error.errno in _LIMITS:
+                        self._tell_of_limit(_LIMITS[error.errno])
+                        return
+
+    def _tell_of_limit(self, limit: str) -> None:
+        if self._on_note:
+            self._on_note(f"a limit of the system is reached ({limit}), so changes on disk take a second to be noticed")
+        self._on_note = None
 
 
 def _stamp(path: str) -> _Stamp:

@@ -21,12 +21,12 @@ OPTION = 'config A\n\tbool "A"\n'
 
 class Watched:
     def __init__(self, root, before_following=lambda: None):
-        self.root, self._changes = root, queue.SimpleQueue()
+        self.root, self._changes, self.notes = root, queue.SimpleQueue(), queue.SimpleQueue()
         workspace, since = Workspace(root), time.time_ns() + 50_000_000
         time.sleep(0.1)  # Or the files would count as written while they were read.
         assert workspace.tree
         before_following()
-        self.watcher = watcher.Watcher(self._changes.put)
+        self.watcher = watcher.Watcher(self._changes.put, self.notes.put)
         self.watcher.follow(WatchedFiles.of(workspace, str(root), since))
 
     def folders(self):
@@ -88,18 +88,16 @@ def test_a_checkout_of_hundreds_of_files_is_seen_with_few_folders_watched(make_t
 
 
 def test_polls_where_the_system_refuses_to_watch(make_tree, watch, monkeypatch):
-    refused = threading.Event()
-
     def refuse(*_):
-        refused.set()
         raise OSError(errno.ENOSPC, "inotify watch limit reached")
 
     monkeypatch.setattr(watcher.Observer, "schedule", refuse)
     root = make_tree(OPTION)
     watched = watch(root)
-    assert refused.wait(PATIENCE_SECONDS)
+    assert "fs.inotify.max_user_watches" in watched.notes.get(timeout=PATIENCE_SECONDS)
     (root / ".kcslice.toml").write_text("")
     watched.expect(".kcslice.toml")
+    assert watched.notes.empty()
 
 
 def test_a_change_between_the_reading_and_the_watching_is_not_lost(make_tree, watch):

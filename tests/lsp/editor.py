@@ -1,9 +1,11 @@
 """What the tests do with pytest-lsp's client, in terms of files and of the text at a position."""
 
 import asyncio
+import os
 import re
 import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest_lsp
 from lsprotocol import types
@@ -31,6 +33,8 @@ def codes(diagnostics):
 
 class Editor:
     def __init__(self):
+        self.spell = Path.as_uri
+        """How this editor writes a path as a URI."""
         self.texts = {}
         self.versions = {}
         self.published = []
@@ -46,9 +50,11 @@ class Editor:
         own = {types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS: publish, types.WORKSPACE_CODE_LENS_REFRESH: refresh}
         register_lsp_features(self.client, DEFAULT_CLIENT_FEATURES | own)
 
-    async def start(self, *folders, settings=None, encoding="utf-16", adjust=None):
+    async def start(self, *folders, settings=None, encoding="utf-16", adjust=None, environment=None):
         self.root, self.encoding = Path(folders[0]), encoding
-        await self.client.start_io(sys.executable, "-m", "kcslice", "lsp", "--stdio")
+        await self.client.start_io(
+            sys.executable, "-m", "kcslice", "lsp", "--stdio", env=os.environ | (environment or {})
+        )
         self.process = self.client._server
         capabilities = pytest_lsp.client_capabilities("visual-studio-code")
         capabilities.general.position_encodings = [encoding]
@@ -68,7 +74,7 @@ class Editor:
         await self.client.stop()
 
     def uri(self, file):
-        return (self.root / file).as_uri()
+        return self.spell(self.root / file)
 
     def identifier(self, file):
         return types.TextDocumentIdentifier(self.uri(file))
@@ -79,7 +85,7 @@ class Editor:
         for status in Path("/proc").glob("[0-9]*/stat"):
             try:
                 if int(status.read_text().rpartition(")")[2].split()[1]) == self.process.pid:
-                    role = (status.parent / "cmdline").read_text().rstrip("\0").rpartition(".")[2]
+                    role = (status.parent / "cmdline").read_text().rstrip("\0").rpartition("\0")[2]
                     found.setdefault(role, []).append(int(status.parent.name))
             except OSError:
                 continue
@@ -136,7 +142,7 @@ class Editor:
         return text[self._offset(text, span.start) : self._offset(text, span.end)]
 
     def file_of(self, uri):
-        return uri.removeprefix(self.root.as_uri() + "/")
+        return unquote(uri).removeprefix(f"file://{self.root}/")
 
     def shown(self, location):
         """A location as its file, its line from 1 and the text that it covers."""
@@ -144,7 +150,11 @@ class Editor:
         return file, location.range.start.line + 1, self.covered(file, location.range)
 
     def apply(self, edit):
-        for uri, edits in edit.changes.items():
+        versioned = {change.text_document.uri: change for change in edit.document_changes or ()}
+        for uri, change in versioned.items():
+            file = self.file_of(uri)
+            assert change.text_document.version == (self.versions[file] if file in self.texts else None)
+        for uri, edits in (edit.changes or {uri: change.edits for uri, change in versioned.items()}).items():
             if (file := self.file_of(uri)) not in self.texts:
                 self.open(file)
             text = self.texts[file]
@@ -157,7 +167,9 @@ class Editor:
 
     def current(self, file):
         """The diagnostics of the file's newest version; None if there are none yet."""
-        last = next((params for params in reversed(self.published) if params.uri == self.uri(file)), None)
+        last = next(
+            (params for params in reversed(self.published) if unquote(params.uri) == unquote(self.uri(file))), None
+        )
         is_newest = last and last.version == (self.versions[file] if file in self.texts else None)
         return list(last.diagnostics) if is_newest else None
 
@@ -190,6 +202,15 @@ class Editor:
     async def actions(self, file, diagnostic):
         params = types.CodeActionParams(self.identifier(file), diagnostic.range, types.CodeActionContext([diagnostic]))
         return {action.title: action for action in await self.client.text_document_code_action_async(params)}
+
+    async def rename(self, file, marked, name):
+        params = types.RenameParams(self.identifier(file), self.at(file, marked), name)
+        return await self.client.text_document_rename_async(params)
+
+    def change_folders(self, added=(), removed=()):
+        lists = ([types.WorkspaceFolder(f.as_uri(), f.name) for f in folders] for folders in (added, removed))
+        change = types.DidChangeWorkspaceFoldersParams(types.WorkspaceFoldersChangeEvent(*lists))
+        self.client.workspace_did_change_workspace_folders(change)
 
     async def lenses(self, file):
         lenses = await self.client.text_document_code_lens_async(types.CodeLensParams(self.identifier(file)))

@@ -54,6 +54,31 @@ async def test_an_edit_that_kills_an_option_in_a_closed_file_shows_there_and_not
     await editor.diagnostics(SENSORS, lambda found: not found)
 
 
+async def test_a_change_of_settings_keeps_what_closed_files_have_gained(editor):
+    file = "drivers/bus/Kconfig"
+    editor.open(file)
+    await editor.diagnostics(file)
+    editor.replace(file, '"I2C controller"\n', '"I2C controller"\n\tdepends on !GPIO\n')
+    (editor.root / file).write_text(editor.texts[file])
+    await editor.diagnostics(SENSORS, bool)
+    workers, seen = editor.workers(), len(editor.published)
+    editor.configure(inlayHints=True)
+    await editor.hover(file, "config |SPI\n")
+    assert editor.workers() == workers
+    assert editor.uri(SENSORS) not in [params.uri for params in editor.published[seen:]]
+    editor.configure(ignore=["dead-default"])
+    await until(lambda: editor.uri(SENSORS) in [params.uri for params in editor.published[seen:]])
+    assert codes(await editor.diagnostics(SENSORS, bool)) == ["dead-option"]
+
+
+async def test_a_quick_fix_keeps_the_line_ends(start_editor, make_tree):
+    editor = await start_editor(make_tree("\n"))
+    editor.open("Kconfig", 'config A\r\n\tbool "A"\r\n\tdepends on n\r\n\tdefault GONE\r\n')
+    finding = named(await editor.diagnostics("Kconfig"), "undefined-symbol", "GONE")
+    editor.apply((await editor.actions("Kconfig", finding))["Ignore undefined-symbol here"].edit)
+    assert editor.texts["Kconfig"].count("\r\n") == editor.texts["Kconfig"].count("\n") == 5
+
+
 async def test_the_whole_tree_is_shown_on_request(start_editor, gadget):
     editor = await start_editor(gadget, settings={"wholeTree": True})
     editor.open("net/Kconfig")

@@ -4,7 +4,7 @@ import os
 import signal
 
 import pytest
-from kcslice_lsp.markdown import code, escape, plain
+from kcslice_lsp.features.markdown import code, escape, plain
 from lsprotocol import types
 
 from tests.lsp.editor import until
@@ -65,7 +65,9 @@ async def test_a_hover_has_the_count_the_shares_and_what_follows(editor):
         "**Atomic set with** `LIBRARY`",
         "**Selected by** `USER`",
     ]
-    assert "**It can never be enabled**: it depends on CORE && RIVAL; " in await editor.hover(FILE, "|NEVER")
+    _, reason, count = (await editor.hover(FILE, "|NEVER")).split("\n\n")
+    assert reason.startswith("**It can never be enabled**: it depends on CORE && RIVAL; ")
+    assert count == "5 configurations of fs"
     assert await editor.hover(FILE, "|SIZE") == "**SIZE** int · Size"
     assert "of the tree" in await editor.hover(FILE, "on |BUS")
     assert await editor.hover_now(FILE, "|depends") is None
@@ -101,6 +103,29 @@ async def test_the_lens_and_the_inlay_hints_follow_an_edit_in_another_file(edito
     assert not await editor.client.text_document_inlay_hint_async(params)
 
 
+@pytest.mark.parametrize(("config", "settings"), [(".config", {}), ("out/.config", {"buildDir": "out"})])
+async def test_a_hover_has_the_value_in_the_present_config_and_the_way_to_turn_it_on(
+    start_editor, make_tree, config, settings
+):
+    root = make_tree(FILES | {config: "CONFIG_MODULES=y\nCONFIG_RIVAL=y\nCONFIG_SIZE=4\n"})
+    editor = await start_editor(root, settings=settings)
+    editor.open(FILE)
+    assert (await editor.hover(FILE, "|EXTRA")).split("\n\n")[1] == f"**In {config}** `n`"
+    assert await editor.hover(FILE, "|SIZE") == f"**SIZE** int · Size\n\n**In {config}** `4`"
+    assert "turn it on" not in await editor.hover(FILE, "|RIVAL")
+    assert "turn it on" not in await editor.hover(FILE, "|NEVER")
+    advice = (await editor.hover(FILE, "config |CORE")).split("\n\n")[3]
+    assert advice.startswith("**To turn it on** set ")
+    assert {"`BUS=y`", "`RIVAL=n`"} < set(advice.replace(",", "").split())
+
+    (root / config).write_text("CONFIG_BUS=y\nCONFIG_CORE=m\n")
+
+    async def follows():
+        return "**To turn it on** set `EXTRA=y`\n" in await editor.hover(FILE, "|EXTRA")
+
+    await until(follows)
+
+
 async def test_a_count_beyond_the_budget_is_unknown(start_editor, make_tree):
     editor = await start_editor(make_tree(FILES), settings={"timeout": 0})
     editor.open(FILE)
@@ -116,7 +141,7 @@ async def test_text_from_a_tree_stays_text(start_editor, make_tree):
         capabilities.text_document.hover.content_format = [types.MarkupKind.PlainText]
 
     for adjust, expected in [
-        (None, r"**\_\_A\_\_** bool · \[click\](command:x) \<b>|\# !\[i\](https\://example.org) \`a\` \&lt;"),
+        (None, "**`__A__`** bool · `[click](command:x)` `<b>`|`#` `![i](https://example.org)` `` `a` `` `&lt;`"),
         (plain_text_only, "__A__ bool · [click](command:x) <b>|# ![i](https://example.org) `a` &lt;"),
     ]:
         editor = await start_editor(root, adjust=adjust)

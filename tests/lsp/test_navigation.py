@@ -9,11 +9,6 @@ from tests.lsp.editor import codes
 SENSORS, BUS = "drivers/sensors/Kconfig", "drivers/bus/Kconfig"
 
 
-async def rename(editor, file, marked, name):
-    params = types.RenameParams(editor.identifier(file), editor.at(file, marked), name)
-    return await editor.client.text_document_rename_async(params)
-
-
 async def test_definitions_of_names_and_of_sourced_files(editor):
     editor.open(SENSORS)
     assert await editor.definition(SENSORS, "depends on I|2C") == [(BUS, 3, "I2C")]
@@ -56,12 +51,22 @@ async def test_a_rename_covers_all_files_and_changes_no_finding(editor):
     before = codes(await editor.diagnostics(SENSORS))
     params = types.PrepareRenameParams(editor.identifier(SENSORS), editor.at(SENSORS, "on I|2C"))
     assert editor.covered(SENSORS, await editor.client.text_document_prepare_rename_async(params)) == "I2C"
-    editor.apply(await rename(editor, SENSORS, "on I|2C", "TWO_WIRE"))
+    editor.apply(await editor.rename(SENSORS, "on I|2C", "TWO_WIRE"))
     assert sorted(editor.texts) == [BUS, SENSORS, "power/Kconfig"]
     assert 'config TWO_WIRE\n\ttristate "I2C controller"' in editor.texts[BUS]
     assert "config I2C_KHZ" in editor.texts[BUS]
     await editor.diagnostics(SENSORS, lambda found: codes(found) == before)
     assert await editor.definition(SENSORS, "on |TWO_WIRE") == [(BUS, 3, "TWO_WIRE")]
+
+
+async def test_a_rename_sees_a_file_that_was_saved_this_instant(editor):
+    editor.open(SENSORS)
+    await editor.diagnostics(SENSORS)
+    (editor.root / BUS).write_text("# One\n# Two\n" + editor.text(BUS))
+    edit = await editor.rename(SENSORS, "on I|2C", "TWO_WIRE")
+    changes = {editor.file_of(change.text_document.uri): change for change in edit.document_changes}
+    assert {editor.covered(file, each.range) for file, change in changes.items() for each in change.edits} == {"I2C"}
+    assert (changes[SENSORS].text_document.version, changes[BUS].text_document.version) == (1, None)
 
 
 async def test_a_rename_that_would_break_the_tree_is_refused(start_editor, make_tree):
@@ -75,10 +80,10 @@ async def test_a_rename_that_would_break_the_tree_is_refused(start_editor, make_
         ("config |MADE", "OTHER", "Kconfig:7: a macro"),
     ]:
         with pytest.raises(JsonRpcException, match=reason):
-            await rename(editor, "Kconfig", marked, name)
+            await editor.rename("Kconfig", marked, name)
     editor.set_text("Kconfig", text + "\tdepends on A &&\n")
     with pytest.raises(JsonRpcException, match="Kconfig:8: mend this syntax error"):
-        await rename(editor, "Kconfig", "config |A", "B")
+        await editor.rename("Kconfig", "config |A", "B")
 
 
 async def test_completion_fits_the_place(editor):

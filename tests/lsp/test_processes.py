@@ -97,8 +97,7 @@ async def test_several_folders_are_loaded_when_a_file_is_opened_and_dropped_when
     assert "undefined-symbol" in codes(await editor.diagnostics("first/Kconfig"))
     assert len(await editor.client.workspace_symbol_async(types.WorkspaceSymbolParams(""))) == 2
     editor.close("second/Kconfig")
-    change = types.WorkspaceFoldersChangeEvent([], [types.WorkspaceFolder(second.as_uri(), "second")])
-    editor.client.workspace_did_change_workspace_folders(types.DidChangeWorkspaceFoldersParams(change))
+    editor.change_folders(removed=[second])
     await until(lambda: len(editor.workers()["foreground"]) == 1)
 
 

@@ -20,6 +20,26 @@ return {
     return filetype == 'make' and 'makefile' or filetype
   end,
 
+  -- Neovim shows no code lens unless it is told to.
+  on_attach = function(_, buffer)
+    if vim.bo[buffer].filetype ~= 'kconfig' then
+      return
+    end
+    if vim.lsp.codelens.enable then
+      vim.lsp.codelens.enable(true, { bufnr = buffer })
+      return
+    end
+    local function refresh()
+      vim.lsp.codelens.refresh({ bufnr = buffer })
+    end
+    vim.api.nvim_create_autocmd({ 'BufEnter', 'InsertLeave', 'TextChanged' }, {
+      group = vim.api.nvim_create_augroup('kcslice.lens.' .. buffer, {}),
+      buffer = buffer,
+      callback = refresh,
+    })
+    refresh()
+  end,
+
   -- Neovim sends `settings` only after initialisation, but the server should start with them.
   before_init = function(params, config)
     local settings = vim.tbl_get(config, 'settings', 'kcslice') or {}

@@ -7,7 +7,7 @@ import { findExecutable } from "./executable";
 import { configuredExecutable, serverSettings } from "./settings";
 
 export const OWN_LANGUAGES = ["kconfig", "dotconfig"];
-/** Served only for going from `CONFIG_X` to its definition. */
+/** In these, the server answers only for the names of options. */
 const SOURCE_LANGUAGES = ["c", "cpp", "makefile"];
 
 export interface Architectures {

@@ -9,6 +9,7 @@ const SERVER_KEYS = [
   "root",
   "buildDir",
   "base",
+  "prefix",
   "defines",
   "select",
   "ignore",

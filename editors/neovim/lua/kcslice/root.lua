@@ -16,7 +16,7 @@ function M.find(file)
     if holds(folder, '.kcslice.toml') then
       return folder
     end
-    if holds(folder, 'Kconfig') or holds(folder, 'Config.in') then
+    if holds(folder, 'Kconfig') or holds(folder, 'Config.in') or holds(folder, 'Config.uk') then
       outermost = folder
     end
     if holds(folder, '.git') then

@@ -2,24 +2,27 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from kcslice_lsp.markdown import code, escape
-from kcslice_lsp.messages import Card, Want
-from kcslice_lsp.view import View
+from kcslice_lsp.features.markdown import code, escape
+from kcslice_lsp.features.view import View
+from kcslice_lsp.questions import Card, Cursor, Want
 
 from kcslice.analysis.findings import Related
 from kcslice.analysis.wording import listing
-from kcslice.encoding.assumptions import Assumption
+from kcslice.encoding.assumptions import Assumption, spelling
+from kcslice.live.present_config import PresentConfig
 from kcslice.live.subsystems import Subsystem
 from kcslice.output.counts import percent
+from kcslice.queries.explain import Explanation
 from kcslice.reading.kconfig.tree import Tree
 
 _HELP_CHARACTERS = 320
 _NAMES = 6
 _REASONS = 4
+_CHANGES = 10
 
 
-def card(view: View, line: int, character: int, project: Tree | None, focus: int) -> Card | None:
-    word = view.word_at(line, character)
+def card(view: View, cursor: Cursor, project: Tree | None, focus: int, config: PresentConfig | None) -> Card | None:
+    word = view.word_at(cursor)
     tree = view.tree_defining(word.name) if word else None
     if word is None or tree is None:
         return None
@@ -35,9 +38,9 @@ def card(view: View, line: int, character: int, project: Tree | None, focus: int
             not e.arches & usual,
         ),
     )
-    head = [f"**{escape(name)}** {' or '.join(tree.types(name))}".rstrip()]
+    title, head = f"**{escape(name)}** {' or '.join(tree.types(name))}".rstrip(), []
     if prompt := next((entry.prompt for entry in entries if entry.prompt), None):
-        head[0] += f" · {escape(prompt)}"
+        title += f" · {escape(prompt)}"
     if text := next((tree.help_text(entry) for entry in entries if entry.help), ""):
         head.append(escape(shortened(text)))
     tail = []
@@ -49,7 +52,13 @@ def card(view: View, line: int, character: int, project: Tree | None, focus: int
     if len(tree.arches) > 1:
         tail.append(f"**Architectures** {escape(_architectures(tree, tree.defined_on(name)))}")
     countable = tree is project and tree.is_boolean(name) and entries[0].arches & focus
-    return Card(view.range(word.place), head, tail, Want(entries[0].path, name) if countable else None)
+    present, is_off = [], False
+    if config and tree is project and (values := config.values()):
+        value = values.get(name, "n" if tree.is_boolean(name) else None)
+        is_off = value == "n"
+        present = [f"**In {escape(config.name)}** {'not set' if value is None else code(spelling(value))}"]
+    want = Want(entries[0].path, name, is_off) if countable else None
+    return Card(view.range(word.place), title, head, present, tail, want)
 
 
 def shortened(help_text: str) -> str:
@@ -90,9 +99,23 @@ def consequences(forced: Mapping[str, Sequence[str]], together: Sequence[str]) -
     return [f"**{label}** {_names(names)}" for label, names in groups if names]
 
 
+def advice(way: Explanation) -> str:
+    if way.conflict:
+        return f"**It cannot be turned on there**{_reasons(way.conflict.related)}"
+    if not way.changes:
+        return "**To turn it on** configure again: the tree now gives it a value"
+    changes = listing((code(str(Assumption(change.name, change.value))) for change in way.changes), _CHANGES)
+    provided = f", provided that {escape(listing(way.assumes, 2))}" if way.assumes else ""
+    return f"**To turn it on** set {changes}{provided}"
+
+
 def death(arches: Sequence[str], reasons: Sequence[Related]) -> str:
     """`arches` is empty for an option that is dead wherever it is defined."""
     where = f" on {escape(listing(arches, word='or'))}" if arches else ""
+    return f"**It can never be enabled{where}**{_reasons(reasons)}"
+
+
+def _reasons(reasons: Sequence[Related]) -> str:
     shown = [escape(reason.message) for reason in reasons[:_REASONS]]
     shown += [f"and {len(reasons) - _REASONS} more"] if len(reasons) > _REASONS else []
-    return f"**It can never be enabled{where}**{': ' if shown else ''}{'; '.join(shown)}"
+    return f": {'; '.join(shown)}" if shown else ""

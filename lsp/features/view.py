@@ -1,11 +1,15 @@
 """One document with the trees that give it meaning, and the conversion of places to the editor's positions."""
 
+import os
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from kcslice_lsp.messages import Document, Json
+from kcslice_lsp.abilities import Abilities
+from kcslice_lsp.documents import Document, Language, uri_of
+from kcslice_lsp.questions import Cursor
+from kcslice_lsp.shapes import Location, Position, Range
 
 from kcslice.live.occurrences import statements
 from kcslice.reading.kconfig.model import Entry, Place, is_stand_in
@@ -42,8 +46,14 @@ class View:
     """The document's name in the trees."""
     trees: Sequence[Tree]
     """First the one that has the document. A file that the project does not source has a tree of its own."""
-    encoding: str
-    uri_of: Callable[[str], str]
+    abilities: Abilities
+    root: str
+    """As the editor knows it."""
+    opened: Mapping[str, Document] = field(default_factory=dict)
+    """By their names in the trees."""
+
+    def uri(self, path: str) -> str:
+        return self.opened[path].uri if path in self.opened else uri_of(os.path.normpath(os.path.join(self.root, path)))
 
     @cached_property
     def lines(self) -> list[str]:
@@ -68,43 +78,44 @@ class View:
         tree = next(tree for tree in self.trees if path in tree.texts)
         return "".join(tree.source_lines(path, line)[:1])
 
-    def position(self, path: str, line: int, column: int) -> Json:
-        return {"line": line - 1, "character": units(self.text_at(path, line)[: column - 1], self.encoding)}
+    def position(self, path: str, line: int, column: int) -> Position:
+        return {"line": line - 1, "character": units(self.text_at(path, line)[: column - 1], self.abilities.encoding)}
 
-    def range(self, place: Place, end_line: int = 0) -> Json:
+    def range(self, place: Place, end_line: int = 0) -> Range:
         return {
             "start": self.position(place.path, place.line, place.column),
             "end": self.position(place.path, end_line or place.line, place.end_column),
         }
 
-    def whole_lines(self, first: int, last: int) -> Json:
+    def whole_lines(self, first: int, last: int) -> Range:
         return self.range(Place(self.path, first, 1, len(self.text_at(self.path, last)) + 1), last)
 
-    def location(self, place: Place) -> Json | None:
+    def location(self, place: Place) -> Location | None:
         """None in the text that stands in for a generated file."""
         if is_stand_in(place.path):
             return None
-        return {"uri": self.uri_of(place.path), "range": self.range(place)}
+        return {"uri": self.uri(place.path), "range": self.range(place)}
 
-    def before(self, line: int, character: int) -> str:
+    def before(self, cursor: Cursor) -> str:
         """The text of a line up to one of the editor's positions."""
-        text = self.text_at(self.path, line + 1)
+        text, character = self.text_at(self.path, cursor.line + 1), cursor.character
         if text.isascii():
             return text[:character]
         length = 0
-        while length < len(text) and (character := character - units(text[length], self.encoding)) >= 0:
+        while length < len(text) and (character := character - units(text[length], self.abilities.encoding)) >= 0:
             length += 1
         return text[:length]
 
-    def word_at(self, line: int, character: int) -> Word | None:
+    def word_at(self, cursor: Cursor) -> Word | None:
         """The name of an option, defined or not, at one of the editor's positions."""
-        index, pattern = len(self.before(line, character)), _IDENTIFIER if self.document.kind == "source" else _WORD
+        line, is_source = cursor.line, self.document.language is Language.SOURCE
+        index, pattern = len(self.before(cursor)), _IDENTIFIER if is_source else _WORD
         words = pattern.finditer(self.text_at(self.path, line + 1))
         match = next((word for word in words if word.start() <= index <= word.end()), None)
         if match is None or not self.trees:
             return None
         written, place = match[0], Place(self.path, line + 1, match.start() + 1, match.end() + 1)
-        if self.document.kind == "kconfig":
+        if self.document.language is Language.KCONFIG:
             tree = self.trees[0]
             if any(place in tree.mentions(self.path, at, written) for at in statements(tree, written, self.path)):
                 return Word(written, place)
@@ -112,5 +123,5 @@ class View:
         if not written.startswith(self.prefix):
             return None
         name = written.removeprefix(self.prefix)
-        names = [name, name.removesuffix("_MODULE")] if self.document.kind == "source" else [name]
+        names = [name, name.removesuffix("_MODULE")] if is_source else [name]
         return next((Word(name, place) for name in names if self.tree_defining(name)), None)

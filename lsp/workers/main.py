@@ -12,9 +12,9 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, BinaryIO
 
-from kcslice_lsp.messages import HEADER, frame
+from kcslice_lsp.messages import HEADER, FromWorker, Role, frame
 
-Send = Callable[[object], None]
+Send = Callable[[FromWorker], None]
 
 _PR_SET_PDEATHSIG = 1
 _COLLECTION_THRESHOLDS = (20_000, 2, 2)
@@ -28,9 +28,10 @@ class SupersededError(Exception):
 
 def start_collecting() -> None:
     """To be called once the tree has been read. It is left out of all collections, each of which would be a pause."""
-    gc.freeze()
-    gc.set_threshold(*_COLLECTION_THRESHOLDS)
-    gc.enable()
+    if not gc.isenabled():
+        gc.freeze()
+        gc.set_threshold(*_COLLECTION_THRESHOLDS)
+        gc.enable()
 
 
 def _receive(stream: BinaryIO) -> Any:
@@ -42,8 +43,8 @@ def _receive(stream: BinaryIO) -> Any:
     return pickle.loads(body)
 
 
-def main(module: str) -> None:
-    """Runs the `Worker` of a module: its `receive` in one thread, and its `run` in another."""
+def main(role: Role) -> None:
+    """Runs the `Worker` of a role's module: its `receive` in one thread, and its `run` in another."""
     if sys.platform == "linux":
         # A native solver may not let the thread run that would notice the end of the input.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -68,7 +69,7 @@ def main(module: str) -> None:
         while True:
             worker.receive(_receive(incoming))
 
-    worker = import_module(module).Worker(_receive(incoming), send)
+    worker = import_module(f"kcslice_lsp.workers.{role}").Worker(_receive(incoming), send)
     threading.Thread(target=_or_exit, args=(listen,), daemon=True).start()
     _or_exit(worker.run)
 
@@ -83,4 +84,4 @@ def _or_exit(work: Callable[[], None]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(Role(sys.argv[1]))

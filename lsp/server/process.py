@@ -5,9 +5,8 @@ import contextlib
 import pickle
 import sys
 from collections.abc import Callable, Iterable
-from typing import Any
 
-from kcslice_lsp.messages import HEADER, frame
+from kcslice_lsp.messages import HEADER, FromWorker, Role, frame
 
 _MAX_DEATHS = 3
 """After so many deaths in a row, a worker is replaced only when there is something new for it."""
@@ -19,14 +18,14 @@ class WorkerProcess:
 
     def __init__(
         self,
-        module: str,
+        role: Role,
         briefing: Callable[[], Iterable[object]],
-        on_message: Callable[[Any], None],
+        on_message: Callable[[FromWorker], None],
         on_death: Callable[[str], None],
     ) -> None:
         """`briefing` gives the messages that bring a new worker up to date. `on_death` gets the cause if the worker
         keeps dying, and else an empty text."""
-        self._module = module
+        self._role = role
         self._briefing = briefing
         self._on_message = on_message
         self._on_death = on_death
@@ -66,7 +65,7 @@ class WorkerProcess:
     async def _serve(self) -> int:
         # With -P the worker imports nothing from its working folder, which may be a tree.
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "kcslice_lsp.worker", self._module),
+            *(sys.executable, "-P", "-m", "kcslice_lsp.workers.main", self._role.value),
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
         )

@@ -6,23 +6,33 @@ One thread takes edits and answers questions, so a question never waits for a pr
 import threading
 import time
 import traceback
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from kcslice_lsp import completion, diagnostics, hover, navigation, outline
-from kcslice_lsp.messages import Answer, Busy, Card, Diagnostics, Document, Json, Question, Read, Start, Update
-from kcslice_lsp.mirror import Mirror
-from kcslice_lsp.view import View
-from kcslice_lsp.worker import Send, SupersededError, start_collecting
+from kcslice_lsp import questions
+from kcslice_lsp.documents import Document, Language
+from kcslice_lsp.features import completion, diagnostics, hover, navigation, outline
+from kcslice_lsp.features.view import View
+from kcslice_lsp.messages import Answer, Asked, Busy, Diagnostics, Origin, Read, Start, Update
+from kcslice_lsp.shapes import ArchitectureList, CodeAction
+from kcslice_lsp.workers.main import Send, SupersededError, start_collecting
+from kcslice_lsp.workers.mirror import Mirror
 
 from kcslice.analysis.findings import Finding, Report
 from kcslice.errors import KcsliceError
+from kcslice.files import Files
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.watched import WatchedFiles
 from kcslice.logic.budget import Budget
 from kcslice.reading.kconfig.model import is_stand_in
-from kcslice.text import UnreadableError, read_text
+
+
+class _Checked(NamedTuple):
+    """The findings that were last sent for a document."""
+
+    revision: int
+    view: View
+    findings: list[Finding]
 
 
 class Worker:
@@ -36,27 +46,12 @@ class Worker:
         self._ledger: FileFindings | None = None
         self._sources: WatchedFiles | None = None
         self._origin_sent = False
-        self._checked: dict[str, tuple[int, View, list[Finding]]] = {}
-        """By URI: the revision, the snapshot and the findings that were last sent."""
-        self._topics: dict[str, Callable[..., Any]] = {
-            "architectures": self._architectures,
-            "card": self._card,
-            "complete": self._complete,
-            "counted_path": outline.counted_path,
-            "definition": navigation.definition,
-            "document_symbols": outline.document_symbols,
-            "folding_ranges": outline.folding_ranges,
-            "inlay_hints": outline.inlay_hints,
-            "prepare_rename": navigation.prepare_rename,
-            "quick_fixes": self._quick_fixes,
-            "references": navigation.references,
-            "rename": navigation.rename,
-            "workspace_symbols": outline.workspace_symbols,
-        }
+        self._checked: dict[str, _Checked] = {}
+        """By path."""
 
     # Questions
 
-    def receive(self, message: Update | Question) -> None:
+    def receive(self, message: Update | Asked) -> None:
         if isinstance(message, Update):
             with self._lock:
                 self._mirror.apply(message)
@@ -64,28 +59,57 @@ class Worker:
             return
         try:
             with self._lock:
-                view = self._mirror.view(message.document)
-                self._send(Answer(message.number, self._topics[message.topic](view, *message.arguments)))
+                self._send(Answer(message.number, self._answer(message.question, message.document)))
         except KcsliceError as error:
             self._send(Answer(message.number, refusal=str(error)))
         except Exception as error:
             traceback.print_exc()
             self._send(Answer(message.number, refusal=f"internal error: {error!r}"))
 
-    def _architectures(self, _: View) -> Json | None:
+    def _answer(self, question: questions.Question[Any], document: Document) -> object:
+        mirror = self._mirror
+        if isinstance(question, questions.Rename):
+            mirror.reread()
+        view = mirror.view(document)
+        match question:
+            case questions.Hover(at):
+                focus = mirror.workspace.focus if mirror.workspace else -1
+                return hover.card(view, at, mirror.tree(), focus, mirror.config)
+            case questions.Definition(at):
+                return navigation.definition(view, at)
+            case questions.References(at, with_definitions):
+                return navigation.references(view, at, with_definitions)
+            case questions.PrepareRename(at):
+                return navigation.prepare_rename(view, at)
+            case questions.Rename(at, new_name):
+                return navigation.rename(view, at, new_name)
+            case questions.Completion(at):
+                return completion.complete(view, at)
+            case questions.QuickFixes(lines):
+                return self._quick_fixes(document, lines)
+            case questions.InlayHints(lines, shares):
+                return outline.inlay_hints(view, shares, lines)
+            case questions.WorkspaceSymbols(query):
+                return outline.workspace_symbols(view, query)
+            case questions.DocumentSymbols():
+                return outline.document_symbols(view)
+            case questions.Folds():
+                return outline.folding_ranges(view)
+            case questions.CountedPath():
+                return outline.counted_path(view)
+            case questions.Architectures():
+                return self._architectures()
+        raise TypeError(question)
+
+    def _architectures(self) -> ArchitectureList | None:
         workspace, tree = self._mirror.workspace, self._mirror.tree()
         return {"all": workspace.arches, "selected": tree.arch_names(workspace.focus)} if workspace and tree else None
 
-    def _card(self, view: View, line: int, character: int) -> Card | None:
-        workspace = self._mirror.workspace
-        return hover.card(view, line, character, self._mirror.tree(), workspace.focus if workspace else -1)
-
-    def _complete(self, view: View, line: int, character: int) -> Json:
-        return completion.complete(view, line, character, self._mirror.root)
-
-    def _quick_fixes(self, view: View, first: int, last: int) -> list[Json]:
-        _, checked, findings = self._checked.get(view.document.uri, (0, view, []))
-        return diagnostics.quick_fixes(checked, findings, first, last) if checked.document == view.document else []
+    def _quick_fixes(self, document: Document, lines: range) -> list[CodeAction]:
+        checked = self._checked.get(document.path)
+        if checked is None or checked.view.document != document:
+            return []
+        return diagnostics.quick_fixes(checked.view, checked.findings, lines)
 
     # Checks
 
@@ -109,9 +133,9 @@ class Worker:
             old, self._mirror, self._ledger, self._checked = self._mirror, Mirror(self._mirror.start), None, {}
             self._mirror.apply(Update(old.revision, tuple(old.documents.values())))
             for document in old.documents.values():
-                view = View(document, "", [], old.start.encoding, str)
+                view = View(document, "", [], old.start.abilities, old.root)
                 note = diagnostics.note(view, "not-checked", f"this file is not checked: internal error: {error!r}")
-                self._send(Diagnostics(old.revision, document.uri, document.version, [note]))
+                self._send(Diagnostics(old.revision, document.path, document.version, [note]))
 
     def _poll(self) -> None:
         if self._updated.is_set():
@@ -123,31 +147,31 @@ class Worker:
             self._updated.clear()
             self._send(Busy("Checking" if self._sources else "Reading the Kconfig tree"))
             revision, documents = mirror.revision, list(mirror.documents.values())
-            self._checked = {uri: checked for uri, checked in self._checked.items() if uri in mirror.documents}
+            self._checked = {path: checked for path, checked in self._checked.items() if path in mirror.documents}
             if mirror.workspace and mirror.tree():
                 self._ledger = self._ledger or FileFindings(mirror.workspace, mirror.start.preferences.hints)
                 self._ledger.advance()
-        # The last edited comes first. After it, the settings files go last, since each has a circuit of its own.
-        for document in [*documents[-1:], *sorted(documents[-2::-1], key=lambda d: d.kind == "config")]:
+        # The last edited comes first. After it, Kconfig files go before the others.
+        for document in [*documents[-1:], *sorted(documents[-2::-1], key=lambda d: d.language is not Language.KCONFIG)]:
             self._check(document, revision)
             if document is documents[-1]:
-                self._tell_of_reading(documents)
+                self._tell_of_reading()
         if not documents:
-            self._tell_of_reading(documents)
+            self._tell_of_reading()
 
     def _check(self, document: Document, revision: int) -> None:
         with self._lock:
             self._poll()
-            checked = self._checked.get(document.uri)
-            if checked and checked[0] == revision and checked[1].document is document:
+            checked = self._checked.get(document.path)
+            if checked and checked.revision == revision and checked.view.document is document:
                 return
             view, tree, failure = self._mirror.view(document), self._mirror.tree(), self._mirror.failure
         report, items = Report(), []
         if tree is None or self._ledger is None or self._mirror.workspace is None:
             # Many a `.config` or `prj.conf` has nothing to do with Kconfig.
-            if document.kind == "kconfig":
+            if document.language is Language.KCONFIG:
                 items = [diagnostics.note(view, "not-checked", f"this file is not checked: {failure}")]
-        elif document.kind == "config":
+        elif document.language is Language.CONFIG:
             from kcslice.rules.configs.ineffective_setting import check_assignments
 
             text, arches = "\n".join(view.lines), self._mirror.workspace.focus
@@ -157,31 +181,28 @@ class Worker:
         else:
             message = f"this file is not checked, since {tree.units[0].path} in {self._mirror.root} does not source it"
             items = [diagnostics.note(view, "not-sourced", message)]
-        self._checked[document.uri] = revision, view, report.findings
+        self._checked[document.path] = _Checked(revision, view, report.findings)
         items += diagnostics.of_report(view, report.findings, report.unknown)
-        self._send(Diagnostics(revision, document.uri, document.version, items))
+        self._send(Diagnostics(revision, document.path, document.version, items))
 
     @property
     def _budget(self) -> Budget:
         return Budget(self._mirror.start.preferences.timeout, None)
 
-    def _tell_of_reading(self, documents: list[Document]) -> None:
+    def _tell_of_reading(self) -> None:
         mirror = self._mirror
         with self._lock:
-            now, tree = time.time_ns(), mirror.tree()
-            sources = WatchedFiles.of(mirror.workspace, mirror.start.path, self._since_ns)
+            now, tree, opened = time.time_ns(), mirror.tree(), mirror.opened()
+            configs = mirror.config.candidates if mirror.config else ()
+            sources = WatchedFiles.of(mirror.workspace, mirror.start.path, self._since_ns, configs)
             self._since_ns = now
         if self._sources and replace(self._sources, since_ns=sources.since_ns) == sources:
             return
-        self._sources, origin = sources, None
+        self._sources = sources
+        self._send(Read(sources))
         if tree and not self._origin_sent:
-            self._origin_sent, origin = True, {path: text for path, text in tree.texts.items() if not is_stand_in(path)}
+            self._origin_sent, texts = True, {path: text for path, text in tree.texts.items() if not is_stand_in(path)}
             start_collecting()
             # What an unsaved buffer brings is news, even if the buffer was there from the start.
-            for document in documents:
-                if (path := mirror.name(document.path)) in origin:
-                    try:
-                        origin[path] = read_text(document.path)
-                    except UnreadableError:
-                        origin[path] = ""
-        self._send(Read(sources, origin))
+            disk = Files(mirror.files.root)
+            self._send(Origin(texts | {path: disk.text_or_empty(path) for path in opened if path in texts}))

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable
 
-from kcslice_lsp.messages import Json
-from kcslice_lsp.view import View, Word
+from kcslice_lsp.features.edits import workspace_edit
+from kcslice_lsp.features.view import View, Word
+from kcslice_lsp.questions import Cursor
+from kcslice_lsp.shapes import Location, Range, TextEdit, WorkspaceEdit
 
 from kcslice.errors import KcsliceError
 from kcslice.live.occurrences import definitions, obstacle_to_renaming, occurrences
@@ -15,28 +17,30 @@ from kcslice.reading.kconfig.model import Place
 _NAME = re.compile(r"\w+", re.ASCII)
 
 
-def definition(view: View, line: int, character: int) -> list[Json]:
-    if word := view.word_at(line, character):
+def definition(view: View, cursor: Cursor) -> list[Location]:
+    if word := view.word_at(cursor):
         return _locations(view, _definitions(view, word.name))
     units = [unit for tree in view.trees[:1] for unit in tree.units if unit.path == view.path]
-    return _locations(view, (Place(child.path, 1) for unit in units for at, child in unit.sources if at == line + 1))
+    return _locations(
+        view, (Place(child.path, 1) for unit in units for at, child in unit.sources if at == cursor.line + 1)
+    )
 
 
-def references(view: View, line: int, character: int, with_definitions: bool) -> list[Json]:
-    word = view.word_at(line, character)
+def references(view: View, cursor: Cursor, with_definitions: bool) -> list[Location]:
+    word = view.word_at(cursor)
     if word is None:
         return []
     left_out = () if with_definitions else _definitions(view, word.name)
     return _locations(view, (place for place in _occurrences(view, word.name) if place not in left_out))
 
 
-def prepare_rename(view: View, line: int, character: int) -> Json | None:
-    word = _renamable(view, line, character)
+def prepare_rename(view: View, cursor: Cursor) -> Range | None:
+    word = _renamable(view, cursor)
     return view.range(word.place) if word else None
 
 
-def rename(view: View, line: int, character: int, new_name: str) -> Json | None:
-    word = _renamable(view, line, character)
+def rename(view: View, cursor: Cursor, new_name: str) -> WorkspaceEdit | None:
+    word = _renamable(view, cursor)
     if word is None or new_name == word.name:
         return None
     if not _NAME.fullmatch(new_name) or is_number(new_name) or new_name in (*TRISTATES, *KEYWORDS, "on", "modules"):
@@ -45,14 +49,14 @@ def rename(view: View, line: int, character: int, new_name: str) -> Json | None:
     if (tree := view.tree_defining(new_name)) and view.tree_defining(word.name):
         taken = definitions(tree, new_name)[0]
         raise KcsliceError(f"{new_name} is already defined at {taken.path}:{taken.line}")
-    changes: dict[str, list[Json]] = {}
-    for location in _locations(view, _occurrences(view, word.name)):
-        changes.setdefault(location["uri"], []).append({"range": location["range"], "newText": new_name})
-    return {"changes": changes}
+    edits: dict[str, list[TextEdit]] = {}
+    for place in dict.fromkeys(_occurrences(view, word.name)):
+        edits.setdefault(place.path, []).append({"range": view.range(place), "newText": new_name})
+    return workspace_edit(view, edits)
 
 
-def _renamable(view: View, line: int, character: int) -> Word | None:
-    word = view.word_at(line, character)
+def _renamable(view: View, cursor: Cursor) -> Word | None:
+    word = view.word_at(cursor)
     if word is None or is_number(word.name) or word.place not in _occurrences(view, word.name):
         return None
     for tree in view.trees:
@@ -69,5 +73,5 @@ def _occurrences(view: View, name: str) -> list[Place]:
     return [place for tree in view.trees for place in occurrences(tree, name)]
 
 
-def _locations(view: View, places: Iterable[Place]) -> list[Json]:
+def _locations(view: View, places: Iterable[Place]) -> list[Location]:
     return [location for place in dict.fromkeys(places) if (location := view.location(place))]

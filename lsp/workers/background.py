@@ -7,13 +7,15 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from kcslice_lsp import diagnostics, hover
-from kcslice_lsp.markdown import escape
-from kcslice_lsp.messages import Busy, Counted, Diagnostics, Start, Studied, Suspects, Update, Want
-from kcslice_lsp.mirror import Mirror
-from kcslice_lsp.worker import Send, SupersededError, start_collecting
+from kcslice_lsp.features import diagnostics, hover
+from kcslice_lsp.features.markdown import escape
+from kcslice_lsp.messages import Advised, Busy, Counted, Diagnostics, Origin, Start, Studied, Suspects, Update
+from kcslice_lsp.questions import Want
+from kcslice_lsp.workers.main import Send, SupersededError, start_collecting
+from kcslice_lsp.workers.mirror import Mirror
 
 from kcslice.analysis.wording import describe
+from kcslice.errors import KcsliceError
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.forced_values import ForcedValues
 from kcslice.live.occurrences import is_option
@@ -44,36 +46,36 @@ class Worker:
         if hasattr(os, "nice"):
             os.nice(_NICENESS)
         self._send = send
-        self._inbox: queue.SimpleQueue[Update | Want] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[Update | Want | Origin] = queue.SimpleQueue()
         self._mirror = Mirror(start)
-        if self._mirror.workspace is None:
-            raise SystemExit(self._mirror.failure)
+        while self._mirror.workspace is None:
+            # The server replaces this worker when there comes to be a tree.
+            time.sleep(_REST_SECONDS)
         self._workspace: Workspace = self._mirror.workspace
-        preferences, origin = start.preferences, start.origin or {}
-        self._workspace.files.overlay.update(origin)
-        self._ledger = FileFindings(self._workspace, hints=False, only_new=not preferences.whole_tree)
-        for path in origin:
-            self._workspace.use_disk(path)
-        start_collecting()
-        self._subsystems = Subsystems(self._workspace, preferences.timeout)
+        self._origin: Origin | None = None
+        self._ledger: FileFindings | None = None
+        self._subsystems = Subsystems(self._workspace, start.preferences.timeout)
         self._wants: list[Want] = []
         """What the editor has asked for and not yet got, the newest last."""
         self._is_current = False
         """Whether all that follows is of the mirror's revision."""
-        self._suspects: list[str] = []
-        """Closed files that are still to check, the nearest to the edit last."""
+        self._suspects: list[str] | None = None
+        """Closed files that are still to check, the nearest to the edit last. None until the ledger is up to date."""
         self._survey_seconds = 0.0
         self._counted: dict[str, Subsystem | Unknown] = {}
         self._sketched: set[Want] = set()
         self._studied: set[Want] = set()
         """The options of which all has been said. Of the sketched ones, at least what is quick has."""
+        self._advised: set[str] = set()
+        self._is_typing = False
+        """Whether the last change was to a document that was already open."""
         self._edited = ""
         """The file whose subsystem is kept compiled."""
         self._consequences = ForcedValues()
         self._rested = False
         """Whether the editor has been quiet for a while since the last edit."""
 
-    def receive(self, message: Update | Want) -> None:
+    def receive(self, message: Update | Want | Origin) -> None:
         self._inbox.put(message)
 
     def run(self) -> None:
@@ -90,15 +92,18 @@ class Worker:
 
     # Messages
 
-    def _wait(self, seconds: float | None) -> Update | Want | None:
+    def _wait(self, seconds: float | None) -> object:
         try:
             message = self._inbox.get(timeout=seconds)
         except queue.Empty:
             return None
         if isinstance(message, Want):
             self._wants = [*(want for want in self._wants if want != message), message][-_MAX_WANTS:]
+        elif isinstance(message, Origin):
+            self._origin = message
         else:
             self._is_current &= message.revision == self._mirror.revision
+            self._is_typing = any(document.path in self._mirror.documents for document in message.documents)
             self._mirror.apply(message)
         return message
 
@@ -108,21 +113,18 @@ class Worker:
         if self._is_current:
             return
         # Unless somebody is asking, a half-typed state is not worth any work.
-        while self._edited and not self._wants and self._wait(_QUIET_SECONDS):
+        while self._is_typing and not self._wants and self._wait(_QUIET_SECONDS):
             pass
         self._is_current, self._rested, self._survey_seconds = True, False, 0.0
-        self._counted, self._sketched, self._studied, self._suspects, self._edited = {}, set(), set(), [], ""
-        mirror, tree = self._mirror, self._mirror.tree()
-        if tree:
-            self._ledger.advance()
-            opened = [mirror.name(document.path) for document in mirror.documents.values()]
-            self._edited = next((path for path in reversed(opened) if path in tree.texts), "")
-            closed = [path for path in tree.texts.keys() - opened if not is_stand_in(path)]
-            self._suspects = sorted(
-                (path for path in closed if not self._ledger.is_clean(path)),
-                key=lambda path: (len(posixpath.commonprefix([path, self._edited])), path),
-            )
-        self._send(Suspects(mirror.revision, frozenset(map(mirror.uri, self._suspects))))
+        self._counted, self._sketched, self._studied, self._advised = {}, set(), set(), set()
+        self._suspects, self._edited = None, ""
+        mirror = self._mirror
+        if tree := mirror.tree():
+            start_collecting()
+            names = map(mirror.name, reversed(mirror.documents))
+            self._edited = next((name for name in names if name in tree.texts), "")
+        else:
+            self._send(Suspects(mirror.revision, frozenset()))
 
     def _yield_to_messages(self) -> None:
         if not self._inbox.empty():
@@ -139,6 +141,10 @@ class Worker:
         for path in (*(want.path for want in reversed(self._wants)), self._edited):
             if path in tree.texts and path not in self._counted:
                 yield partial(self._count, path)
+        if self._suspects is None:
+            if self._origin:
+                yield partial(self._follow_edits, self._origin)
+            return
         yield from (partial(self._study, w, True) for w in reversed(self._wants) if w.name and w not in self._studied)
         if self._suspects:
             yield self._survey
@@ -156,11 +162,24 @@ class Worker:
             for want in self._wants
             if want.path in tree.texts
             and (not want.name or want.name in tree.definitions)
-            and (want.path not in self._counted or (want.name and want not in self._studied))
+            and (
+                want.path not in self._counted or (want.name and want not in self._studied) or self._lacks_advice(want)
+            )
         ]
+        # At the start the count comes first. After an edit, so do the errors that it brings, unless somebody asks.
+        is_awaited = any(want.path not in self._counted for want in self._wants)
+        if self._suspects is None:
+            if self._origin and (self._ledger or (self._counted and not is_awaited)):
+                yield partial(self._follow_edits, self._origin)
+            return
         yield from (partial(self._study, w, False) for w in reversed(self._wants) if w.name and w not in self._sketched)
-        if self._suspects and self._survey_seconds < _SURVEY_FIRST_SECONDS:
-            yield self._survey
+        if not is_awaited:
+            yield from (partial(self._advise, w.name) for w in reversed(self._wants) if self._lacks_advice(w))
+            if self._suspects and self._is_typing and self._survey_seconds < _SURVEY_FIRST_SECONDS:
+                yield self._survey
+
+    def _lacks_advice(self, want: Want) -> bool:
+        return want.with_advice and want.name not in self._advised
 
     def _while_compiling(self, path: str) -> None:
         """A compilation holds no tree, so it goes on through edits unless they change its formula."""
@@ -183,7 +202,33 @@ class Worker:
         self._send(Busy(""))
         self._rested = self._wait(_REST_SECONDS) is None
 
+    def _follow_edits(self, origin: Origin) -> None:
+        mirror = self._mirror
+        self._ledger = ledger = self._ledger or self._ledger_since(origin)
+        ledger.advance()
+        closed = [path for path in self._workspace.tree.texts.keys() - mirror.opened().keys() if not is_stand_in(path)]
+        self._suspects = sorted(
+            (path for path in closed if not ledger.is_clean(path)),
+            key=lambda path: (len(posixpath.commonprefix([path, self._edited])), path),
+        )
+        self._send(Suspects(mirror.revision, frozenset(map(mirror.path, self._suspects))))
+
+    def _ledger_since(self, origin: Origin) -> FileFindings:
+        workspace = self._workspace
+        if self._mirror.start.preferences.whole_tree:
+            return FileFindings(workspace, hints=False)
+        now, buffers = workspace.tree.texts, dict(workspace.files.overlay)
+        differing = [path for path, text in origin.texts.items() if now.get(path) != text]
+        for path in differing:
+            workspace.set_text(path, origin.texts[path])
+        ledger = FileFindings(workspace, hints=False, only_new=True)
+        for path in differing:
+            workspace.set_text(path, buffers[path]) if path in buffers else workspace.use_disk(path)
+        self._origin = Origin({})
+        return ledger
+
     def _survey(self) -> None:
+        assert self._ledger and self._suspects
         mirror, path, started = self._mirror, self._suspects[-1], time.monotonic()
         self._send(Busy("Checking other files", f"{len(self._suspects)} to go"))
         report = self._ledger.report(path, Budget(mirror.start.preferences.timeout, None), self._yield_to_messages)
@@ -191,7 +236,7 @@ class Worker:
         if report.findings:
             view = mirror.view_of_closed(path, self._ledger.analysis.tree)
             items = diagnostics.of_report(view, report.findings, report.unknown)
-        self._send(Diagnostics(mirror.revision, mirror.uri(path), None, items))
+        self._send(Diagnostics(mirror.revision, mirror.path(path), None, items))
         self._suspects.pop()
         self._survey_seconds += time.monotonic() - started
 
@@ -203,24 +248,37 @@ class Worker:
         # What was said of an option before its subsystem was compiled lacks a part.
         self._sketched = {want for want in self._sketched if want.path != path or want in self._studied}
         if isinstance(subsystem, Unknown):
-            title, shares = f"The count is unknown: {subsystem.reason}", {}
+            title, shares, never = f"The count is unknown: {subsystem.reason}", {}, frozenset[str]()
         else:
             title = headline(subsystem.count, subsystem.path, "".join(tree.arch_names(subsystem.arch)))
             names = (entry.name for entry in tree.by_file.get(path, ()) if entry.name in subsystem.shares)
             shares = {name: hover.share(subsystem, name) for name in names}
-        self._send(Counted(self._mirror.revision, path, title, shares))
+            never = frozenset(name for name in shares if subsystem.shares[name]["n"] == subsystem.count)
+        self._send(Counted(self._mirror.revision, path, title, shares, never))
+
+    def _meter(self) -> Meter:
+        seconds = self._mirror.start.preferences.timeout
+        return Meter(Budget(_STUDY_SECONDS if seconds is None else seconds, None), self._yield_to_messages)
+
+    def _advise(self, name: str) -> None:
+        assert self._mirror.config
+        self._send(Busy("Finding what would turn on", name))
+        try:
+            text = hover.advice(self._mirror.config.way_to_enable(self._workspace.tree, name, self._meter()))
+        except (ExhaustedError, KcsliceError) as error:
+            text = escape(f"What would turn it on is unknown: {error}")
+        self._advised.add(name)
+        self._send(Advised(self._mirror.revision, name, text))
 
     def _study(self, want: Want, whole_tree: bool) -> None:
         """Without `whole_tree`, only what is quick: why the option is dead, and what the d-DNNF says of it."""
         self._send(Busy("Finding what follows from", want.name) if want in self._wants else Busy(""))
-        seconds = self._mirror.start.preferences.timeout
-        meter = Meter(Budget(_STUDY_SECONDS if seconds is None else seconds, None), self._yield_to_messages)
-        subsystem, name = self._counted.get(want.path), want.name
+        subsystem, name, meter = self._counted.get(want.path), want.name, self._meter()
         arch = self._workspace.arch_for([want.path])
         forced: dict[str, tuple[str, ...]] = {}
-        lines, together, is_final = [], [], whole_tree
+        death, lines, together, is_final = "", [], [], whole_tree
         try:
-            if lines := self._death(name, arch, meter):
+            if death := self._death(name, arch, meter):
                 is_final = True
             else:
                 if isinstance(subsystem, Subsystem) and name in subsystem.shares:
@@ -236,15 +294,17 @@ class Worker:
         self._sketched.add(want)
         if is_final:
             self._studied.add(want)
-        self._send(Studied(self._mirror.revision, want, [*hover.consequences(forced, together), *lines], is_final))
+        lines = [*hover.consequences(forced, together), *lines]
+        self._send(Studied(self._mirror.revision, want, death, lines, is_final))
 
-    def _death(self, name: str, arch: int, meter: Meter) -> list[str]:
+    def _death(self, name: str, arch: int, meter: Meter) -> str:
         """Why an option is dead: on all architectures that are analysed, or else on the one that is counted."""
+        assert self._ledger
         analysis = self._ledger.analysis
         tree, encoder = analysis.tree, analysis.encoder
         with analysis.prover.spending(meter):
             for arches in (analysis.focus & tree.defined_on(name), arch & tree.defined_on(name)):
                 if arches and not analysis.possible(encoder.value(name).tri[0], encoder.present(arches)):
                     where = () if arches == tree.defined_on(name) else tree.arch_names(arches)
-                    return [hover.death(where, describe(tree, analysis.death(name, arches), arches, name))]
-            return []
+                    return hover.death(where, describe(tree, analysis.death(name, arches), arches, name))
+            return ""

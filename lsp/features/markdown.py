@@ -1,4 +1,7 @@
-"""Keeps text from a tree from being read as Markdown."""
+"""Keeps text from a tree from being read as Markdown.
+
+A word that would mean something is set as code. A backslash would do as well, but Neovim shows it.
+"""
 
 import re
 
@@ -6,15 +9,18 @@ from kcslice.text import printable
 
 # An underscore inside a word means nothing. A colon, `@` or dot is special only where it could make a link.
 _SPECIAL = re.compile(
-    r"[\\`*\[\]~$@]|<(?![\s\d=])|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|^[#+=>-]|^\d+[.)](?=\s|$)",
+    r"[\\`*\[\]~$@]|<(?![\s\d=])|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|^[#+=>-]|^\d+[.)] ",
     re.IGNORECASE,
 )
-_MARKUP = re.compile(r"\\(.)|\*\*|(`+) ?(.*?) ?\2")
+_MARKUP = re.compile(r"\*\*|(`+)(?!`) ?(.*?) ?(?<!`)\1(?!`)")
 
 
 def escape(text: str) -> str:
     """The text as one paragraph."""
-    return _SPECIAL.sub(lambda match: f"{match[0][:-1]}\\{match[0][-1]}", printable(" ".join(text.split())))
+    words = printable(" ".join(text.split())).split(" ")
+    return " ".join(
+        code(word) if _SPECIAL.search(f"{' ' if number else ''}{word} ") else word for number, word in enumerate(words)
+    )
 
 
 def code(text: str) -> str:
@@ -25,4 +31,4 @@ def code(text: str) -> str:
 
 def plain(markdown: str) -> str:
     """For editors that show no Markdown: undoes `escape` and `code`, and drops bold type."""
-    return _MARKUP.sub(lambda match: match[1] or match[3] or "", markdown)
+    return _MARKUP.sub(lambda match: match[2] or "", markdown)

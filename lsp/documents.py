@@ -1,0 +1,71 @@
+"""An editor's buffers. Editors spell one file's URI in many ways, so a buffer is known by its path."""
+
+import os
+import re
+from dataclasses import dataclass
+from enum import Enum
+from urllib.parse import quote, unquote, urlsplit
+
+_WINDOWS = os.name == "nt"
+_DRIVE = re.compile(r"/?([A-Za-z]):(?=/|$)")
+_SOURCE_NAME = re.compile(
+    r"(Makefile|Kbuild)(\..*)?|CMakeLists\.txt|.*\.(c|h|cc|cpp|hpp|S|rs|mk|py|rst|md|cmake|dtsi?)"
+)
+_KCONFIG_NAME = re.compile(r"[Kk]config|Kconfig[._-].*|.*\.[Kk]config|Config\.(in|src|uk)(\..*)?")
+_CONFIG_NAME = re.compile(r".*defconfig|.*\.config(\.old)?|.*\.conf|sdkconfig(\..*)?")
+
+
+class Language(Enum):
+    KCONFIG = "kconfig"
+    CONFIG = "dotconfig"
+    SOURCE = "source"
+    """C, Makefiles, and whatever else may mention an option."""
+
+
+@dataclass(frozen=True)
+class Document:
+    uri: str
+    """As the editor spells it."""
+    path: str
+    language: Language
+    version: int
+    text: str
+
+
+def language_of(path: str, stated: str) -> Language:
+    """The name goes first, since editors disagree on what to call these languages."""
+    name = os.path.basename(path)
+    if _SOURCE_NAME.fullmatch(name):
+        return Language.SOURCE
+    if _KCONFIG_NAME.fullmatch(name):
+        return Language.KCONFIG
+    if _CONFIG_NAME.fullmatch(name) or stated == Language.CONFIG.value:
+        return Language.CONFIG
+    return Language.KCONFIG if stated.lower() == Language.KCONFIG.value else Language.SOURCE
+
+
+def path_of(uri: str, windows: bool = _WINDOWS) -> str:
+    """Empty if the URI names no file."""
+    try:
+        parts = urlsplit(uri, allow_fragments=False)
+    except ValueError:
+        return ""
+    if parts.scheme != "file" or not parts.path:
+        return ""
+    path = unquote(parts.path + (parts.query and f"?{parts.query}"), errors="surrogateescape")
+    if not windows:
+        return path
+    if parts.netloc not in ("", "localhost"):
+        path = f"//{unquote(parts.netloc)}{path}"
+    elif drive := _DRIVE.match(path):
+        path = f"{drive[1].upper()}:{path[drive.end() :]}"
+    return path.replace("/", "\\")
+
+
+def uri_of(path: str, windows: bool = _WINDOWS) -> str:
+    start = "file://"
+    if windows:
+        path = path.replace("\\", "/")
+        drive = _DRIVE.match(path)
+        start, path = (f"file:///{drive[1].upper()}:", path[drive.end() :]) if drive else ("file:", path)
+    return start + quote(path, errors="surrogateescape")

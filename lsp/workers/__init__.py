@@ -1,0 +1,1 @@
+"""The processes that hold a tree and work on it."""
