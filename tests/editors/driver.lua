@@ -80,6 +80,7 @@ end
 --- The text that a code lens has put into the buffer.
 function M.lens()
   return wait_for('a code lens', function()
+    vim.cmd('redraw!')
     for _, namespace in pairs(vim.api.nvim_get_namespaces()) do
       for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(0, namespace, 0, -1, { details = true })) do
         for _, chunk in ipairs(mark[4].virt_lines and mark[4].virt_lines[1] or mark[4].virt_text or {}) do
