@@ -89,7 +89,7 @@ def folded_reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Prop
 
 
 def _is_switched_off(tree: Tree, entry: Entry, arches: int) -> bool:
-    return any(line.arches & arches and is_plainly_n(tree, line.value) for line in dependency_lines(tree, entry)[0])
+    return any(is_plainly_n(tree, line) for line in dependency_lines(tree, entry)[0] if line.arches & arches)
 
 
 def _entry_reads(tree: Tree, entry: Entry, arches: int, kinds: Iterable[str]) -> Iterator[tuple[str, Property | Entry]]:

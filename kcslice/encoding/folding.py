@@ -7,14 +7,16 @@ from kcslice.reading.kconfig.tree import Tree
 
 def folded_names(tree: Tree, line: Property, is_off: bool) -> set[str]:
     """The names that a line still reads. `is_off` says that its entry depends on n."""
+    if tree.dialect.semantics.folds_less and not is_off and len(set(line.names)) == len(line.names):
+        return set(line.names)
     is_condition = line.kind in ("depends", "visible")
     conditions = [] if is_off else [_folded(tree, line.value if is_condition else line.condition, False)]
     values = [line.value, line.high or "y"] if line.kind in ("default", "range") else []
     return {atom for expression in (*conditions, *values) for atom in atoms(expression)}
 
 
-def is_plainly_n(tree: Tree, expression: Expression) -> bool:
-    return _folded(tree, expression, False) == "n"
+def is_plainly_n(tree: Tree, line: Property) -> bool:
+    return not folded_names(tree, line, False) and _folded(tree, line.value, False) == "n"
 
 
 def _folded(tree: Tree, expression: Expression, negated: bool) -> Expression:

@@ -46,6 +46,7 @@ def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
     _log.info("the rules are those of the tool in %s", folder)
     known = dialect.semantics
     semantics = Semantics(
+        folds_less="expr_hashtable" not in expr if expr else known.folds_less,
         old_imply="implied.tri == yes" in symbol or "implied" not in symbol,
         old_choices="sym_calc_choice(struct menu" not in symbol,
         empty_numbers='newval.val = "0x0"' not in symbol,

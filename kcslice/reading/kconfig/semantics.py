@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 class Semantics:
     """The generation of the rules that a project's evaluator follows. The defaults are those of Linux 6.12."""
 
+    folds_less: bool = False
+    """Before Linux 6.12: constants in a condition are folded only after a repeated name has been."""
     old_imply: bool = False
     """Before Linux 5.7: an implied option cannot be m while its implier is y."""
     old_choices: bool = False
@@ -34,6 +36,7 @@ CURRENT = Semantics()
 
 def of_linux(version: tuple[int, int]) -> Semantics:
     return Semantics(
+        folds_less=version < (6, 12),
         old_imply=version < (5, 7),
         old_choices=version < (6, 11),
         empty_numbers=version < (6, 8),
