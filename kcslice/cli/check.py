@@ -42,6 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--config", metavar="BASE", help="merge the named fragments over this configuration file")
     parser.add_argument("--witness-dir", metavar="DIR", help="write a .config here for each finding that has a trigger")
+    parser.add_argument("--statistics", action="store_true", help="count findings by rule, and list their main causes")
+    parser.add_argument("--fix", action="store_true", help="apply the fixes that a check of the result proves harmless")
+    parser.add_argument("--diff", action="store_true", help="print those fixes as a patch, and change nothing")
     new = parser.add_argument_group("only new findings")
     new.add_argument("--since", metavar="REV", help="those that came after HEAD forked from this git revision")
     new.add_argument("--staged", action="store_true", help="those that committing the index would bring")
@@ -73,13 +76,21 @@ def run(arguments: argparse.Namespace) -> Status:
         )
     if arguments.witness_dir:
         _make_folder(arguments.witness_dir)
+    if arguments.statistics and arguments.format not in ("text", "json"):
+        raise KcsliceError(f"--statistics is printed as text or json, not as {arguments.format}")
+    check = partial(_changes if of_change else _everything, arguments, known)
     try:
-        results = _changes(arguments, known) if of_change else _everything(arguments, known)
+        if arguments.fix or arguments.diff:
+            from kcslice.cli.check_fixes import check_and_fix
+
+            results = check_and_fix(arguments, check)
+        else:
+            results = check()
     except KcsliceError as error:
         from kcslice.cli.check_changes import without_tree
 
         results = without_tree(arguments, error)
-    _print(results, arguments.format)
+    _print(results, arguments)
     return _status(results, arguments.fail_on)
 
 
@@ -196,7 +207,7 @@ def _make_folder(path: str) -> None:
         raise KcsliceError(f"{path}: {cause}") from None
 
 
-def _print(results: "Results", form: str) -> None:
+def _print(results: "Results", arguments: argparse.Namespace) -> None:
     from importlib import import_module
 
     from kcslice.output import text
@@ -204,6 +215,15 @@ def _print(results: "Results", form: str) -> None:
 
     for message in results.notes:
         note(message)
+    form = arguments.format
+    if arguments.diff:
+        note(text.summary(results))
+        return
+    if arguments.statistics:
+        from kcslice.output import statistics
+
+        sys.stdout.write(statistics.render(results) if form == "text" else statistics.render_json(results))
+        return
     if form == "text":
         sys.stdout.write(text.render(results, text.wants_colour(sys.stdout)))
         return

@@ -26,7 +26,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         if any(analysis.possible(on) for on, _ in acts) and not any(analysis.possible(*pair) for pair in acts):
             text = analysis.text_of(lines[0])
             message = f"`{text}` of {name} never acts: it has no prompt, and its defaults lie within the range"
-            details = partial(Details, "hint", message, fix=analysis.removal(lines[0]))
+            details = partial(Details, "hint", message, fix=analysis.removal(lines[0]), rests_on_values=True)
             yield analysis.claim(RULE.name, name, lines, details, text, is_hint=True)
 
 
