@@ -16,7 +16,7 @@ from kcslice.project.discovery import Layout
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.rule import Kind
 
-_JUDGES: dict[Kind, str] = {}
+_JUDGES: dict[Kind, str] = {Kind.CONFIGS: "kcslice.check.configs"}
 """The module of each kind other than Kconfig. It is imported only if a check needs it."""
 
 

@@ -1,5 +1,6 @@
 """`kcslice check`."""
 
+from collections.abc import Sequence
 import argparse
 import os
 import sys
@@ -111,7 +112,7 @@ def _everything(arguments: argparse.Namespace, known: "Baseline | None") -> "Res
         )
     if arguments.write_baseline and known:
         known = _write_baseline(arguments.write_baseline, workspace, paths, report, known)
-    return _results(arguments, workspace, report, known)
+    return _results(arguments, workspace, report, known, paths=paths)
 
 
 def _changes(arguments: argparse.Namespace, known: "Baseline | None") -> "Results":
@@ -164,15 +165,18 @@ def _write_baseline(
 
 
 def _results(
-    arguments: argparse.Namespace, workspace: "Workspace", report: "Report", known: "Baseline | None", since: str = ""
+    arguments: argparse.Namespace, workspace: "Workspace", report: "Report", known: "Baseline | None", since: str = "", paths: Sequence[str] = (".",)
 ) -> "Results":
     from kcslice.analysis.wording import listing
     from kcslice.check.baseline import new_among
+    from kcslice.check.unread import is_read
     from kcslice.output import witnesses
     from kcslice.output.results import Results
     from kcslice.output.text import plural
 
-    hints = _shows_hints(arguments)
+    # Unasked, a rule gives a hint only where "no findings" would mislead.
+    unasked = not _needs_hints(arguments) and any(finding.severity == "hint" for finding in report.findings)
+    hints = _shows_hints(arguments) or unasked
     wanted = [
         finding for finding in report.findings if hints or arguments.format == "json" or finding.severity != "hint"
     ]
@@ -187,7 +191,7 @@ def _results(
     return Results(
         workspace.root,
         findings,
-        arches=tree.arch_names(workspace.focus),
+        arches=tree.arch_names(workspace.focus) if since or any(is_read(tree, path) for path in paths) else (),
         hints=hints,
         notes=notes,
         verbose=arguments.verbose,

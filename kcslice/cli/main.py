@@ -3,6 +3,7 @@
 Only the module of the command that is asked for is imported, and it imports the library only in `run`.
 """
 
+from contextlib import nullcontext
 import argparse
 import gc
 import os
@@ -94,10 +95,9 @@ def main(words: Sequence[str] | None = None) -> int:
         arguments = _parse(list(sys.argv[1:] if words is None else words))
         if arguments.command not in ("lsp", "watch"):
             gc.disable()  # A command builds large structures and leaves little garbage.
-        _prepare_to_say(arguments)
-        status = arguments.run(arguments)
+        status = _run(arguments)
         sys.stdout.flush()
-        return int(status)
+        return status
     except KcsliceError as error:
         return _fail(str(error), Status.USAGE)
     except KeyboardInterrupt:
@@ -115,15 +115,13 @@ def main(words: Sequence[str] | None = None) -> int:
             gc.enable()
 
 
-def _prepare_to_say(arguments: argparse.Namespace) -> None:
-    if getattr(arguments, "verbose", False):
-        from kcslice.output.progress import show_log
+def _run(arguments: argparse.Namespace) -> int:
+    from kcslice.output.progress import log_shown, note
 
-        show_log()
     if getattr(arguments, "jobs", None) and not arguments.forks:
-        from kcslice.output.progress import note
-
         note(f"--jobs has no effect on {arguments.command}")
+    with log_shown() if getattr(arguments, "verbose", False) else nullcontext():
+        return int(arguments.run(arguments))
 
 
 def _drop_output() -> None:

@@ -73,16 +73,13 @@ def reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | 
 
 
 def folded_reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | Entry]]:
-    """As `reads`, without the names that the C tool simplifies away before it looks for loops."""
-    if tree.dialect.semantics.kconfiglib:
-        yield from reads(tree, name, arches)
-        return
+    """As `reads`, without the names that the tool simplifies away before it looks for loops."""
     entries = [entry for entry in tree.definitions.get(name, ()) if entry.arches & arches]
     # A dependency that is n swallows all conditions of its entry.
     is_off = bool(entries) and all(_is_switched_off(tree, entry, arches) for entry in entries)
     for read, line in reads(tree, name, arches):
         if isinstance(line, Property) and not (line.kind in REVERSE and read == line.entry.name):
-            is_swallowed = _is_switched_off(tree, line.entry, arches) if line.kind in REVERSE else is_off
+            is_swallowed = (is_off and line.kind not in REVERSE) or _is_switched_off(tree, line.entry, arches)
             if read not in folded_names(tree, line, is_swallowed):
                 continue
         yield read, line

@@ -1,4 +1,4 @@
-"""The constants that the C tool finds in a condition as it reads a tree. A name that they swallow makes no loop."""
+"""The constants that the tool finds in a condition as it reads a tree. A name that they swallow makes no loop."""
 
 from kcslice.reading.kconfig.expressions import Expression, atoms
 from kcslice.reading.kconfig.model import Property
@@ -7,7 +7,7 @@ from kcslice.reading.kconfig.tree import Tree
 
 def folded_names(tree: Tree, line: Property, is_off: bool) -> set[str]:
     """The names that a line still reads. `is_off` says that its entry depends on n."""
-    if tree.dialect.semantics.folds_less and not is_off and len(set(line.names)) == len(line.names):
+    if not is_off and not _is_folded(tree, line):
         return set(line.names)
     is_condition = line.kind in ("depends", "visible")
     conditions = [] if is_off else [_folded(tree, line.value if is_condition else line.condition, False)]
@@ -16,7 +16,14 @@ def folded_names(tree: Tree, line: Property, is_off: bool) -> set[str]:
 
 
 def is_plainly_n(tree: Tree, line: Property) -> bool:
-    return not folded_names(tree, line, False) and _folded(tree, line.value, False) == "n"
+    if tree.dialect.semantics.kconfiglib:
+        return line.value == "n"
+    return _is_folded(tree, line) and _folded(tree, line.value, False) == "n"
+
+
+def _is_folded(tree: Tree, line: Property) -> bool:
+    semantics = tree.dialect.semantics
+    return not semantics.kconfiglib and (not semantics.folds_less or len(set(line.names)) < len(line.names))
 
 
 def _folded(tree: Tree, expression: Expression, negated: bool) -> Expression:

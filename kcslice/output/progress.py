@@ -1,5 +1,7 @@
 """What goes to standard error beside a result: notes, and on a terminal a line that says what is going on."""
 
+from contextlib import contextmanager
+from collections.abc import Iterator
 import os
 import sys
 import time
@@ -14,7 +16,8 @@ def note(message: str) -> None:
     print(f"kcslice: note: {printable(message)}", file=sys.stderr)
 
 
-def show_log() -> None:
+@contextmanager
+def log_shown() -> Iterator[None]:
     """For `-v`. A tree may be looked for more than once, but each line is said once."""
     import logging
 
@@ -26,8 +29,13 @@ def show_log() -> None:
 
     said: set[str] = set()
     logger = logging.getLogger("kcslice")
-    logger.handlers = [Handler()]
+    logger.addHandler(handler := Handler())
     logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
 
 
 class ProgressLine:

@@ -50,7 +50,7 @@ def basis_of(files: Files, settings: Settings) -> Basis:
                 f"{settings.base}: the base is no tree of zephyr or esp-idf, nor of linux, buildroot or unikraft"
             )
         return Basis(dialect, base)
-    dialect = application_at(root, False) or application_at(root, True) or (_LINUX if _is_driver(files) else None)
+    dialect = application_at(root, False) or application_at(root, True) or (_LINUX if is_driver(files) else None)
     if dialect is None or dialect.application is None or named not in (None, dialect):
         return Basis(named or GENERIC, root)
     variable = next(filter(os.environ.get, dialect.application.base_variables), "")
@@ -104,12 +104,12 @@ def placed(basis: Basis, files: Files, start: str, top: str) -> tuple[Dialect, s
 def _without_base(dialect: Dialect, own_line: str) -> Dialect:
     """The base is then one large absent file."""
     assert dialect.application
-    variable, is_driver = dialect.application.base_variables[0], dialect.name == _LINUX.name
+    variable, is_linux = dialect.application.base_variables[0], dialect.name == _LINUX.name
     advice = f"this builds on {dialect.name}, so name that tree with --base DIR or {variable}"
     return replace(
-        GENERIC if is_driver else dialect,
+        GENERIC if is_linux else dialect,
         grammar=Grammar(),
-        wrapper=f'{_MODULES * is_driver}source "${variable}/{dialect.top}"\n{own_line}',
+        wrapper=f'{_MODULES * is_linux}source "${variable}/{dialect.top}"\n{own_line}',
         advice={variable: advice, "*": advice},
         generated=("*",),
         is_module=dialect.is_module,
@@ -127,7 +127,7 @@ def _leads_to(files: Files, top: str, entry: str) -> bool:
     )
 
 
-def _is_driver(files: Files) -> bool:
+def is_driver(files: Files) -> bool:
     """Whether a folder holds a Linux module. A whole project that uses Kbuild defines all that it names."""
     if MAIN_MENU.search(files.text_or_empty("Kconfig")) or not files.exists("Kconfig"):
         return False

@@ -1,5 +1,6 @@
 """Finds the top file of a tree, and the root that its `source` lines start from, from any path in or near it."""
 
+from itertools import islice
 import logging
 import os
 import posixpath
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from kcslice.errors import KcsliceError, NoTreeError
 from kcslice.files import Files
-from kcslice.project.bases import application_at, existing_folder, recognise, upwards
+from kcslice.project.bases import application_at, is_driver, existing_folder, recognise, upwards
 from kcslice.project.outline import Outline
 from kcslice.project.settings import FILE_NAME, Settings
 from kcslice.project.survey import MAIN_MENU, OPTION, TOP_NAMES, files_under, kconfig_files
@@ -20,6 +21,7 @@ _USUAL_FOLDERS = ("", "src", "config", "kconfig", "extra/Configs")
 _PROJECT_FILE = re.compile(r"(README|LICEN[CS]E|COPYING).*|\.git")
 _DEPTH = 3
 _MOST_FOLDERS = 5000
+_MOST_OPENED = 2000
 _MOST_NAMED = 8
 _LARGEST_TOP = 1 << 18
 
@@ -122,7 +124,7 @@ def _adopts(outer: Found, inner: Found, repository: str) -> bool:
     here = os.path.join(os.getcwd(), "")
     is_asked_from = here.startswith(os.path.join(outer.root, "")) and not here.startswith(os.path.join(inner.root, ""))
     is_inside = len(outer.root) >= len(repository)
-    return is_inside and (outer.root in (inner.root, repository) or is_asked_from or _has_main_menu(outer.top))
+    return is_inside and (outer.root in (inner.root, repository) or is_asked_from or _has_main_menu(outer.top) or is_driver(Files(outer.root)))
 
 
 def _below(folder: str) -> list[Found]:
@@ -130,10 +132,9 @@ def _below(folder: str) -> list[Found]:
     paths = [
         p for p in kconfig_files(folder, _DEPTH, _MOST_FOLDERS) if os.path.basename(p) in TOP_NAMES or _has_main_menu(p)
     ]
-    if not paths:
-        paths = [
-            path for item in files_under(folder, _DEPTH - 1, _MOST_FOLDERS) if _is_top(path := os.path.join(*item))
-        ]
+    if all(_is_part(Found(folder, path)) for path in paths):
+        others = (os.path.join(*item) for item in islice(files_under(folder, _DEPTH - 1, _MOST_FOLDERS), _MOST_OPENED))
+        paths += filter(_is_top, others)
     tops: list[Found] = []
     read: set[str] = set()
     for path in sorted(paths, key=lambda path: (not _has_main_menu(path), os.path.basename(path) not in TOP_NAMES)):

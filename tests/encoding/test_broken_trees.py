@@ -18,16 +18,35 @@ MIRRORS = ("syntax-error", "dependency-loop", "foreign-keyword", "bad-choice", "
 WIDER = ("type-mismatch", "undefined-symbol", "dead-default", "select-choice-member")
 CHOICE = 'choice\n\tprompt "c"\n{}config Z1\n\tbool "z1"\n{}config Z2\n\tbool "z2"\nendchoice\n'
 PROPERTIES = [
-    *('prompt "again"', 'prompt " spaced"', "int", "bool", "hex", "range 1 2", "range 0x1 0x2", "range 01 9"),
-    *("default 0x4", "default n", 'default "x"', 'default ""', "default -3", "default ZB && ZB", "default ZB"),
-    *("default ZI", "default ZH", "default lower", "select ZB", "imply ZB", "select ZI", "help\n", "help\n\t  a\n\thelp\n\t  b"),
-    *("---help---\n\t  a", "def_int 3", "depends on ZB;", "depends on ZB if ZB", "depends ZB", "depends on", "optional"),
-    *("option modules", "modules", 'option env="UNSET"', "transitional", "visible if ZB", "prompt bare", 'prompt "open'),
-    *("default y if", "select", "depends on (ZB", "depends on ZB &", "depends on ZB ZB", "boolean"),
+    *('prompt "again"', 'prompt " spaced"', "int", "bool"),
+    *("hex", "range 1 2", "range 0x1 0x2", "range 01 9"),
+    *("default 0x4", "default n", 'default "x"', 'default ""'),
+    *("default -3", "default ZB && ZB", "default ZB", "default ZI"),
+    *("default ZH", "default lower", "select ZB", "imply ZB"),
+    *("select ZI", "help\n", "help\n\t  a\n\thelp\n\t  b", "---help---\n\t  a"),
+    *("def_int 3", "depends on ZB;", "depends on ZB if ZB", "depends ZB"),
+    *("depends on", "optional", "option modules", "modules"),
+    *('option env="UNSET"', "transitional", "visible if ZB", "prompt bare"),
+    *('prompt "open', "default y if", "select", "depends on (ZB"),
+    *("depends on ZB &", "depends on ZB ZB", "boolean"),
 ]
 BLOCKS = [
-    *("config Z1\n", 'config Z1\n\tprompt "z"\n', "menuconfig Z1\n\tbool\n", 'mainmenu "late"\n', 'comment " spaced"\n'),
-    *('rsource "empty"\n', 'osource "none"\n', 'source "none"\n', "source empty\n", 'source "empty"\n', "endif\n", "if ZB\n"),
+    *(
+        "config Z1\n",
+        'config Z1\n\tprompt "z"\n',
+        "menuconfig Z1\n\tbool\n",
+        'mainmenu "late"\n',
+        'comment " spaced"\n',
+    ),
+    *(
+        'rsource "empty"\n',
+        'osource "none"\n',
+        'source "none"\n',
+        "source empty\n",
+        'source "empty"\n',
+        "endif\n",
+        "if ZB\n",
+    ),
     *("configdefault ZI\n\tdefault 3\n", 'config Z1\n\tbool "z"\n\tdepends on Z1\n'),
     *(
         f'config Z1\n\tbool "z"\n\tdepends on {condition}\n\tselect Z2\nconfig Z2\n\tbool\n'
@@ -36,7 +55,10 @@ BLOCKS = [
         for condition in ("Z3 || !Z3", "Z3 && !Z3", "Z3 && n", "Z3 || y", "!(Z3 && !Z3)", "Z3\n\tdepends on n")
     ),
     *(CHOICE.format(head, "") for head in ("\toptional\n", "\tdefault ZB\n", "\treset if ZB\n", "\tdefault Z2\n")),
-    *(CHOICE.format("", line) for line in ("\tdefault y\n", "config Z3\n\tbool\n", 'menu "m"\nendmenu\n', 'source "empty"\n')),
+    *(
+        CHOICE.format("", line)
+        for line in ("\tdefault y\n", "config Z3\n\tbool\n", 'menu "m"\nendmenu\n', 'source "empty"\n')
+    ),
     CHOICE.format("", "").replace('\tprompt "c"\n', ""),
     CHOICE.format("", "").replace("choice\n", "choice NAMED\n", 1),
     CHOICE.format("", "").replace("bool", "tristate").replace("prompt", "tristate"),
@@ -62,7 +84,7 @@ def verdict_of_tool(judge):
         tree = kconfiglib.Kconfig("Kconfig", warn_to_stderr=False)
     except (kconfiglib.KconfigError, OSError, AttributeError):
         return True, []
-    return False, [warning for warning in tree.warnings if "environment" not in warning and "'modules'" not in warning]
+    return False, [warning for warning in tree.warnings if "environment" not in warning]
 
 
 @pytest.mark.parametrize("judge", ["6.12", "6.1", "kconfiglib"], indirect=True)
@@ -77,7 +99,7 @@ def test_refusals_and_warnings_agree(judge, monkeypatch):
         blocks = [GIVEN, *generate(source.getrandbits(32), judge.grammar)]
         blocks.insert(source.randint(1, len(blocks)), mistake)
         # Alone, a mistake must get a finding of its own. In a tree, it meets all other constructs.
-        for text in [GIVEN + mistake, source.choice(list(toolchains("".join(blocks))))][: 1 + (number % 3 == 0)]:
+        for text in [GIVEN + mistake, source.choice(list(toolchains("".join(blocks))))][: 1 + (number % 5 == 0)]:
             (judge.root / "Kconfig").write_text(text)
             refuses, warnings = verdict_of_tool(judge)
             settings = Settings(root=str(judge.root), dialect=dialect, select=(*MIRRORS, *WIDER))

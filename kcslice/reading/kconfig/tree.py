@@ -106,8 +106,8 @@ class Tree:
         for name in extended:
             if all(entry.kind == "configdefault" for entry in definitions.get(name, ())):
                 definitions.pop(name, None)
-        if self.modules is None and self.dialect.semantics.kconfiglib and "MODULES" in definitions:
-            self.modules = "MODULES"
+        if self.dialect.semantics.kconfiglib:
+            self.modules = "MODULES" if "MODULES" in definitions else None
 
     def _join(self, entry: Entry, choice: Entry, earlier: set[str]) -> None:
         nested = False

@@ -63,10 +63,13 @@ def _faults(tree: Tree, entry: Entry) -> Iterator[tuple[Entry | Property, Severi
         yield entry, "warning", f"the menuconfig {entry.name} has no prompt"
     if not entry.flags:
         return
-    refused: Severity = "error" if tree.dialect.grammar.tool and not is_kconfiglib else "warning"
+    refused: Severity = "error" if tree.dialect.grammar.tool else "warning"
     if "transitional" in entry.flags and (lines := [*entry.depends, *entry.properties]):
         yield lines[0], "error", f"{entry.name} is transitional, so it can have only a type and a help text"
-    if "modules" in entry.flags:
+    if "modules" in entry.flags and is_kconfiglib:
+        if entry.name != "MODULES":
+            yield entry, "warning", "kconfiglib ignores `option modules`: only an option named MODULES enables modules"
+    elif "modules" in entry.flags:
         first = next(other for other in tree.entries if "modules" in other.flags and other.arches & entry.arches)
         if first.name != entry.name:
             yield entry, refused, f"{first.name} is the option that enables modules already"
