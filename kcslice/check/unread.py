@@ -42,6 +42,7 @@ def unread_notes(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:
 def _unsourced(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:
     """Trees of their own, such as samples, and what a build has made are not meant to be sourced."""
     found = {files.name(path) for folder in paths for path in kconfig_files(files.absolute(folder))}
+    found.update(filter(files.is_file, paths))
     real = {os.path.realpath(files.absolute(path)) for path in tree.texts} if found - tree.texts.keys() else set()
     texts = {
         path: files.text_or_empty(path)

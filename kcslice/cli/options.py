@@ -91,14 +91,11 @@ def start_of(paths: Sequence[str]) -> str:
 
 def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> tuple["Workspace", list[str]]:
     """The workspace of the first path, and all paths as it names them. They count from here, or else from the root."""
-    from kcslice.git.checkouts import may_be_sparse
+    from kcslice.project.sparse import view_of
     from kcslice.workspace import Workspace
 
-    workspace = Workspace(start_of(paths), settings_of(arguments))
-    if may_be_sparse(workspace.root):
-        from kcslice.git.revisions import sparse_view
-
-        workspace = Workspace(start_of(paths), settings_of(arguments), view=sparse_view(workspace.root))
+    start, settings = start_of(paths), settings_of(arguments)
+    workspace = Workspace(start, settings, view=view_of(start, settings))
     arguments.workspace = workspace
     names = []
     for path in paths:

@@ -1,8 +1,9 @@
 """Which options each option's value is computed from."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from kcslice.encoding.folding import folded_names, is_plainly_n
+from kcslice.encoding.readers import Readers
 from kcslice.reading.kconfig.expressions import MODULE, truth_atoms
 from kcslice.reading.kconfig.model import REVERSE, Entry, Property, is_choice
 from kcslice.reading.kconfig.tree import Tree
@@ -112,6 +113,7 @@ class Dependencies:
         self.arches = arches
         self._successors: dict[str, list[str]] = {}
         self._predecessors: dict[str, set[str]] | None = None
+        self._was_asked = False
 
     def successors(self, name: str) -> list[str]:
         found = self._successors.get(name)
@@ -146,8 +148,11 @@ class Dependencies:
                 for successor in self.successors(name):
                     self._predecessors.setdefault(successor, set()).add(name)
 
-    def downstream(self, names: Iterable[str]) -> set[str]:
-        """These names, and all whose values are computed from them."""
+    def downstream(self, names: Collection[str]) -> set[str]:
+        """These names, and all whose values are computed from them. The first answer may hold a few more."""
+        if names and self._predecessors is None and not self._was_asked:
+            self._was_asked = True  # A commit asks once, and an editor after each edit.
+            return Readers(self.tree).downstream(names)
         if self._predecessors is None:
             self._predecessors = {}
             for name in {*self.tree.definitions, *self.tree.selectors, *self._successors}:

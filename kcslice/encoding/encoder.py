@@ -7,9 +7,9 @@ left free, since no value of theirs can be proved.
 
 from kcslice.encoding import options
 from kcslice.encoding.dependencies import Dependencies, changed_names, folded_reads
-from kcslice.encoding.inputs import Who
+from kcslice.encoding.inputs import Input, Who
 from kcslice.encoding.lines import LineEncoder
-from kcslice.encoding.values import Value
+from kcslice.encoding.values import Cases, Value
 from kcslice.logic.graph import components
 from kcslice.reading.kconfig.tree import Tree
 
@@ -51,9 +51,9 @@ class Encoder(LineEncoder):
             value = self.values[name]
         return value
 
-    def encode(self, name: str) -> Value:
-        """Of an option outside any cycle, once all that it reads is encoded."""
-        return options.encode(self, name)
+    def encode(self, name: str, by: LineEncoder | None = None) -> Value:
+        """Of an option, once all that it reads is encoded. In a cycle, that is done `by` a helper."""
+        return options.encode(by or self, name)
 
     def _encode_cycle(self, component: list[str]) -> None:
         if len(self.bits) == 1:
@@ -74,7 +74,7 @@ class Encoder(LineEncoder):
             graph = {name: [read for read in self.graph.successors(name) if read in pending] for name in component}
         for part in components(component, graph.__getitem__, ()):
             if len(part) == 1 and part[0] not in graph[part[0]]:
-                self.values[part[0]] = options.encode(_Blind(self, pending), part[0])
+                self.values[part[0]] = self.encode(part[0], _Blind(self, pending))
             else:
                 self.values.update({name: options.free(self, name, Who.DOUBT) for name in part})
                 self.cycles.update(dict.fromkeys(part, self.arches))
@@ -92,6 +92,9 @@ class _Blind(LineEncoder):
     def value(self, name: str) -> Value:
         return self.values.get(name) or (Value() if name in self._pending else self._whole.value(name))
 
+    def free_cases(self, key: Input, member: str, kind: str) -> Cases:
+        return self._whole.free_cases(key, member, kind)
+
 
 class _Part(Encoder):
     """Encodes the options of a cycle for one architecture, and takes all others from the whole."""
@@ -106,3 +109,9 @@ class _Part(Encoder):
 
     def value(self, name: str) -> Value:
         return super().value(name) if name in self._own else self._whole.value(name)
+
+    def free_cases(self, key: Input, member: str, kind: str) -> Cases:
+        return self._whole.free_cases(key, member, kind)
+
+    def encode(self, name: str, by: LineEncoder | None = None) -> Value:
+        return self._whole.encode(name, by or self)
