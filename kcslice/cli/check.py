@@ -1,9 +1,9 @@
 """`kcslice check`."""
 
-from collections.abc import Sequence
 import argparse
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -165,7 +165,12 @@ def _write_baseline(
 
 
 def _results(
-    arguments: argparse.Namespace, workspace: "Workspace", report: "Report", known: "Baseline | None", since: str = "", paths: Sequence[str] = (".",)
+    arguments: argparse.Namespace,
+    workspace: "Workspace",
+    report: "Report",
+    known: "Baseline | None",
+    since: str = "",
+    paths: Sequence[str] = (".",),
 ) -> "Results":
     from kcslice.analysis.wording import listing
     from kcslice.check.baseline import new_among

@@ -3,12 +3,12 @@
 Only the module of the command that is asked for is imported, and it imports the library only in `run`.
 """
 
-from contextlib import nullcontext
 import argparse
 import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import NoReturn
 

@@ -1,10 +1,10 @@
 """What goes to standard error beside a result: notes, and on a terminal a line that says what is going on."""
 
-from contextlib import contextmanager
-from collections.abc import Iterator
 import os
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from kcslice.text import printable
 

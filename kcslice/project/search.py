@@ -1,16 +1,16 @@
 """Finds the top file of a tree, and the root that its `source` lines start from, from any path in or near it."""
 
-from itertools import islice
 import logging
 import os
 import posixpath
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from kcslice.errors import KcsliceError, NoTreeError
 from kcslice.files import Files
-from kcslice.project.bases import application_at, is_driver, existing_folder, recognise, upwards
+from kcslice.project.bases import application_at, existing_folder, is_driver, recognise, upwards
 from kcslice.project.outline import Outline
 from kcslice.project.settings import FILE_NAME, Settings
 from kcslice.project.survey import MAIN_MENU, OPTION, TOP_NAMES, files_under, kconfig_files
@@ -124,7 +124,12 @@ def _adopts(outer: Found, inner: Found, repository: str) -> bool:
     here = os.path.join(os.getcwd(), "")
     is_asked_from = here.startswith(os.path.join(outer.root, "")) and not here.startswith(os.path.join(inner.root, ""))
     is_inside = len(outer.root) >= len(repository)
-    return is_inside and (outer.root in (inner.root, repository) or is_asked_from or _has_main_menu(outer.top) or is_driver(Files(outer.root)))
+    return is_inside and (
+        outer.root in (inner.root, repository)
+        or is_asked_from
+        or _has_main_menu(outer.top)
+        or is_driver(Files(outer.root))
+    )
 
 
 def _below(folder: str) -> list[Found]:

@@ -231,7 +231,7 @@ def test_an_application_has_its_own_boards_and_modules(make_tree):
     workspace = opened(root, base=base)
     assert (workspace.check().findings, workspace.tree.problems) == ([], [])
     assert workspace.implied(["BUILD_FOR_PAD_SOLO_LEFT=y"]).values["SOC_SOLO"] == ("y",)
-    assert boards(opened(root, base=base, defines={"BOARD": "pad@2/solo"})) == ["PAD", "PAD_SOLO"]
+    assert boards(opened(root, base=base, defines={"BOARD": "pad/solo"})) == ["PAD_SOLO", "PAD"]
     with pytest.raises(KcsliceError, match="-D BOARD: unknown board 'pod'; did you mean pad"):
         opened(root, base=base, defines={"BOARD": "pod"}).check()
 

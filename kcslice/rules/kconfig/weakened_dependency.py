@@ -25,13 +25,15 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         if entry.type or entry.kind not in OPTIONS or len(tree.definitions.get(name, ())) < 2 or name in tree.choices:
             continue
         real = [other for other in tree.definitions[name] if other.type]
-        if entry.prompt is not None or not real or not all(_needs(tree, other) for other in real):
+        # Where other boards repeat the type, setting the option past its prompt is the project's way.
+        if entry.prompt is not None or len({(other.path, other.line) for other in real}) != 1:
             continue
-        if len(real) > 1 and all(other.prompt is None for other in real):
-            continue  # Each is one of several alternatives, as this one is.
-        # A default beside the prompt, for wherever the prompt is hidden, is an idiom.
-        is_beside = entry.path == real[0].path and {*_needs(tree, entry)} < {*_needs(tree, real[0])}
-        severity: Severity = "hint" if tree.open or is_beside else "warning"
+        if not all(_needs(tree, other) for other in real):
+            continue
+        # So is a default for wherever the prompt beside it is hidden. A number too many mostly does no harm.
+        is_beside = entry.path == real[0].path and entry.parent in (None, *real[0].enclosing())
+        has_no_better_way = not tree.is_boolean(name) and tree.dialect.name != "zephyr"
+        severity: Severity = "hint" if tree.open or is_beside or has_no_better_way else "warning"
         allowed = encoder.highest([encoder.dependency(other) for other in real])[0]
         typed = encoder.present(analysis.arches_of(real))
         for lines in analysis.lines([site], "default"):
@@ -61,12 +63,13 @@ def _gives_value(analysis: Analysis, lines: list[Property]) -> int:
 def _details(analysis: Analysis, line: Property, real: list[Entry], severity: Severity) -> Details:
     tree, name = analysis.tree, line.entry.name
     needs = _needs(tree, real[0])
+    others = ", or on the conditions of the other places that source it" * (len(real) > 1)
     words = show(("&&", *(need.value for need in needs))) if len(needs) > 1 else show(needs[0].value)
     is_zephyr = tree.dialect.name == "zephyr"
     return Details(
         severity,
         f"this second definition can give {name} a value while its dependencies are off",
-        related=(related(tree, needs[-1], f"{name} depends on {words}"),),
+        related=(related(tree, needs[-1], f"{name} depends on {words}{others}"),),
         help=f"write `configdefault {name}`" if is_zephyr else f"add `depends on {words}` to this definition",
     )
 
@@ -80,7 +83,8 @@ RULE = KconfigRule(
     manual="""
 The dependencies of an option's definitions are joined with "or". So a second definition that only adds a default, as
 board files have them, gives the option a value even where the `depends on` of its real definition is off. A default
-that stands outside the prompt's block in the same file looks intended.
+that stands outside the prompt's block in the same file looks intended. So does one of an int, hex or string outside
+Zephyr, where there is no `configdefault` to write in its place.
 
 ```kconfig wrong
 config CACHE
