@@ -1,8 +1,8 @@
-"""Times the language server on a Linux tree, against Y, the time of `make olddefconfig` in the same run.
+"""Times the language server, in K, and prints a Markdown table.
 
-    python benchmarks/server.py LINUX
+    python benchmarks/server.py LINUX [--zephyr TREE] [--coreboot TREE]
 
-It needs Linux's /proc, and flex, bison and gcc for the kernel's own `conf`. The tree is not changed.
+It needs Linux's /proc. The trees are not changed.
 """
 
 import argparse
@@ -20,6 +20,12 @@ from server_client import Client
 
 FIRST_FILE = "fs/btrfs/Kconfig"
 HOVERED_FILES = (FIRST_FILE, "fs/nfs/Kconfig", "drivers/nvme/host/Kconfig")
+COUNTED_FILES = (
+    ("Linux", "drivers/gpu/drm/Kconfig"),
+    ("Linux", "sound/soc/codecs/Kconfig"),
+    ("Zephyr", "subsys/shell/Kconfig"),
+    ("coreboot", "src/console/Kconfig"),
+)
 _OPTION = re.compile(r"^(?:menu)?config (\w+)\n\s+(?:bool|tristate)\b.*\n", re.MULTILINE)
 _CONTRADICTION = '\nconfig {}\n\tbool "New"\n\tdepends on {} && {} = n\n'
 
@@ -32,6 +38,24 @@ def cold_start(root, cache):
     return time.perf_counter() - started, client
 
 
+def places_of_options(text):
+    return [(text.count("\n", 0, match.start()), match.start(1) - match.start()) for match in _OPTION.finditer(text)]
+
+
+def first_count(root, file, cache):
+    """Seconds from the start of the server, with an empty cache, to a hover that has a count or an estimate."""
+    os.environ["XDG_CACHE_HOME"] = tempfile.mkdtemp(dir=cache)
+    text, started = (root / file).read_text(), time.perf_counter()
+    client = Client(root)
+    client.open_without_waiting(file, text)
+    while "configurations of" not in (shown := client.hover(file, *places_of_options(text)[0])[1]):
+        if "count is unknown" in shown:
+            raise SystemExit(f"{file}: {shown}")
+    seconds = time.perf_counter() - started
+    client.stop()
+    return seconds
+
+
 def hovers(client):
     """Over every bool and tristate of some files, from the moment that the file's count is there."""
     times = []
@@ -39,9 +63,7 @@ def hovers(client):
         text = (client.root / file).read_text()
         if file != FIRST_FILE:
             client.open(file, text)
-        places = [
-            (text.count("\n", 0, match.start()), match.start(1) - match.start()) for match in _OPTION.finditer(text)
-        ]
+        places = places_of_options(text)
         while "configurations" not in client.hover(file, *places[0])[1]:
             time.sleep(0.1)
         for place in places:
@@ -81,17 +103,14 @@ def edits(client, count, seed):
     return opens, times
 
 
-def growth(client, count):
-    """Memory after each tenth of many edits, each of which brings a name that was never seen."""
+def grow(client, count):
+    """Many edits, each of which brings a name that was never seen."""
     text = (client.root / FIRST_FILE).read_text()
     client.open(FIRST_FILE, text)
-    sizes = []
     for number in range(1, count + 1):
         client.edit(FIRST_FILE, text + _CONTRADICTION.format(f"KCSLICE_{number}", "BTRFS_FS", "BTRFS_FS"))
-        if number % max(1, count // 10) == 0:
+        if number % max(1, count // 4) == 0:
             time.sleep(3)  # Lets the background worker catch up, so that it is measured too.
-            sizes.append(client.megabytes())
-    return sizes
 
 
 def percentile(values, share):
@@ -101,26 +120,31 @@ def percentile(values, share):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("linux", type=Path)
-    parser.add_argument("--files", type=int, default=50)
-    parser.add_argument("--edits", type=int, default=1000)
+    parser.add_argument("--zephyr", type=Path)
+    parser.add_argument("--coreboot", type=Path)
+    parser.add_argument("--files", type=int, default=25)
+    parser.add_argument("--edits", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     root = arguments.linux.resolve()
     with tempfile.TemporaryDirectory() as scratch:
-        y = yardstick(root, Path(scratch, "build"))
-        print(f"Y = {y:.2f} s; {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
+        k = yardstick(root)
+        print(f"K = {k:.2f} s; {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}\n")
+        print("| What | Median | 95th percentile |\n|---|---|---|")
 
-        def row(label, seconds, target=None):
-            verdict = f"  target {target} Y: {'met' if seconds <= target * y else 'MISSED'}" if target else ""
-            print(f"{label:<44}{seconds:8.3f} s {seconds / y:7.3f} Y{verdict}", flush=True)
+        def row(label, times):
+            cells = [statistics.median(times), *([percentile(times, 0.95)] if len(times) > 1 else [])]
+            shown = [f"{seconds:.3g} s ({seconds / k:.3g} K)" for seconds in cells]
+            print(f"| {label} | {shown[0]} | {''.join(shown[1:])} |", flush=True)
 
-        starts = []
-        for attempt in range(3):
-            seconds, client = cold_start(root, scratch)
-            starts.append(seconds)
-            if attempt < 2:
-                client.stop()
-        row("cold start to first diagnostics, median of 3", statistics.median(starts), 3)
+        for project, file in COUNTED_FILES:
+            if tree := getattr(arguments, project.lower()):
+                row(
+                    f"Cold start to a count in a hover: {project}, `{file}`",
+                    [first_count(tree.resolve(), file, scratch)],
+                )
+        seconds, client = cold_start(root, scratch)
+        row("Cold start to first diagnostics", [seconds])
         samples = []
 
         def sample():
@@ -130,17 +154,12 @@ def main():
 
         threading.Thread(target=sample, daemon=True).start()
         times = hovers(client)
-        row(f"hover once compiled, median of {len(times)}", statistics.median(times), 0.01)
-        row("hover once compiled, 95th percentile", percentile(times, 0.95), 0.01)
+        row(f"Hover once the count is there, of {len(times)}", times)
         opens, times = edits(client, arguments.files, arguments.seed)
-        row(f"opening another file, median of {len(opens)}", statistics.median(opens))
-        row("opening another file, 95th percentile", percentile(opens, 0.95))
-        row(f"edit to diagnostics, median of {len(times)}", statistics.median(times), 0.15)
-        row("edit to diagnostics, 95th percentile", percentile(times, 0.95), 0.5)
-        row("edit to diagnostics, slowest", max(times))
-        sizes = growth(client, arguments.edits)
-        print(f"memory after each tenth of {arguments.edits} edits: {' '.join(map(str, sizes))} MB")
-        print(f"most memory of all processes: {max(samples)} MB; load {os.getloadavg()[0]:.1f}")
+        row(f"Opening another file, of {len(opens)}", opens)
+        row(f"Edit to diagnostics, of {len(times)}", times)
+        grow(client, arguments.edits)
+        print(f"\nAll processes together took at most {max(samples)} MB, with {arguments.edits} further edits.")
         client.stop()
 
 

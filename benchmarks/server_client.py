@@ -2,12 +2,13 @@
 
 import itertools
 import json
-import mmap
 import subprocess
 import sys
 import threading
 import time
 from pathlib import Path
+
+from measuring import megabytes
 
 PATIENCE_SECONDS = 300
 
@@ -60,6 +61,10 @@ class Client:
     def uri(self, file):
         return (self.root / file).as_uri()
 
+    def open_without_waiting(self, file, text):
+        document = {"uri": self.uri(file), "version": next(self._numbers), "languageId": "kconfig", "text": text}
+        self._send({"method": "textDocument/didOpen", "params": {"textDocument": document}})
+
     def open(self, file, text):
         return self._until_diagnostics("didOpen", file, {"languageId": "kconfig", "text": text}, {})
 
@@ -84,16 +89,7 @@ class Client:
         return time.perf_counter() - started, result["contents"]["value"]
 
     def megabytes(self):
-        """The resident memory of the server and its workers."""
-        pages = 0
-        for status in Path("/proc").glob("[0-9]*/stat"):
-            try:
-                fields = status.read_text().rpartition(")")[2].split()
-            except OSError:
-                continue
-            if self.process.pid in (int(status.parent.name), int(fields[1])):
-                pages += int(fields[21])
-        return pages * mmap.PAGESIZE >> 20
+        return round(megabytes(self.process.pid))
 
     def stop(self):
         self.request("shutdown", None)

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from enum import Enum
 from urllib.parse import quote, unquote, urlsplit
 
+from kcslice.reading.configs.search import has_possible_name
+
 _WINDOWS = os.name == "nt"
 _DRIVE = re.compile(r"/?([A-Za-z]):(?=/|$)")
 _SOURCE_NAME = re.compile(
     r"(Makefile|Kbuild)(\..*)?|CMakeLists\.txt|.*\.(c|h|cc|cpp|hpp|S|rs|mk|py|rst|md|cmake|dtsi?)"
 )
 _KCONFIG_NAME = re.compile(r"[Kk]config|Kconfig[._-].*|.*\.[Kk]config|Config\.(in|src|uk)(\..*)?")
-_CONFIG_NAME = re.compile(r".*defconfig|.*\.config(\.old)?|.*\.conf|sdkconfig(\..*)?")
 
 
 class Language(Enum):
@@ -39,7 +40,7 @@ def language_of(path: str, stated: str) -> Language:
         return Language.SOURCE
     if _KCONFIG_NAME.fullmatch(name):
         return Language.KCONFIG
-    if _CONFIG_NAME.fullmatch(name) or stated == Language.CONFIG.value:
+    if has_possible_name(name) or stated == Language.CONFIG.value:
         return Language.CONFIG
     return Language.KCONFIG if stated.lower() == Language.KCONFIG.value else Language.SOURCE
 

@@ -12,7 +12,7 @@ from kcslice.encoding.dependencies import changed_names
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
 from kcslice.logic.prover import Prover
-from kcslice.reading.kconfig.model import Entry
+from kcslice.reading.kconfig.model import REVERSE, Entry
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.kconfig.unit import Unit
 from kcslice.workspace import Workspace
@@ -188,6 +188,6 @@ class FileFindings:
             record.names.add(entry.name)
             for line in (*entry.depends, *entry.properties):
                 record.names.update(line.names)
-                if line.kind in ("select", "imply"):
+                if line.kind in REVERSE:
                     record.names.add(str(line.value))
         return record

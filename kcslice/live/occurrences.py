@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from kcslice.reading.kconfig.model import Entry, Place, is_choice, is_stand_in
+from kcslice.reading.kconfig.model import REVERSE, Entry, Place, is_choice, is_stand_in
 from kcslice.reading.kconfig.tree import Tree
 
 
@@ -23,7 +23,7 @@ def statements(tree: Tree, name: str, path: str) -> list[int]:
         if entry.name == name:
             found.add(entry.line)
         for line in (*entry.depends, *entry.properties):
-            if name in line.names or (line.value == name and line.kind in ("select", "imply")):
+            if name in line.names or (line.value == name and line.kind in REVERSE):
                 found.add(line.line)
     return sorted(found)
 

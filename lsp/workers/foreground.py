@@ -23,7 +23,8 @@ from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.watched import WatchedFiles
-from kcslice.logic.budget import Budget
+from kcslice.logic.budget import Budget, Meter
+from kcslice.reading.configs.search import has_sure_name
 from kcslice.reading.kconfig.model import is_stand_in
 
 
@@ -166,20 +167,23 @@ class Worker:
             if checked and checked.revision == revision and checked.view.document is document:
                 return
             view, tree, failure = self._mirror.view(document), self._mirror.tree(), self._mirror.failure
+            workspace, hints = self._mirror.workspace, self._mirror.start.preferences.hints
+            request = workspace.request(hints, Meter(self._budget, self._poll)) if workspace and tree else None
         report, items = Report(), []
-        if tree is None or self._ledger is None or self._mirror.workspace is None:
+        if tree is None or self._ledger is None or request is None:
             # Many a `.config` or `prj.conf` has nothing to do with Kconfig.
             if document.language is Language.KCONFIG:
                 items = [diagnostics.note(view, "not-checked", f"this file is not checked: {failure}")]
         elif document.language is Language.CONFIG:
-            from kcslice.rules.configs.ineffective_setting import check_assignments
+            from kcslice.check.configs import check_text
 
-            text, arches = "\n".join(view.lines), self._mirror.workspace.focus
-            report = check_assignments(tree, arches, view.path, text, self._budget, self._poll)
+            report = check_text(request, view.path, "\n".join(view.lines))
+            if has_sure_name(view.path):
+                items = [diagnostics.note(view, "not-checked", note) for note in report.notes]
         elif view.path in tree.texts:
             report = self._ledger.report(view.path, self._budget, self._poll)
         else:
-            message = f"this file is not checked, since {tree.units[0].path} in {self._mirror.root} does not source it"
+            message = f"this file is not checked, since {request.layout.top} in {view.root} does not source it"
             items = [diagnostics.note(view, "not-sourced", message)]
         self._checked[document.path] = _Checked(revision, view, report.findings)
         items += diagnostics.of_report(view, report.findings, report.unknown)
