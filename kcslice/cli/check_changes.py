@@ -13,11 +13,12 @@ from kcslice.compare.review import Review, Verdict
 from kcslice.errors import KcsliceError, NoTreeError
 from kcslice.git.checkouts import checkout_of, is_in_hook, may_be_sparse
 from kcslice.git.repository import Repository
-from kcslice.git.revisions import WORKING_TREE, sparse_view, working_tree
+from kcslice.git.revisions import WORKING_TREE, working_tree
 from kcslice.git.spans import span_of
 from kcslice.output.progress import ProgressLine
 from kcslice.output.results import Results
 from kcslice.project.discovery import discover
+from kcslice.project.sparse import view_of
 
 if TYPE_CHECKING:
     from kcslice.check.kinds import Request
@@ -39,7 +40,7 @@ class NewFindings(NamedTuple):
 
 def check_changes(arguments: argparse.Namespace, hints: Callable[[], bool]) -> NewFindings:
     """Most commits touch no option, and are let through before the analyser is even imported."""
-    patches, paths = list(getattr(arguments, "patch", ())), arguments.paths
+    patches, paths = list(arguments.patch), arguments.paths
     if patches:
         if arguments.staged or arguments.since:
             raise KcsliceError("--patch compares with the working tree, so it cannot go with --since or --staged")
@@ -51,9 +52,7 @@ def check_changes(arguments: argparse.Namespace, hints: Callable[[], bool]) -> N
         workspace, scope = open_workspace(arguments, paths)
         layout = workspace.layout
     else:
-        layout, scope = discover(start, given), ["."]
-        if view := sparse_view(layout.root):
-            layout = discover(start, given, view)
+        layout, scope = discover(start, given, view_of(start, given)), ["."]
     line = ProgressLine("reading")
 
     @cache

@@ -1,5 +1,6 @@
 """Two revisions of a tree in one circuit, so that what they share is encoded and proved once."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ from kcslice.analysis.findings import Finding, Report, Severity, in_order
 from kcslice.check.baseline import Known, known, new_among, placeless
 from kcslice.check.kinds import Request
 from kcslice.check.runner import Check, touching
+from kcslice.compare.absorption import unabsorbed
 from kcslice.compare.reach import Reach
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
@@ -19,6 +21,7 @@ from kcslice.files import is_within
 from kcslice.git.changes import ChangedFile, changes_between
 from kcslice.git.repository import Repository
 from kcslice.git.revisions import WORKING_TREE, Revision, RevisionFiles, working_tree
+from kcslice.logic.budget import ExhaustedError, Meter
 from kcslice.project.discovery import Layout, discover
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.model import OPTIONS
@@ -67,6 +70,7 @@ class Comparison:
         """None if there was no tree yet."""
         self.affected = workspace.take_affected() if lender and earlier == layout else None
         """The options whose meaning can differ; None for all."""
+        self._reach: Reach | None = None
 
     def _in_same_circuit(self, lender: Encoder) -> Analysis:
         tree = lender.tree
@@ -118,6 +122,7 @@ class Comparison:
             return self._check(self.after, settings, paths, hints).report(request.meter, request.jobs, request.on_rule)
 
         before = self.before
+        self._reach = self._reach_of_change(before, request.meter)
 
         def sift(claims: list[Claim]) -> list[Finding]:
             if not claims:
@@ -140,11 +145,12 @@ class Comparison:
             check.sites = [site for site in check.sites if any(map(reach.bears_on, site))]
         return check
 
-    @cached_property
-    def _reach(self) -> Reach | None:
-        if self.before is None or self.affected is None:
+    def _reach_of_change(self, before: Analysis, meter: Meter) -> Reach | None:
+        if (affected := self.affected) is None:
             return None
-        return Reach(self.before.tree, self.after.tree, self.changed_files, self.affected)
+        with contextlib.suppress(ExhaustedError), self.after.prover.spending(meter):
+            affected = unabsorbed(before, self.after, affected)
+        return Reach(before.tree, self.after.tree, self.changed_files, affected)
 
     def _narrowed(self, before: Analysis, claims: list[Claim], paths: Sequence[str], hints: bool) -> Check:
         """A check of the earlier revision, only where these claims could have stood."""

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Protocol
 
 from kcslice.analysis.findings import Report, in_order
+from kcslice.files import is_within
 from kcslice.git import relevance
 from kcslice.git.changes import ChangedFile
 from kcslice.project.discovery import Layout
@@ -36,6 +37,11 @@ def can_matter(layout: Layout, changes: Sequence[ChangedFile]) -> bool:
 def new_findings(comparison: "Comparison", after: "Request", paths: Sequence[str]) -> Report:
     """Of all kinds. `after` is a request of the comparison's workspace."""
     reports = [comparison.kconfig_findings(after, paths)]
+    named = (file for file in comparison.changes if relevance.is_kconfig_name(file.path))
+    if unread := [f.path for f in named if f.path not in after.tree.texts and is_within(f.path, paths) and f.new]:
+        from kcslice.check.unread import unread_notes
+
+        reports[0].notes += unread_notes(after.tree, after.files, unread)
     before = comparison.earlier(after)
     for judge in _judges(after.layout):
         if comparison.touches_kconfig or judge.can_matter(after.layout, comparison.changes):

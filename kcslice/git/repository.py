@@ -6,13 +6,13 @@ Git is kept from running any filter or textconv, and no command here writes.
 import contextlib
 import os
 import subprocess
-from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from kcslice.errors import KcsliceError, near_names
 from kcslice.git.checkouts import checkout_of, checkouts_around, environment_for, may_be_sparse
+from kcslice.git.listing import Index, Listing
 from kcslice.text import MAX_FILE_BYTES
 
 LINK = "120000"
@@ -28,30 +28,6 @@ _EMPTY_BLOBS = (
 _FLAGS = ("--no-optional-locks", "-c", "core.fsmonitor=", "-c", f"core.hooksPath={os.devnull}")
 _EMPTY = "KCSLICE_EMPTY"
 _ENVIRONMENT = {"GIT_ALLOW_PROTOCOL": "", "GIT_NO_LAZY_FETCH": "1", _EMPTY: ""}
-
-
-class Listing:
-    """The files of a revision, by their paths from the top of the repository.
-
-    It is derived from the index, which git lists far faster than it walks a commit's trees.
-    """
-
-    def __init__(self, index: Callable[[], dict[str, str]], differences: dict[str, str]) -> None:
-        self._index = index
-        self.differences = differences
-        """What `get` answers for the paths at which the index may differ."""
-
-    def get(self, path: str) -> str:
-        """The mode and object name with a space between them; empty if there is no such file."""
-        return self.differences[path] if path in self.differences else self._index().get(path, "")
-
-    def starting(self, prefix: str) -> list[str]:
-        return self._paths[bisect_left(self._paths, prefix) : bisect_left(self._paths, prefix + "\U0010ffff")]
-
-    @cached_property
-    def _paths(self) -> list[str]:
-        kept = [path for path in self._index() if path not in self.differences]
-        return sorted(kept + [path for path, item in self.differences.items() if item])
 
 
 class FileChange(NamedTuple):
@@ -194,11 +170,10 @@ class Repository:
     @cached_property
     def left_out(self) -> Listing | None:
         """The files of the index that a sparse checkout keeps from the disk."""
-        records = [
-            record[2:] for record in self._run("ls-files", "--stage", "-t", "-z").split("\0") if record[:1] == "S"
-        ]
-        items = _items(records)
-        return Listing(lambda: items, {}) if items else None
+        tagged = self._output("ls-files", "--stage", "-t", "-z").split(b"\0")
+        records = [record[2:] for record in tagged if record.startswith(b"S")]
+        index = Index(records)
+        return Listing(lambda: index, {}) if records else None
 
     def has_submodule(self, path: str) -> bool:
         return self._run("--literal-pathspecs", "ls-files", "--stage", "--", path).startswith(SUBMODULE)
@@ -218,8 +193,8 @@ class Repository:
         return {path for path in listed.split("\0")[:-1] if not path.endswith("/")}
 
     @cached_property
-    def _index(self) -> dict[str, str]:
-        return _items(self._run("ls-files", "--stage", "-z").split("\0")[:-1])
+    def _index(self) -> Index:
+        return Index(self._output("ls-files", "--stage", "-z").split(b"\0")[:-1])
 
     def ignored(self, paths: Iterable[str]) -> set[str]:
         """Those of these paths that git does not track and is told to ignore."""
@@ -250,16 +225,14 @@ class Repository:
     # Processes
 
     def _run(self, *words: str, given: str = "", fine: int = 0) -> str:
-        """The output of a command whose exit status is at most `fine`."""
+        return os.fsdecode(self._output(*words, given=given, fine=fine))
+
+    def _output(self, *words: str, given: str = "", fine: int = 0) -> bytes:
+        """Of a command whose exit status is at most `fine`."""
         process = start_git(words, self.top, self._environment)
         output, complaint = process.communicate(os.fsencode(given))
         if not 0 <= process.returncode <= fine:
             lines = os.fsdecode(complaint).splitlines() or [f"{words[0]} ended with status {process.returncode}"]
             cause = next((line for line in lines if line.startswith("fatal: ")), lines[0]).removeprefix("fatal: ")
             raise KcsliceError(f"{self.top}: git: {cause}")
-        return os.fsdecode(output)
-
-
-def _items(records: list[str]) -> dict[str, str]:
-    tab = records[0].index("\t") if records else 0
-    return {record[tab + 1 :]: record[: tab - 2] for record in records}
+        return output

@@ -11,7 +11,8 @@ from fnmatch import fnmatchcase
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.git.checkouts import may_be_sparse
-from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, Listing, Repository
+from kcslice.git.listing import Listing
+from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, Repository
 from kcslice.text import MAX_FILE_BYTES, UnreadableError, decode
 
 _MOST_LINKS = 40
@@ -84,6 +85,7 @@ class RevisionFiles(Files):
         self._outside = tuple(os.path.join(os.path.realpath(folder), "") for folder in outside)
         self._disk = revision.on_disk(root)
         self.overlay = self._disk.overlay
+        self._located: dict[str, str | None] = {}
         self._ignored: dict[str, bool] = {}
         self._blobs: dict[str, str] = {}
         self._existing: dict[str, bool] = {}
@@ -93,7 +95,7 @@ class RevisionFiles(Files):
     def switch(self, revision: Revision) -> set[str]:
         """Show another revision. Returns the paths on which an earlier answer no longer holds."""
         self.revision, self._disk = revision, revision.on_disk(self.root)
-        self.overlay = self._disk.overlay
+        self.overlay, self._located = self._disk.overlay, {}
         changed = {path for path, found in self._existing.items() if self.exists(path) != found}
         for pattern, paths in self._globs.items():
             changed |= set(paths) ^ set(self.glob(pattern))
@@ -164,7 +166,14 @@ class RevisionFiles(Files):
                 return None
             name = self._tracked_name(os.path.realpath(self.absolute(path)))
             return name if name and (self._item(name) or self.revision.starting(name + "/")) else None
-        name = self._tracked_name(path) if self.revision.listing is not None else None
+        if self.revision.listing is None:
+            return None
+        if path not in self._located:
+            self._located[path] = self._in_listing(path)
+        return self._located[path]
+
+    def _in_listing(self, path: str) -> str | None:
+        name = self._tracked_name(path)
         if not name or self._item(name) or not os.path.lexists(self._top + name):
             return name
         self._ask_ignored([name])
@@ -177,9 +186,8 @@ class RevisionFiles(Files):
             if not (absolute + os.sep).startswith(self._top):
                 return None
             name = step = absolute[len(self._top) :].replace(os.sep, "/")
-            while step and not self._item(step):
+            while not (item := self._item(step)) and step:
                 step = step.rpartition("/")[0]
-            item = self._item(step)
             if not item.startswith(LINK):
                 return None if item.startswith(SUBMODULE) else name
             target = os.fsdecode(self._git.blob(item, step) or b"")

@@ -133,6 +133,13 @@ def test_a_sourced_file_that_was_not_added_breaks_the_commit(checkout, intended)
 
 
 @BOTH_WAYS
+def test_a_new_file_that_nothing_sources_is_named(checkout, flags):
+    checkout.stage({"net/Kconfig": option("NET", "depends on OLD")})
+    status, _, err = run(checkout.folder, "check", *flags)
+    assert (status, err) == (0, "kcslice: note: not checked, since nothing sources it: net/Kconfig\n")
+
+
+@BOTH_WAYS
 def test_generated_files_and_submodules_come_from_the_disk(checkout, flags, monkeypatch):
     monkeypatch.setenv("GIT_LITERAL_PATHSPECS", "1")
     Checkout(checkout.folder / "module", {"Kconfig": option("MODULE")})

@@ -24,7 +24,7 @@ COMMAND = [sys.executable, "-m", "kcslice", "check"]
 def test_text_gives_places_from_the_current_folder(gadget):
     status, out, err = run(gadget / "drivers/bus", "check", "--select", "unmet-dependency")
     lines = out.splitlines()
-    assert (status, err, lines[-1]) == (1, "", "1 error")
+    assert (status, err, lines[-1]) == (1, "", "1 error in 8 files")
     assert re.fullmatch(r"\.\./sensors/Kconfig:28:9: error: .*SPI_DMA.* \[unmet-dependency\]", lines[0])
     assert lines[1].startswith("  Kconfig:20: ")
     assert re.search(r"^  happens with: .*DMA=n.*\n  help: .*depends on DMA", out, re.MULTILINE)
@@ -33,7 +33,7 @@ def test_text_gives_places_from_the_current_folder(gadget):
 def test_what_is_dead_through_another_is_folded_under_it_if_that_is_shown(make_tree):
     root = make_tree(CHAIN)
     out = run(root, "check").out
-    assert out.count("[dead-option]") == 1 and "  dead through it (1 error): LEAF\n2 errors\n" in out
+    assert out.count("[dead-option]") == 1 and "  dead through it (1 error): LEAF\n2 errors in 1 file\n" in out
     write(root, {"Kconfig": CHAIN.replace("config ROOT", "config ROOT # kcslice: ignore")})
     assert "error: LEAF can never" in run(root, "check").out
 
@@ -45,7 +45,7 @@ def test_architectures_are_named_only_where_they_tell_something(make_tree):
     write(root, {"drivers/Kconfig": UNMET.removeprefix(option("DEP"))})
     out = run(root, "check").out
     assert "  architectures: all but x86\n  happens on arm with: USER=y\n" in out
-    assert out.endswith("1 error, 4 architectures checked\n")
+    assert out.endswith("1 error in 6 files, 4 architectures checked\n")
     assert "architectures" not in run(root, "check", "--arch", "arm,sh").out.split("1 error")[0]
 
 
@@ -80,7 +80,7 @@ def test_an_unfinished_check_says_so(gadget, form):
 
 def test_a_note_goes_once_to_standard_error(make_tree):
     _, out, err = run(make_tree('source "$(GENERATED)/Kconfig"\n' * 2), "check")
-    assert out == "no findings\n" and err.startswith("kcslice: note: ") and err.count("GENERATED") == 1
+    assert out == "no findings in 1 file\n" and err.startswith("kcslice: note: ") and err.count("note:") == 1
 
 
 def test_json(make_tree):
@@ -143,7 +143,7 @@ def test_the_summary_of_a_job_has_all_findings_and_keeps_within_its_limit(make_t
         return page.read_text().removeprefix(earlier)
 
     whole = summary("Of another command.")
-    assert whole.startswith("\n### kcslice\n\n```text\n30 errors\n```\n\n```text\nKconfig:3:8: error: DEAD0 ")
+    assert whole.startswith("\n### kcslice\n\n```text\n30 errors in 1 file\n```\n\n```text\nKconfig:3:8: error: DEAD0 ")
     assert (whole.count("[dead-option]"), whole.count("```"), "\n  Kconfig:5: " in whole) == (30, 4, True)
     cut = summary("x" * ((1 << 20) - 1500))
     assert f"only for the first {cut.count('[dead-option]')} findings" in cut and "DEAD0 " in cut
@@ -156,7 +156,7 @@ def test_github_and_gitlab(make_tree):
     root = make_tree({"Kconfig": 'source "a,b:100%/Kconfig"\n', "a,b:100%/Kconfig": UNMET})
     command, summary = run(root, "check", "--format", "github").out.splitlines()
     assert command.startswith("::error file=a%2Cb%3A100%25/Kconfig,line=8,col=9,endColumn=15,title=kcslice unmet-")
-    assert "%0Aa,b:100%25/Kconfig:5: " in command and summary == "1 error"
+    assert "%0Aa,b:100%25/Kconfig:5: " in command and summary == "1 error in 2 files"
     [issue] = json.loads(run(root, "check", "--format", "gitlab").out)
     assert (issue["severity"], issue["location"]) == ("major", {"path": "a,b:100%/Kconfig", "lines": {"begin": 8}})
 

@@ -1,5 +1,6 @@
 """Looking only at what a change can affect gives the same answers as two whole analyses."""
 
+import os
 import random
 
 import pytest
@@ -7,7 +8,10 @@ import pytest
 from kcslice import Budget, Settings, Workspace
 from kcslice.check import baseline
 from kcslice.compare import difference
+from kcslice.compare.absorption import unabsorbed
 from kcslice.compare.comparison import Comparison
+from kcslice.encoding.dependencies import Dependencies
+from kcslice.encoding.readers import Readers
 from kcslice.git.repository import Repository
 from kcslice.git.revisions import WORKING_TREE, Revision
 from kcslice.logic.budget import Meter
@@ -45,7 +49,7 @@ def entry(chance, index):
 
 def files_of(entries):
     files = kernel() | {path: "".join(text for own, text in entries if own == path) for path in FILES}
-    files["drivers/Kconfig"] += 'source "drivers/more"\n'
+    files["drivers/Kconfig"] += 'source "drivers/more"\n' + option("MODULES", "modules")
     return files
 
 
@@ -60,23 +64,39 @@ def analyse(root):
     return findings, {name: analysis.possible(on) for name, on in values.items()}
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_random_changes(tmp_path, seed):
+def edited(chance, entries):
+    changed, index = list(entries), chance.randrange(SIZE)
+    path, text = entry(chance, index)
+    changed[index] = chance.choice([(path, text), (entries[index][0], text), (path, entries[index][1])])
+    return changed
+
+
+def with_driver(chance, entries):
+    """A new option that selects old ones, at times along with another edit."""
+    targets = chance.sample(range(SIZE), chance.choice([1, 1, 2]))
+    lines = [f"select O{target}" for target in targets]
+    lines += chance.choice([[], [], [], ["default y"], [f"depends on O{chance.randrange(SIZE)}"]])
+    text = option("NEW", *lines).replace("bool", chance.choice(["bool", "tristate"]))
+    return [*(edited(chance, entries) if chance.random() < 0.3 else entries), (chance.choice(FILES), text)]
+
+
+def compared(root, repository):
+    before = Revision("HEAD", repository.listing(repository.head()))
+    return Comparison(str(root), Settings(), Workspace(root).layout, repository, before, WORKING_TREE)
+
+
+@pytest.mark.parametrize("change", [edited, with_driver])
+@pytest.mark.parametrize("seed", range(int(os.environ.get("KCSLICE_TEST_SEEDS", "12"))))
+def test_random_changes(tmp_path, seed, change):
     chance = random.Random(seed)
     entries = [entry(chance, index) for index in range(SIZE)]
     checkout = Checkout(tmp_path, files_of(entries))
     old, was_alive = analyse(tmp_path)
     known = [baseline.known(f.key, f.severity, f.arches, ("arm", "x86")) for f in old]
     with Repository(str(tmp_path)) as repository:
-        before = Revision("HEAD", repository.listing(repository.head()))
         for _ in range(6):
-            changed, index = list(entries), chance.randrange(SIZE)
-            path, text = entry(chance, index)
-            changed[index] = chance.choice([(path, text), (entries[index][0], text), (path, entries[index][1])])
-            checkout.write(files_of(changed))
-            comparison = Comparison(
-                str(tmp_path), Settings(), Workspace(tmp_path).layout, repository, before, WORKING_TREE
-            )
+            checkout.write(files_of(change(chance, entries)))
+            comparison = compared(tmp_path, repository)
             new, is_alive = analyse(tmp_path)
             found = comparison.kconfig_findings(comparison.workspace.request(True, Meter()), ["."]).findings
             assert [(f.key, f.line) for f in found] == [(f.key, f.line) for f in baseline.new_among(new, known)]
@@ -84,3 +104,34 @@ def test_random_changes(tmp_path, seed):
             for options, after in ((result.newly_dead, False), (result.newly_alive, True)):
                 expected = {name for name in both if was_alive[name] != is_alive[name] == after}
                 assert {option.name for option in options} & both == expected
+
+
+@pytest.mark.parametrize(
+    ("bus", "driver", "expected"),
+    [
+        (option("BUS"), [], {"NEW"}),
+        (option("BUS", "depends on HAS"), ["depends on HAS"], {"NEW"}),
+        (option("BUS", "depends on HAS"), [], {"NEW", "BUS", "USER"}),
+        (option("BUS", prompt=False), [], {"NEW", "BUS", "USER"}),
+        (option("BUS"), ["default y"], {"NEW", "BUS", "USER"}),
+        (option("BUS"), ["depends on USER"], {"NEW", "BUS", "USER"}),
+    ],
+    ids=["a prompt", "its dependency is met", "it is unmet", "no prompt", "on by default", "a loop"],
+)
+def test_the_users_of_a_bus_are_passed_over_only_if_a_new_select_cannot_matter_to_them(tmp_path, bus, driver, expected):
+    text = option("HAS") + bus + option("USER", "depends on BUS")
+    Checkout(tmp_path, {"Kconfig": text}).write({"Kconfig": text + option("NEW", "select BUS", *driver)})
+    with Repository(str(tmp_path)) as repository:
+        comparison = compared(tmp_path, repository)
+        assert unabsorbed(comparison.before, comparison.after, comparison.affected) == expected
+
+
+@pytest.mark.parametrize("dialect", ["linux", "zephyr", "u-boot"])
+@pytest.mark.parametrize("seed", range(10))
+def test_the_flat_pass_misses_no_reader(make_tree, seed, dialect):
+    chance = random.Random(seed)
+    text = "".join(entry(chance, index % SIZE)[1] for index in range(SIZE + 4)) + option("MODULES", "option modules")
+    tree = Workspace(make_tree(text), Settings(dialect=dialect)).tree
+    graph, readers = Dependencies(tree, tree.everywhere), Readers(tree)
+    edges = [(read, name) for name in tree.definitions for read in graph.successors(name)]
+    assert edges and [(read, name) for read, name in edges if name not in readers.downstream([read])] == []
