@@ -8,7 +8,7 @@ from kcslice.analysis.wording import listing
 from kcslice.check.exemptions import unexempt
 from kcslice.errors import KcsliceError
 from kcslice.logic.budget import ExhaustedError
-from kcslice.reading.configs import search
+from kcslice.reading.configs import names, search
 from kcslice.reading.configs.builds import Build, Role
 from kcslice.reading.configs.lines import ConfigFile
 from kcslice.reading.configs.plans import Planner
@@ -26,7 +26,7 @@ _CODE = (".c", ".h", ".S", ".cpp", ".mk", ".py", ".sh", ".md", ".rst", ".cmake")
 
 def accepts(request: "Request", path: str) -> bool:
     """By its name, or because it holds more assignments than other lines."""
-    if request.config or search.has_possible_name(path):
+    if request.config or names.has_possible_name(path):
         return True
     if path.endswith(_CODE) or path.rpartition("/")[2].startswith(("Makefile", "Kbuild", "Kconfig")):
         return False
@@ -42,7 +42,7 @@ def check(request: "Request", files: Sequence[str], folders: Sequence[str]) -> R
         request.on_rule("configuration files")
     docket = Docket(request)
     docket.add_named(files)
-    docket.add_found(path for folder in folders for path in search.walk(request.files, folder) if path not in files)
+    docket.add_found(path for folder in folders for path in names.walk(request.files, folder) if path not in files)
     if folders and not docket.builds:
         docket.notes.append(f"no configuration file of this tree was found in {listing(folders)}")
     return docket.report(files)
@@ -85,7 +85,7 @@ class Docket:
     def add_found(self, paths: Iterable[str]) -> None:
         """Of these files, those that configure this tree on an architecture that is asked for."""
         request, foreign = self.request, []
-        for path in search.candidates(paths):
+        for path in names.candidates(paths):
             request.meter.check()
             try:
                 if path in request.tree.texts or not search.is_configuration(
@@ -93,7 +93,7 @@ class Docket:
                 ):
                     continue
             except UnreadableError as error:
-                if search.has_sure_name(path) and request.files.exists(path):
+                if names.has_sure_name(path) and request.files.exists(path):
                     self.notes.append(f"{path} is not judged, since it {error.cause.removeprefix('it ')}")
                 continue
             if search.is_for_tree(request.tree, request.files, file):
@@ -146,8 +146,8 @@ class Docket:
             if unjudged := [
                 loss for loss in losses if loss.fate is Fate.FOREIGN and loss.wishes.build.path not in named
             ]:
-                names = listing(dict.fromkeys(loss.wish.name for loss in unjudged), 4)
-                self.notes.append(f"not judged, since only absent files can define them: the lines for {names}")
+                options = listing(dict.fromkeys(loss.wish.name for loss in unjudged), 4)
+                self.notes.append(f"not judged, since only absent files can define them: the lines for {options}")
             shown = [
                 loss
                 for loss in losses

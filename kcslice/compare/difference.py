@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.notes import notes
+from kcslice.compare.boards import Boards, Shift
 from kcslice.compare.comparison import Comparison
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress, Unknown
 from kcslice.logic.circuit import FALSE
@@ -45,7 +46,8 @@ class Difference:
     subsystems: list[Counts] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     unknown: str = ""
-    """Why the lists of newly dead and alive options may lack some."""
+    """Why the lists of newly dead and alive options, or that of the defconfigs, may lack some."""
+    defconfigs: list[Shift] = field(default_factory=list)
 
 
 def options(comparison: Comparison, budget: Budget, progress: Progress | None = None) -> Difference:
@@ -62,9 +64,10 @@ def options(comparison: Comparison, budget: Budget, progress: Progress | None = 
                 f"the {which} revision has a syntax error at {problem.path}:{problem.line}, "
                 "and what it touches is taken to allow anything"
             )
+    meter = Meter(budget, progress)
     revision = Dimension(after.circuit, "revision", ("before", "after"))
     try:
-        with after.prover.spending(Meter(budget, progress)):
+        with after.prover.spending(meter):
             names = new if comparison.affected is None else sorted(comparison.affected & new.keys())
             later = {name: _on(after, name) for name in names}
             comparison.share_gates()
@@ -77,6 +80,8 @@ def options(comparison: Comparison, budget: Budget, progress: Progress | None = 
                     found.newly_dead.append(new[name])
                 elif alive == _AFTER and name in old:
                     found.newly_alive.append(new[name])
+        request = comparison.workspace.request(False, meter)
+        found.defconfigs = Boards.of(comparison, comparison.earlier(request), request, ["."]).shifts()
     except ExhaustedError as error:
         found.unknown = str(error)
     found.newly_dead.sort()

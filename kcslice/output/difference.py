@@ -1,8 +1,12 @@
 """What a change did to options and counts, as text and as JSON."""
 
 import os
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
+from kcslice.analysis.wording import listing
+from kcslice.compare.boards import Shift
 from kcslice.compare.difference import Counts, Difference, Option
 from kcslice.ddnnf.digits import decimal_text
 from kcslice.logic.budget import Unknown
@@ -12,6 +16,8 @@ from kcslice.output.text import paint
 from kcslice.text import printable
 
 FORMAT_VERSION = 1
+_MOST_OPTIONS = 20
+"""JSON has all."""
 
 
 def _lists(difference: Difference) -> dict[str, list[Option]]:
@@ -40,6 +46,16 @@ def document(difference: Difference, before: str, after: str | None) -> dict[str
             }
             for counts in difference.subsystems
         ],
+        "defconfigs": [
+            {
+                "path": shift.path,
+                "arch": shift.arch or None,
+                "gained": shift.gained,
+                "lost": shift.lost,
+                "changed": {name: {"before": was, "after": now} for name, (was, now) in shift.changed.items()},
+            }
+            for shift in difference.defconfigs
+        ],
         "notes": difference.notes,
         "unknown": why_unknown(difference) or None,
     }
@@ -57,13 +73,35 @@ def render(difference: Difference, root: str, colour: bool) -> str:
             lines.append(paint(f"{key.replace('_', ' ')} ({len(options)}):", "bold", colour))
             lines += [printable(f"  {path_from(os.getcwd(), root, o.path)}:{o.line}: {o.name}") for o in options]
     if difference.unknown:
-        lines.append(f"whether more options died or came alive is unknown: {difference.unknown}")
+        lines.append(f"whether more options or any defconfigs are affected is unknown: {difference.unknown}")
     elif not lines:
         lines.append("no option was added or removed, and none died or came alive")
+    if difference.defconfigs:
+        lines.append(paint(f"defconfigs ({len({shift.path for shift in difference.defconfigs})}):", "bold", colour))
+        lines += map(printable, _shifts(difference.defconfigs, root))
     if difference.subsystems:
         lines.append(paint("configurations:", "bold", colour))
         lines += [printable(f"  {c.path}{c.arch and ' on '}{c.arch}: {_change(c)}") for c in difference.subsystems]
     return "\n".join(lines) + "\n"
+
+
+def _shifts(shifts: list[Shift], root: str) -> Iterator[str]:
+    """Files that fare alike stand together."""
+    alike: dict[tuple[str, ...], dict[str, list[str]]] = {}
+    for shift in shifts:
+        effects = {
+            "loses": [f"{name}={value}" for name, value in shift.lost.items()],
+            "gains": [f"{name}={value}" for name, value in shift.gained.items()],
+            "changes": [f"{name} from {was} to {now}" for name, (was, now) in shift.changed.items()],
+        }
+        texts = tuple(f"    {verb} {listing(items, _MOST_OPTIONS)}" for verb, items in effects.items() if items)
+        alike.setdefault(texts, {}).setdefault(shift.path, []).append(shift.arch)
+    builds = Counter(shift.path for shift in shifts)
+    for texts, files in alike.items():
+        for path, arches in files.items():
+            where = f" on {listing(arches)}" if len(arches) < builds[path] else ""
+            yield f"  {path_from(os.getcwd(), root, path)}{where}"
+        yield from texts
 
 
 def _exact(count: int | Unknown | None) -> str | None:

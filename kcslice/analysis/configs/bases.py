@@ -1,15 +1,27 @@
 """What a fragment can get from a base that is not known."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
-from kcslice.analysis.configs.outcomes import choice_of, inputs_for
+from kcslice.analysis.configs.outcomes import choice_of, inputs_for, is_foreign_say
 from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.encoding.assumptions import Assumption, NamingEncoder, canonical, holds
 from kcslice.encoding.inputs import Input, Who
 from kcslice.logic.budget import Meter
+from kcslice.logic.circuit import FALSE, Circuit
 from kcslice.logic.prover import Prover
 from kcslice.reading.kconfig.model import SCALAR_TYPES
 from kcslice.reading.kconfig.tree import Tree
+
+
+class _Quiet(Circuit):
+    """Absent files select nothing."""
+
+    def __init__(self, tree: Tree) -> None:
+        super().__init__()
+        self._tree = tree
+
+    def input(self, key: Hashable, odds: int = 0) -> int:
+        return FALSE if self._tree.open and is_foreign_say(self._tree, key) else super().input(key, odds)
 
 
 class Bases:
@@ -18,7 +30,7 @@ class Bases:
         for fragment in fragments:
             arches |= fragment.build.arches
             named += [Assumption(name, value) for name, value in fragment.answers.items()]
-        self.encoder = NamingEncoder(tree, arches, named, {})
+        self.encoder = NamingEncoder(tree, arches, named, {}, _Quiet(tree))
         self._prover = Prover(self.encoder.circuit, meter)
 
     def literal(self, wish: Wish) -> int:

@@ -11,7 +11,7 @@ from kcslice.encoding.dependencies import dependency_lines, visibility_lines
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.prompts import visibility
 from kcslice.encoding.scalars import ranges
-from kcslice.reading.kconfig.expressions import RELATIONS, Expression, atoms, conjuncts, is_name, show
+from kcslice.reading.kconfig.expressions import RELATIONS, Expression, Probe, atoms, conjuncts, is_name, show, unpack
 from kcslice.reading.kconfig.model import BOOLEAN_TYPES, GUARD, Entry, Property, is_stand_in
 from kcslice.reading.kconfig.tree import Tree
 
@@ -83,6 +83,12 @@ class Causes:
             return cause
         values = [value for value in "nmy" if kind in BOOLEAN_TYPES and self._possible(self._encoder.has(name, value))]
         return Cause(f"it will be {' or '.join(values)}" if values else "it will get another value", is_curable=True)
+
+    def hidden(self, wish: Wish) -> Cause:
+        """Only why the prompt is not shown."""
+        wire = wish.kind == "tristate" and wish.value == "y"
+        blocked = self._blockers(wish.name, wire) if wish.value != "n" else []
+        return self._hidden(wish, blocked, wire) if blocked else Cause("")
 
     def _at(self, where: Entry | Property, message: str, name: str = "") -> list[Related]:
         is_made_up = is_stand_in((where if isinstance(where, Entry) else where.entry).path)
@@ -229,6 +235,8 @@ class Causes:
 def _short(part: Expression) -> str:
     """A list of a hundred boards says no more than its start."""
     text = show(part)
+    for probe in (atom for atom in atoms(part) if isinstance(unpack(atom), Probe)):
+        text = text.replace(show(probe), "(a probe of the toolchain)")
     if len(text) <= _MAX_SHOWN or isinstance(part, str) or part[0] != "||" or len(part) < 5:
         return text
     return f"{show(part[:4])} || ({len(part) - 4} more)"

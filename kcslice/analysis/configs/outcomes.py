@@ -6,14 +6,15 @@ and with nothing, so only a value that is open and the same in both is left to t
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from kcslice.encoding.assumptions import Assumption, NamingEncoder, holds
 from kcslice.encoding.inputs import USER, Input, Who, origin
-from kcslice.encoding.values import NO, Cases, Tri, Value
+from kcslice.encoding.lines import LineEncoder
+from kcslice.encoding.values import Cases, Tri, Value
 from kcslice.logic.budget import Meter
-from kcslice.logic.circuit import FALSE, Circuit, Pick
+from kcslice.logic.circuit import Circuit, Pick
 from kcslice.logic.prover import Prover
 from kcslice.logic.ternary import Ternary
 from kcslice.reading.configs.builds import Facts
@@ -41,6 +42,12 @@ def choice_of(tree: Tree, name: str, arch: int) -> str:
     return next((choice for choice, arches in tree.choices.get(name, {}).items() if arches & arch), "")
 
 
+def is_foreign_say(tree: Tree, key: Hashable) -> bool:
+    """Whether an input stands for what an absent file does to an option or choice that the tree itself defines."""
+    who, subject, _ = origin(key)
+    return who is Who.EXTERNAL and (subject in tree.definitions or " " in subject)
+
+
 def inputs_for(name: str, value: str) -> list[Input]:
     """Those that a line for a bool or tristate makes true."""
     return [Input(who, name) for who in (Who.ANSWERED, Who.ON, Who.Y)[: "nmy".index(value) + 1]]
@@ -55,9 +62,7 @@ class FilesEncoder(NamingEncoder):
         self._orders: dict[str, dict[_Lines, Input]] = {}
         self._inputs: dict[tuple[str, str, int], list[Input]] = {}
         self._of_answers: dict[tuple[int, int], tuple[Mapping[str, str], list[Input]]] = {}
-        self._literals: dict[tuple[str, str], int] = {}
-        self.ordered: set[str] = set()
-        """The choices whose gates know the orders. One in a dependency cycle does not."""
+        self._literals: dict[tuple[str, str | None], int] = {}
         arches = 0
         for scenario in scenarios:
             arches |= scenario.arch
@@ -92,7 +97,7 @@ class FilesEncoder(NamingEncoder):
         return found
 
     def _of_choice(self, choice: str, lines: list[tuple[str, str]]) -> list[Input]:
-        if self.tree.dialect.semantics.old_choices:
+        if self.tree.dialect.semantics.old_choices and not {"m", "y"} <= {value for _, value in lines}:
             pick = next((line for line in reversed(lines) if line[1] == "y"), None)
             return [key for line in lines if line[1] != "y" or line is pick for key in inputs_for(*line)]
         if len(lines) == 1 and lines[0][1] == "y":
@@ -107,36 +112,40 @@ class FilesEncoder(NamingEncoder):
             yield from self._orders.get(choice, {}).values()
             yield from (key for member in self.tree.members[choice] for key in inputs_for(member.name, "y"))
 
-    def unordered(self, name: str) -> list[Input]:
-        """The orders of lines that this member's choice has no gates for."""
-        choices = (choice for choice in self.tree.choices.get(name, ()) if choice not in self.ordered)
-        return [key for choice in choices for key in self._orders.get(choice, {}).values()]
-
     def free_cases(self, key: Input, member: str, kind: str) -> Cases:
         if key.who is not Who.TEXT:
             return super().free_cases(key, member, kind)
         texts = self._texts.get(member, ())
         return {(kind, text): self.circuit.input(Input(Who.TEXT, member, f"={text}")) for text in texts}
 
-    def encode(self, name: str) -> Value:
-        value = super().encode(name)
-        for lines, key in self._orders.get(name, {}).items():
-            self.base = dict(lines)
-            other, self.base = super().encode(name), {}
-            value = self._either(self.circuit.input(key), other, value)
-            self.ordered.add(name)
+    def encode(self, name: str, by: LineEncoder | None = None) -> Value:
+        by = by or self
+        value = super().encode(name, by)
+        # In an old choice, a member that is m has a value of its own.
+        for choice in self.tree.choices.get(name, [name]) if self.semantics.old_choices else [name]:
+            for lines, key in self._orders.get(choice, {}).items():
+                by.base = dict(lines)
+                other, by.base = super().encode(name, by), {}
+                value = self._either(self.circuit.input(key), other, value)
         return value
 
     def _either(self, condition: int, then: Value, otherwise: Value) -> Value:
-        """Of two values of a choice, which differ only in the member that is chosen."""
-        members: dict[str, tuple[Tri, int, int]] = {}
-        for name, (visible, chosen, changeable) in (otherwise.members or {}).items():
-            other = (then.members or {}).get(name, (NO, FALSE, FALSE))[1]
-            members[name] = visible, self.circuit.select(condition, other, chosen), changeable
-        return Value(otherwise.tri, members=members)
+        """Of two values of a choice, or of its member."""
+        select = partial(self.circuit.select, condition)
 
-    def literal(self, name: str, value: str) -> int:
-        """That the option gets this value."""
+        def pair(a: Tri, b: Tri) -> Tri:
+            return select(a[0], b[0]), select(a[1], b[1])
+
+        value = Value(pair(then.tri, otherwise.tri), otherwise.visible, otherwise.changeable, otherwise.cases)
+        if then.members is not None and otherwise.members is not None:
+            value.members = {
+                name: (pair(then.members[name][0], visible), select(then.members[name][1], chosen), changeable)
+                for name, (visible, chosen, changeable) in otherwise.members.items()
+            }
+        return value
+
+    def literal(self, name: str, value: str | None) -> int:
+        """That the option gets this value; with None, any but n."""
         found = self._literals.get((name, value))
         if found is None:
             found = self._literals[name, value] = holds(self, Assumption(name, value))
@@ -185,13 +194,9 @@ class Outcomes:
         if who is Who.VARIANT and subject == encoder.dimension.name:
             assert isinstance(key, Pick)
             true = self._arches.get(encoder.bits[key.position], 0)
-        elif who in USER and is_pick:
-            left_open = self._true.get(Input(Who.ANSWERED, subject), 0)
         elif who in USER or who is Who.PICK:
             true = self._true.get(key, 0)
-            for order in encoder.unordered(subject) if subject in encoder.tree.choices else ():
-                left_open |= self._true.get(order, 0)
-        elif who is Who.EXTERNAL and (subject in encoder.tree.definitions or " " in subject):
+        elif is_foreign_say(encoder.tree, key):
             return 0, self._ternary.full ^ self._foreign
         else:
             left_open, is_rich = self._all, is_rich and not subject.startswith(GUARD)

@@ -45,12 +45,6 @@ class Loss:
     cure: Cure | None = None
 
     @property
-    def key(self) -> tuple[str, tuple[str, ...], str, str, str | None]:
-        """What stays the same in another revision."""
-        build, line = self.wishes.build, self.wish.line
-        return build.path, self.wishes.arch_names, line.path, line.name, self.wish.value
-
-    @property
     def is_news(self) -> bool:
         """Whether it is a hint that someone who asks about this very file must hear."""
         if self.fate is Fate.NEEDS_BASE and self.wishes.build.presumed:
@@ -59,6 +53,10 @@ class Loss:
 
 
 Wanted = Callable[[Build, Wish], bool]
+
+
+def _is_open_to_base(loss: Loss, cure: Cure | None) -> bool:
+    return cure is not None and not any(name in loss.wishes.last for name, _ in cure.lines)
 
 
 class Survey:
@@ -86,7 +84,16 @@ class Survey:
 
     def _near_name(self, name: str) -> str:
         near = self._speller.suggest(name, "")
-        return near if near in self.tree.definitions else ""
+        if near not in self.tree.definitions:
+            return ""
+        # A slip of the finger makes no word that other names have. NTFS_DEBUG is not meant as NETFS_DEBUG.
+        words, others = name.split("_"), near.split("_")
+        odd = [word for word, other in zip(words, others, strict=False) if word.upper() != other]
+        return "" if len(words) == len(others) and len(odd) == 1 and odd[0] in self._words else near
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set("_".join(self.tree.definitions).split("_"))
 
     def successor(self, loss: Loss) -> str:
         """The likely new name of an option that is gone."""
@@ -97,7 +104,10 @@ class Survey:
         words = name.split("_")
         longer = self._by_shorter_name.get(name, []) if len(words) > 1 else []
         fits = len(longer) == 1 and value_of(loss.wish.line.text, tree.type_of(longer[0]), False) is not None
-        return longer[0] if fits and longer[0] not in loss.wishes.last and tree.lines_of(longer[0], "prompt") else ""
+        if not fits or longer[0] in loss.wishes.last:
+            return ""
+        is_shown = self.outcomes.can(self.outcomes.encoder.value(longer[0]).visible[0], self._lanes[loss.wishes])
+        return longer[0] if is_shown else ""
 
     @cached_property
     def _by_shorter_name(self) -> dict[str, list[str]]:
@@ -166,7 +176,8 @@ class Survey:
         ill = [loss for loss in losses if loss.cause.is_curable and loss.fate in (Fate.LOST, Fate.NEEDS_BASE)]
         patients = [Patient(loss.wishes, loss.wish, self._lanes[loss.wishes]) for loss in ill]
         for loss, cure in zip(ill, cures(self.outcomes, patients), strict=True):
-            loss.cure = cure
+            is_for_base = loss.fate is Fate.NEEDS_BASE
+            loss.cure = None if is_for_base and not _is_open_to_base(loss, cure) else cure
 
     def _unread(self, wishes: Wishes, wish: Wish) -> Iterator[Loss]:
         """Of a line that is lost before any value is computed."""
@@ -206,13 +217,17 @@ class Survey:
         around = next((around for around in (RICH, POOR) if outcomes.holds(-literal, lane, around)), 0)
         there = partial(outcomes.holds, index=lane, surroundings=around)
         cause = Causes(outcomes.encoder, wishes, build.arch, there).of(wish) if around else Cause("")
+        if not cause.state:
+            cause = Causes(outcomes.encoder, wishes, build.arch, lambda on: not outcomes.can(-on, lane)).hidden(wish)
         return Loss(wishes, wish, Fate.NEEDS_TOOLCHAIN, True, cause)
 
     def _consider_bases(self, loss: Loss) -> None:
         wishes, wish, build = loss.wishes, loss.wish, loss.wishes.build
         if loss.fate is not Fate.LOST or not build.is_fragment:
             return
-        if not loss.cure or any(name in wishes.last for name, _ in loss.cure.lines):
+        if wishes in self._foreign:
+            loss.cure = loss.cure if _is_open_to_base(loss, loss.cure) else None
+        elif not _is_open_to_base(loss, loss.cure):
             possible = self._bases.possible_with(wishes)
             if not possible(self._bases.literal(wish)):
                 loss.cause = Causes(self._bases.encoder, wishes, build.arches, possible).of(wish)

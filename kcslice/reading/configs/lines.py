@@ -153,7 +153,7 @@ def _flaw(tree: Tree, number: int, line: str) -> Flaw | None:
         name = _bare(tree, found[2])
         if name in tree.definitions and found[2] != found[2].lower():
             mended = f"# {prefix}{name} is not set"
-            return Flaw(number, f"only the exact words `{mended}` turn an option off", name, mended)
+            return Flaw(number, f"it must read `{mended}` exactly", name, mended)
     if line.isspace() or line.lstrip().startswith("#"):
         return None
     if is_conflict_marker(line):

@@ -1,5 +1,6 @@
 """The lines of a `.config`, defconfig or fragment that will not take effect."""
 
+import posixpath
 from collections.abc import Iterable, Iterator
 
 from kcslice.analysis.configs.causes import place_of, where_is
@@ -80,6 +81,7 @@ def _finding(survey: Survey, losses: list[Loss]) -> Finding:
         f"{said} {verdict}" + (f": {text}" if text else ""),
         arches=tree.arch_names(arches),
         related=places,
+        subject=posixpath.basename(line.path),
         help=advice,
         fix=fix,
         cause=cause.root,

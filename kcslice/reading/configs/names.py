@@ -1,0 +1,45 @@
+"""Finds the files that may be configurations, by their names alone."""
+
+import os
+import posixpath
+import re
+from collections.abc import Iterable, Iterator
+
+from kcslice.files import Files
+
+_SURE = re.compile(r"(?!Kconfig|Makefile).*defconfig([-_].*)?|\.config(\.old)?|prj([-_].*)?\.conf|sdkconfig(\..*)?")
+_POSSIBLE = re.compile(r"(?!Kconfig|Makefile).*[._](conf|config|cfg|fragment)|config([-._].*)?")
+_OTHER = re.compile(r"(.*\.(rename(\..*)?|[chSo]|cpp|py|sh|mk|in|rst|md|txt|ya?ml|json|toml|cmake|orig|rej|swp)|.*~)")
+_SUFFIXES = (".cfg", ".fragment")
+_MADE_BY_A_BUILD = ("auto.conf", "tristate.conf", ".config.old", "sdkconfig.old", "generated_defconfig")
+
+
+def has_sure_name(path: str) -> bool:
+    name = posixpath.basename(path)
+    return _SURE.fullmatch(name) is not None and not _OTHER.fullmatch(name)
+
+
+def has_possible_name(path: str) -> bool:
+    name = path.rpartition("/")[2]
+    if "conf" not in name and not name.endswith(_SUFFIXES):
+        return False
+    return bool(_SURE.fullmatch(name) or _POSSIBLE.fullmatch(name)) and not _OTHER.fullmatch(name)
+
+
+def candidates(paths: Iterable[str]) -> list[str]:
+    """Those that a search takes up."""
+    likely = [path for path in paths if "conf" in path or path.endswith(_SUFFIXES)]
+    return sorted({p for p in likely if has_possible_name(p) and posixpath.basename(p) not in _MADE_BY_A_BUILD})
+
+
+def walk(files: Files, folder: str) -> Iterator[str]:
+    """The files on disk, but for those in hidden folders and in the folders of CMake builds."""
+    for place, folders, names in os.walk(files.absolute(folder)):
+        is_build = "CMakeCache.txt" in names and "CMakeLists.txt" not in names
+        folders[:] = [] if is_build else [name for name in folders if name[0] != "."]
+        if not is_build:
+            yield from (files.name(os.path.join(place, name)) for name in names if has_possible_name(name))
+
+
+def lists_renames(path: str) -> bool:
+    return posixpath.basename(path).startswith("sdkconfig.rename")
