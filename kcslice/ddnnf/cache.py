@@ -27,18 +27,28 @@ def compile_cached(
     progress: Progress | None = None,
 ) -> Ddnnf | Unknown:
     """What `compile_cnf` returns, from the cache if it is there. `Unknown` is never kept."""
-    # The techniques shape the circuit, and with it the samples that a seed gives.
-    key = f"ddnnf {FORMAT_VERSION} {VERSION} {techniques} {fingerprint(cnf)}"
-    data = store.get(key)
-    circuit = None if data is None else unpack(data, tuple(sorted(set(cnf.projected))))
-    if circuit is not None:
+    if circuit := recall(cnf, techniques):
         return circuit
     from kcslice.ddnnf.compiler import compile_cnf
 
     result = compile_cnf(cnf, techniques, budget, progress)
     if isinstance(result, Ddnnf):
-        store.put(key, pack(result))
+        keep(cnf, result, techniques)
     return result
+
+
+def recall(cnf: Cnf, techniques: Techniques = ALL_TECHNIQUES) -> Ddnnf | None:
+    data = store.get(_key(cnf, techniques))
+    return None if data is None else unpack(data, tuple(sorted(set(cnf.projected))))
+
+
+def keep(cnf: Cnf, circuit: Ddnnf, techniques: Techniques = ALL_TECHNIQUES) -> None:
+    store.put(_key(cnf, techniques), pack(circuit))
+
+
+def _key(cnf: Cnf, techniques: Techniques) -> str:
+    # The techniques shape the circuit, and with it the samples that a seed gives.
+    return f"ddnnf {FORMAT_VERSION} {VERSION} {techniques} {fingerprint(cnf)}"
 
 
 def fingerprint(cnf: Cnf) -> str:

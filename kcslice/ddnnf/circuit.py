@@ -35,10 +35,15 @@ class Ddnnf:
     def widths(self) -> list[int]:
         """For each node, the most literals that one way through it sets."""
         widths: list[int] = []
-        width_of = widths.__getitem__
-        for node in self.nodes:
-            widths.append(max([len(literals) + sum(map(width_of, children)) for literals, children in node], default=0))
+        extend_widths(widths, self.nodes, len(self.nodes))
         return widths
+
+
+def extend_widths(widths: list[int], nodes: Sequence[Node], end: int) -> None:
+    """Add the widths that are missing, of the nodes before `end`."""
+    width_of = widths.__getitem__
+    for node in nodes[len(widths) : end]:
+        widths.append(max([len(literals) + sum(map(width_of, children)) for literals, children in node], default=0))
 
 
 def rooted_at(root: Node, nodes: Sequence[Node], variables: Iterable[int]) -> Ddnnf:

@@ -1,7 +1,8 @@
 """From a formula to its projected d-DNNF."""
 
 import gc
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 
 from kcslice.ddnnf.circuit import Ddnnf, rooted_at
@@ -10,7 +11,7 @@ from kcslice.ddnnf.portfolio import compile_part
 from kcslice.ddnnf.techniques import ALL_TECHNIQUES, Techniques
 from kcslice.logic.budget import DEFAULT_BUDGET, Budget, ExhaustedError, Meter, Progress, Unknown
 from kcslice.logic.cnf import Cnf
-from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_sliced
+from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_gates, resolve_sliced
 
 __all__ = ["Techniques", "compile_cnf"]
 
@@ -22,42 +23,47 @@ def compile_cnf(
     progress: Progress | None = None,
 ) -> Ddnnf | Unknown:
     """The circuit of `cnf`, projected on `cnf.projected`. The same input always gives the same circuit."""
+    meter = Meter(budget, progress)
+    try:
+        with lean():
+            formula = without_gates(cnf, techniques, meter)
+            simplify(formula, techniques, meter)
+            turns = compile_reduced(formula, cnf.projected, techniques, meter)
+            while not isinstance(circuit := next(turns), Ddnnf):
+                pass
+            return circuit
+    except ExhaustedError as error:
+        return Unknown(str(error))
+
+
+@contextmanager
+def lean() -> Iterator[None]:
+    """Turns the collector off, and a lack of memory into `ExhaustedError`."""
     # The collector would walk millions of tuples again and again, and the compiler makes no cycles.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return _compile(cnf, techniques, Meter(budget, progress))
-    except ExhaustedError as error:
-        return Unknown(str(error))
+        yield
     except MemoryError:
-        return Unknown("the system ran out of memory")
+        raise ExhaustedError("the system ran out of memory") from None
     finally:
         if collecting:
             gc.enable()
 
 
-def _compile(cnf: Cnf, techniques: Techniques, meter: Meter) -> Ddnnf:
+def without_gates(cnf: Cnf, techniques: Techniques, meter: Meter) -> Reduced:
+    """The first stage of preprocessing, which is quick."""
     meter.check()
-    projected = set(cnf.projected)
-    formula = _simplified(cnf, techniques, meter)
-    if [] in formula.clauses:
-        return rooted_at((), [], projected)
-    table = NodeTable(projected, formula.followers)
-    children = [table.either(variable) for variable in sorted(formula.followers.keys() - formula.variables())]
-    fresh = count(formula.unused)
-    for clauses in connected_parts(formula.clauses):
-        node = compile_part(clauses, formula.shown, fresh, table, techniques, meter)
-        if node == FALSE:
-            return rooted_at((), [], projected)
-        if node != TRUE:
-            children.append(node)
-    return rooted_at(((tuple(formula.fixed), tuple(children)),), table.nodes, projected)
-
-
-def _simplified(cnf: Cnf, techniques: Techniques, meter: Meter) -> Reduced:
     formula = Reduced.of(cnf)
     if techniques.resolution:
-        resolve_sliced(formula, meter, techniques.blocked_clauses, raw=True)
+        resolve_gates(formula, meter, techniques.blocked_clauses)
+    return formula
+
+
+def simplify(formula: Reduced, techniques: Techniques, meter: Meter) -> None:
+    """The rest of preprocessing."""
+    if techniques.resolution:
+        resolve_sliced(formula, meter, techniques.blocked_clauses)
     formula.normalise()
     if techniques.backbone or techniques.equivalences:
         before = formula.size
@@ -65,7 +71,27 @@ def _simplified(cnf: Cnf, techniques: Techniques, meter: Meter) -> Reduced:
         if techniques.resolution and formula.size < before:
             resolve_sliced(formula, meter, techniques.blocked_clauses)
         formula.normalise()
-    return formula
+
+
+def compile_reduced(
+    formula: Reduced, variables: Iterable[int], techniques: Techniques, meter: Meter
+) -> Iterator[int | Ddnnf]:
+    """Yields the steps of each turn that did not end the search, and at last the circuit over `variables`."""
+    projected = set(variables)
+    if [] in formula.clauses:
+        yield rooted_at((), [], projected)
+        return
+    table = NodeTable(projected, formula.followers)
+    children = [table.either(variable) for variable in sorted(formula.followers.keys() - formula.variables())]
+    fresh = count(formula.unused)
+    for clauses in connected_parts(formula.clauses):
+        node = yield from compile_part(clauses, formula.shown, fresh, table, techniques, meter)
+        if node == FALSE:
+            yield rooted_at((), [], projected)
+            return
+        if node != TRUE:
+            children.append(node)
+    yield rooted_at(((tuple(formula.fixed), tuple(children)),), table.nodes, projected)
 
 
 def connected_parts(clauses: Sequence[list[int]]) -> list[list[list[int]]]:

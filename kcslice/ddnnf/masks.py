@@ -10,8 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from kcslice.logic.budget import Meter
 
-Residual = tuple[int, int]
-"""Unassigned variables and unsatisfied long clauses."""
+Component = tuple[int, int, int]
+"""Its unassigned variables, its unsatisfied long clauses, and the deferred variables next to it.
+
+The search makes one for nearly every step, and a named tuple takes ten times as long to make."""
 
 
 def bits(mask: int) -> Iterator[int]:
@@ -57,7 +59,7 @@ class MaskFormula:
             a | b | c | d for a, b, c, d in zip(*self.forced_true, *self.forced_false, strict=True)
         ]
         self.neighbours = [a | b for a, b in zip(self.binary_neighbours, long_neighbours, strict=True)]
-        self.whole: Residual = ((1 << size) - 1, (1 << len(long)) - 1)
+        self.whole: Component = ((1 << size) - 1, (1 << len(long)) - 1, 0)
         self.conflict = 0
         """The variables at which the last propagation failed."""
 
@@ -129,7 +131,7 @@ class MaskFormula:
                     break
         return free, active, touched & free
 
-    def split(self, free: int, active: int, touched: int) -> tuple[list[Residual], int]:
+    def split(self, free: int, active: int, touched: int) -> tuple[list[Component], int]:
         """The components of what is left of one component, and the variables that are left in no clause.
 
         Each of them holds a `touched` variable. So a walk that has met all of those can stop and claim the rest,
@@ -148,7 +150,7 @@ class MaskFormula:
                 touched ^= frontier
                 continue
             if touched == frontier:
-                components.append((free, active))
+                components.append((free, active, 0))
                 break
             unseen, used = free ^ frontier, 0
             while frontier:
@@ -174,10 +176,10 @@ class MaskFormula:
                         unseen ^= reached
                         frontier |= reached
                         if not touched & unseen:
-                            components.append((free, active))
+                            components.append((free, active, 0))
                             return components, loose
             used &= active
-            components.append((free ^ unseen, used))
+            components.append((free ^ unseen, used, 0))
             free, active = unseen, active ^ used
             touched &= unseen
         return components, loose

@@ -28,6 +28,45 @@ def projected_last(order: Order, shown: Container[int]) -> Order:
 
 def decompose(clauses: Sequence[Sequence[int]], meter: Meter, last: Container[int] = ()) -> Order:
     """The variables in `last` come after all others."""
+    variables, graph = _graph(clauses)
+    late = [variable in last for variable in variables] + [bool(last)] * (len(graph) - len(variables))
+    groups = _walk(_eliminate(graph, late, meter), graph)
+    order = [[variables[vertex] for vertex in group if vertex < len(variables)] for group in groups]
+    return projected_last(order, last) if last else order
+
+
+def find_hubs(clauses: Sequence[Sequence[int]], width: int, meter: Meter) -> list[int]:
+    """Variables without which the formula has a decomposition of about this width, the most connected one last."""
+    variables, graph = _graph(clauses)
+    degrees = [around.bit_count() for around in graph]
+    left, hubs = dict.fromkeys(range(len(graph))), []
+    heap = sorted(zip(degrees, left, strict=True))
+    while heap:
+        meter.check()
+        degree, vertex = heap[0]
+        if vertex not in left or degree != graph[vertex].bit_count():
+            heapq.heappop(heap)
+            continue
+        fill = graph[vertex]
+        if degree > width and (candidates := [other for other in left if other < len(variables)]):
+            vertex, fill = max(candidates, key=lambda other: graph[other].bit_count()), 0
+            hubs.append(vertex)
+        del left[vertex]
+        for other in bits(graph[vertex]):
+            graph[other] = (graph[other] | fill) & ~(1 << other | 1 << vertex)
+            heapq.heappush(heap, (graph[other].bit_count(), other))
+    return [variables[vertex] for vertex in sorted(hubs, key=degrees.__getitem__)]
+
+
+def below_hubs(clauses: Sequence[Sequence[int]], hubs: Sequence[int], meter: Meter) -> Order:
+    """The hubs are branched on first, and then what they leave is decomposed."""
+    taken = set(hubs)
+    rests = [[literal for literal in clause if abs(literal) not in taken] for clause in clauses]
+    return decompose(rests, meter) + [[hub] for hub in hubs]
+
+
+def _graph(clauses: Sequence[Sequence[int]]) -> tuple[list[int], list[int]]:
+    """The variables, and each vertex's neighbours as a mask. The vertices of long clauses follow the variables'."""
     variables = sorted({abs(literal) for clause in clauses for literal in clause})
     random.Random(0).shuffle(variables)
     index = {variable: i for i, variable in enumerate(variables)}
@@ -42,10 +81,7 @@ def decompose(clauses: Sequence[Sequence[int]], meter: Meter, last: Container[in
         else:
             for i in members:
                 graph[i] |= mask ^ (1 << i)
-    late = [variable in last for variable in variables] + [bool(last)] * (len(graph) - len(variables))
-    groups = _walk(_eliminate(graph, late, meter), graph)
-    order = [[variables[vertex] for vertex in group if vertex < len(variables)] for group in groups]
-    return projected_last(order, last) if last else order
+    return variables, graph
 
 
 def _eliminate(graph: list[int], late: list[bool], meter: Meter) -> list[int]:

@@ -5,7 +5,7 @@ cheap order gets a short run, which nearly always ends the matter. Otherwise sev
 measured in steps, not in time, so the same search wins in every run.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 from kcslice.ddnnf.factoring import flag_long_clauses, name_alternatives
 from kcslice.ddnnf.nodes import NodeTable
@@ -30,8 +30,11 @@ def compile_part(
     table: NodeTable,
     techniques: Techniques,
     meter: Meter,
-) -> int:
-    """The node of a connected formula without unit clauses. `fresh` gives unused variables."""
+) -> Generator[int, None, int]:
+    """Returns the node of a connected formula without unit clauses, and yields the steps of each turn before that.
+
+    `fresh` gives unused variables.
+    """
     variables = {abs(literal) for clause in clauses for literal in clause}
     meter.require(len(variables) ** 2 // 4)  # Each variable has several masks over all the others.
     plans = _plans(SearchInput(clauses, variables & shown), fresh, techniques, meter)
@@ -53,6 +56,7 @@ def compile_part(
                 else:
                     if node is not None:
                         return node
+                yield turn * share
             turn = TURN_STEPS
     finally:
         for search, _ in searches:

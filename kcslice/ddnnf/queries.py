@@ -8,61 +8,62 @@ Assumptions are literals of projected variables. Contradictory ones leave no sol
 """
 
 import random
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from kcslice.ddnnf.circuit import Ddnnf
+from kcslice.ddnnf.circuit import Ddnnf, Node, extend_widths
 
 
 def count(circuit: Ddnnf, assumptions: Iterable[int] = ()) -> int:
     """The number of assignments to the projected variables that extend to a solution."""
-    return _Evaluation(circuit, assumptions).count
+    return _Question(circuit, assumptions).count
 
 
 def variable_counts(circuit: Ddnnf, assumptions: Iterable[int] = ()) -> dict[int, int]:
     """For each projected variable, the count with that variable true."""
-    return _Evaluation(circuit, assumptions).variable_counts()
+    return _Question(circuit, assumptions).variable_counts()
 
 
 def implied_literals(circuit: Ddnnf, assumptions: Iterable[int] = ()) -> list[int] | None:
     """The literals that hold in every solution, the assumed ones included; None if there is no solution."""
-    evaluation = _Evaluation(circuit, assumptions)
-    if not evaluation.count:
+    question = _Question(circuit, assumptions)
+    if not question.count:
         return None
-    counts = evaluation.variable_counts()
-    return [variable if true else -variable for variable, true in counts.items() if true in (0, evaluation.count)]
+    counts = question.variable_counts()
+    return [variable if true else -variable for variable, true in counts.items() if true in (0, question.count)]
 
 
 def samples(circuit: Ddnnf, number: int, seed: int = 0, assumptions: Iterable[int] = ()) -> Iterator[list[int]]:
     """Independent, uniform solutions, each with one literal per projected variable; none if there is no solution."""
-    evaluation = _Evaluation(circuit, assumptions)
+    question = _Question(circuit, assumptions)
     generator = random.Random(seed)
-    return (evaluation.sample(generator) for _ in range(number if evaluation.count else 0))
+    return (question.sample(generator) for _ in range(number if question.count else 0))
 
 
-class _Evaluation:
-    """The value of every node under some assumptions."""
+class Evaluation:
+    """The values of nodes under assumptions that agree with each other. The list of nodes may grow."""
 
-    def __init__(self, circuit: Ddnnf, assumptions: Iterable[int]) -> None:
-        self.circuit = circuit
-        self.assumed = frozenset(assumptions)
-        self.refuted = frozenset(-literal for literal in self.assumed)
-        if strangers := set(map(abs, self.assumed)).difference(circuit.variables):
-            raise ValueError(f"variable {min(strangers)} is not projected, so it cannot be assumed")
+    def __init__(
+        self, nodes: Sequence[Node], assumed: frozenset[int] = frozenset(), widths: Sequence[int] = ()
+    ) -> None:
+        """`widths` are those of the first nodes, if they are known."""
+        self.nodes = nodes
+        self.assumed = assumed
+        self.refuted = frozenset(-literal for literal in assumed)
         self.values: list[int] = []
-        self.count = 0
-        if self.assumed.isdisjoint(self.refuted):
-            for index in range(len(circuit.nodes)):
-                self.values.append(sum(self._branch_values(index)))
-            self.count = self._scaled(self.values[-1])
+        self.widths = list(widths)
 
-    def _scaled(self, value: int) -> int:
-        """The number of solutions that a part of the root's value stands for."""
-        return value << (len(self.circuit.variables) - self.circuit.widths[-1]) >> len(self.assumed)
+    def solutions(self, node: int, variables: int) -> int:
+        """The node's count over so many variables, which include its own and the assumed ones."""
+        extend_widths(self.widths, self.nodes, node + 1)
+        for index in range(len(self.values), node + 1):
+            self.values.append(sum(self.branch_values(index)))
+        return self.values[node] << (variables - self.widths[node]) >> len(self.assumed)
 
-    def _branch_values(self, index: int) -> list[int]:
-        values, widths, assumed = self.values, self.circuit.widths, self.assumed
+    def branch_values(self, index: int) -> list[int]:
+        values, widths, assumed = self.values, self.widths, self.assumed
         result = []
-        for literals, children in self.circuit.nodes[index]:
+        for literals, children in self.nodes[index]:
             value, shift = 1, widths[index] - len(literals)
             if assumed:
                 if not self.refuted.isdisjoint(literals):
@@ -75,40 +76,60 @@ class _Evaluation:
             result.append(value << shift)
         return result
 
+    def flows(self, parts: Mapping[int, int]) -> defaultdict[int, int]:
+        """How much passes through each literal, if these parts enter the nodes. It is exact for their values."""
+        through_node = defaultdict(int, parts)
+        through_literal: defaultdict[int, int] = defaultdict(int)
+        for index in range(max(parts, default=-1), -1, -1):
+            if whole := through_node.pop(index, 0):
+                for (literals, children), value in zip(self.nodes[index], self.branch_values(index), strict=True):
+                    part = whole * value // self.values[index]
+                    for literal in literals:
+                        through_literal[literal] += part
+                    for child in children:
+                        through_node[child] += part
+        return through_literal
+
+    def draw(self, nodes: Iterable[int], generator: random.Random) -> list[int]:
+        """The literals on one uniform way through each of the nodes."""
+        chosen: list[int] = []
+        pending = list(nodes)
+        while pending:
+            index = pending.pop()
+            ticket = generator.randrange(self.values[index])
+            for (literals, children), value in zip(self.nodes[index], self.branch_values(index), strict=True):
+                ticket -= value
+                if ticket < 0:
+                    chosen += literals
+                    pending += children
+                    break
+        return chosen
+
+
+class _Question:
+    """A whole circuit under some assumptions."""
+
+    def __init__(self, circuit: Ddnnf, assumptions: Iterable[int]) -> None:
+        self.variables = circuit.variables
+        self.root = len(circuit.nodes) - 1
+        self.assumed = frozenset(assumptions)
+        if strangers := set(map(abs, self.assumed)).difference(circuit.variables):
+            raise ValueError(f"variable {min(strangers)} is not projected, so it cannot be assumed")
+        self.evaluation = Evaluation(circuit.nodes, self.assumed, circuit.widths)
+        is_possible = self.assumed.isdisjoint(self.evaluation.refuted)
+        self.count = self.evaluation.solutions(self.root, len(self.variables)) if is_possible else 0
+
     def variable_counts(self) -> dict[int, int]:
-        nodes, values, variables = self.circuit.nodes, self.values, self.circuit.variables
         if not self.count:
-            return dict.fromkeys(variables, 0)
-        # The part of the root's value that passes through each node, and through each literal.
-        through_node = [0] * len(nodes)
-        through_node[-1] = values[-1]
-        through_literal = dict.fromkeys([*variables, *(-variable for variable in variables)], 0)
-        for index in range(len(nodes) - 1, -1, -1):
-            if not through_node[index]:
-                continue
-            derivative = through_node[index] // values[index]
-            through_node[index] = 0
-            for (literals, children), value in zip(nodes[index], self._branch_values(index), strict=True):
-                part = derivative * value
-                for literal in literals:
-                    through_literal[literal] += part
-                for child in children:
-                    through_node[child] += part
+            return dict.fromkeys(self.variables, 0)
+        whole = self.evaluation.values[self.root]
+        through = self.evaluation.flows({self.root: whole})
+        spare = len(self.variables) - self.evaluation.widths[self.root]
         # Where neither of its literals is passed, a variable is true in half of the solutions.
-        counts = {v: self._scaled(values[-1] + through_literal[v] - through_literal[-v]) >> 1 for v in variables}
+        counts = {v: (whole + through[v] - through[-v]) << spare >> (len(self.assumed) + 1) for v in self.variables}
         counts.update({abs(literal): self.count if literal > 0 else 0 for literal in self.assumed})
         return counts
 
     def sample(self, generator: random.Random) -> list[int]:
-        chosen = {abs(literal): literal for literal in self.assumed}
-        pending = [len(self.values) - 1]
-        while pending:
-            index = pending.pop()
-            ticket = generator.randrange(self.values[index])
-            for (literals, children), value in zip(self.circuit.nodes[index], self._branch_values(index), strict=True):
-                ticket -= value
-                if ticket < 0:
-                    chosen.update({abs(literal): literal for literal in literals})
-                    pending += children
-                    break
-        return [chosen.get(v) or (v if generator.getrandbits(1) else -v) for v in self.circuit.variables]
+        chosen = {abs(literal): literal for literal in (*self.assumed, *self.evaluation.draw([self.root], generator))}
+        return [chosen.get(v) or (v if generator.getrandbits(1) else -v) for v in self.variables]

@@ -18,12 +18,13 @@ and the cache never learns a failure that belongs to a sibling.
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 from kcslice.ddnnf.circuit import Branch
 from kcslice.ddnnf.conditions import ALWAYS, MAX_VARIABLES, Conditions
-from kcslice.ddnnf.masks import MaskFormula, Residual, bits
+from kcslice.ddnnf.masks import Component, MaskFormula, bits
 from kcslice.ddnnf.nodes import FALSE, TRUE, NodeTable
 from kcslice.ddnnf.ordering import Order
 from kcslice.ddnnf.techniques import Techniques
@@ -42,11 +43,20 @@ _CONFLICTS_PER_DECAY = 256
 
 _Table = dict[int, tuple[int, ...]]
 """For each condition on the deferred variables, the assignments that leave just that, as a conjunction of nodes."""
-_Component = tuple[int, ...]
-"""A residual formula, followed by the deferred variables next to it if there are any."""
 _Result = int | _Table
-_Frame = Generator[_Component | None, Any, _Result]
+"""A table for a component next to deferred variables, and a node for any other."""
+_Work = Generator[Component | None, Any, _Result]
 """Yields each component that it needs and is sent its result. None only offers a pause."""
+
+
+@dataclass(slots=True)
+class _Frame:
+    """A component that is being compiled."""
+
+    component: Component
+    work: _Work
+    decision: int = 0
+    """The oracle's literal for the branch that is being followed; 0 in a frame that defers."""
 
 
 @dataclass(frozen=True)
@@ -88,34 +98,40 @@ class Search:
         self.conflicts = 0
         self.conditions = Conditions(self._on_growth)
         self._growth = (0, 0)
-        self.cache: dict[_Component, Any] = {}
+        self.cache: dict[Component, Any] = {}
         self.cache_share = 1
         """The number of searches that divide `CACHE_BYTES`."""
         self.entry_bytes = _ENTRY_BYTES + sum(mask.bit_length() for mask in formula.whole) // 8
-        self.splits: dict[Residual, tuple[list[Residual], int]] = {}
+        self.splits: dict[tuple[int, int], tuple[list[Component], int]] = {}
         self.literals: dict[tuple[int, int], tuple[int, ...]] = {}
-        self.oracle: Oracle | None = None
         self.steps = 0
         """The work so far, in units of about one decision. It does not depend on the clock."""
         self.next_sat_check = _STEPS_PER_SAT_CHECK
-        # These three run in parallel. A decision is a literal of the oracle, or 0 in a frame that defers.
-        self.components: list[_Component] = [formula.whole]
-        self.decisions = [0]
-        self.stack = [self._frame(formula.whole)]
+        self.begin(formula.whole)
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        """Its variable i + 1 is bit i of the masks."""
+        return Oracle(renamed(self.clauses, dense_numbers(self.formula.variables)), self.meter)
+
+    def begin(self, component: Component, assumed: Sequence[int] = ()) -> None:
+        """Turn to a component that is left by `assumed`, literals of the oracle that have a solution."""
+        self.assumed = assumed
+        self.stack = [self._frame(component)]
 
     def run(self, limit: int) -> int | None:
-        """The node of the formula; None if `steps` reaches the limit first."""
-        stack, components, decisions, cache = self.stack, self.components, self.decisions, self.cache
+        """The node of the formula, or of the component that was begun; None if `steps` reaches the limit first."""
+        stack, cache = self.stack, self.cache
         checking = self.techniques.sat_checks
         answer: _Result | None = None
         while stack:
             try:
-                component = stack[-1].send(answer)
+                component = stack[-1].work.send(answer)
             except StopIteration as finished:
                 answer = finished.value
+                frame = stack.pop()
                 if self.techniques.cache:
-                    cache[components[-1]] = answer
-                del stack[-1], components[-1], decisions[-1]
+                    cache[frame.component] = answer
                 if answer == FALSE and checking:
                     self._leave_hopeless_decisions()
                 continue
@@ -127,8 +143,6 @@ class Search:
                 if checking and self.steps >= self.next_sat_check and self._leave_hopeless_decisions():
                     answer = FALSE
                     continue
-                components.append(component)
-                decisions.append(0)
                 stack.append(self._frame(component))
             if self.steps >= limit:
                 return None
@@ -163,31 +177,31 @@ class Search:
     def _leave_hopeless_decisions(self) -> bool:
         """Drop the frames after the first decision that leaves no solution, and tell whether that was done."""
         self.next_sat_check = self.steps + _STEPS_PER_SAT_CHECK
-        if self.oracle is None:
-            self.oracle = Oracle(renamed(self.clauses, dense_numbers(self.formula.variables)), self.meter)
-        decisions = self.decisions
-        depth = len(decisions) + 1
-        while depth > 1 and not self.oracle.solve(list(filter(None, decisions[: depth - 1]))):
+        stack = self.stack
+        decisions = [frame.decision for frame in stack]
+        depth = len(stack) + 1
+        while depth > 1 and not self.oracle.solve([*self.assumed, *filter(None, decisions[: depth - 1])]):
             core = set(self.oracle.solver.get_core() or ())
             depth = max((level for level, literal in enumerate(decisions, 1) if literal in core), default=1)
-        # Through a deferred variable the blame may lie with a sibling after all.
-        if depth > len(decisions) or not decisions[depth - 1] or len(self.components[depth - 1]) > 2:
+        if depth > len(stack) or not decisions[depth - 1]:
             return False
-        del self.stack[depth:], self.components[depth:], decisions[depth:]
+        _, _, deferred = stack[depth - 1].component
+        if deferred:  # Through a deferred variable the blame may lie with a sibling after all.
+            return False
+        del stack[depth:]
         return True
 
-    def _frame(self, component: _Component) -> _Frame:
-        variables, clauses = component[0], component[1]
-        deferred = component[2] if len(component) > 2 else 0
+    def _frame(self, component: Component) -> _Frame:
+        variables, clauses, deferred = component
         index = variables.bit_length() - 1
         if not self.shown & self.formula.bit[index]:
             if deferred or variables & self.shown:
-                return self._defer(variables, clauses, deferred, index)
+                return _Frame(component, self._defer(variables, clauses, deferred, index))
         elif (rivals := self.rivals[index] & variables).bit_count() > 1:
             index = self._best_by_vsads(rivals, variables | deferred, clauses)
         if deferred:
-            return self._tabulate(variables, clauses, deferred, index)
-        return self._decide(variables, clauses, index)
+            return _Frame(component, self._tabulate(variables, clauses, deferred, index))
+        return _Frame(component, self._decide(variables, clauses, index))
 
     def _best_by_vsads(self, candidates: int, variables: int, clauses: int) -> int:
         occurrences, neighbours, activity = self.formula.occurrences, self.formula.binary_neighbours, self.activity
@@ -205,12 +219,12 @@ class Search:
         if not self.conflicts % _CONFLICTS_PER_DECAY:
             self.activity = [score / 2 for score in self.activity]
 
-    def _decide(self, variables: int, clauses: int, index: int) -> _Frame:
+    def _decide(self, variables: int, clauses: int, index: int) -> _Work:
         """Branch in a component that no deferred variable touches. The result is a node."""
         formula, cache, shown = self.formula, self.cache, self.shown
         chosen = formula.bit[index]
         branches: list[Branch] = []
-        for self.decisions[-1], true, false in ((-index - 1, 0, chosen), (index + 1, chosen, 0)):
+        for self.stack[-1].decision, true, false in ((-index - 1, 0, chosen), (index + 1, chosen, 0)):
             state = formula.propagate(variables, clauses, true, false)
             if state is None:
                 self._note_conflict()
@@ -238,12 +252,12 @@ class Search:
                 branches.append((self._literals(true & shown, false & shown), tuple(children)))
         return self.table.add(branches)
 
-    def _tabulate(self, variables: int, clauses: int, deferred: int, index: int) -> _Frame:
+    def _tabulate(self, variables: int, clauses: int, deferred: int, index: int) -> _Work:
         """Branch in a component next to deferred variables. The result is a table."""
         formula, shown = self.formula, self.shown
         chosen = formula.bit[index]
         groups: dict[int, list[Branch]] = {}
-        for self.decisions[-1], true, false in ((-index - 1, 0, chosen), (index + 1, chosen, 0)):
+        for self.stack[-1].decision, true, false in ((-index - 1, 0, chosen), (index + 1, chosen, 0)):
             state = formula.propagate(variables | deferred, clauses, true, false)
             if state is None:
                 self._note_conflict()
@@ -260,7 +274,7 @@ class Search:
         self.steps += len(groups) // 4
         return self._joined(groups)
 
-    def _defer(self, variables: int, clauses: int, outer: int, index: int) -> _Frame:
+    def _defer(self, variables: int, clauses: int, outer: int, index: int) -> _Work:
         """Compile with one more variable deferred, and quantify it. Without `outer` ones the result is a node."""
         if outer.bit_count() >= MAX_VARIABLES:
             raise TooWideError
@@ -285,7 +299,7 @@ class Search:
 
     def _below(
         self, free: int, active: int, touched: int, deferred: int, changed: int, condition: int
-    ) -> Generator[_Component | None, Any, _Table]:
+    ) -> Generator[Component | None, Any, _Table]:
         """The product of a condition and of all that is left after `changed` were assigned or deferred."""
         formula, conditions, cache = self.formula, self.conditions, self.cache
         occurrences, neighbours = formula.occurrences, formula.binary_neighbours
@@ -311,15 +325,15 @@ class Search:
         if loose & self.flags:
             return {}
         if tied := loose & near:
-            components = components + [(formula.bit[index], 0) for index in bits(tied)]
+            components = components + [(formula.bit[index], 0, 0) for index in bits(tied)]
         plain = self._free_leaders(loose ^ tied) if loose & self.leaders else []
         tables: dict[int, list[_Table]] = {}
-        for variables, clauses in components:
+        for variables, clauses, _ in components:
             border = 0
             for bit, binary, long in borders:
                 if binary & variables or long & clauses:
                     border |= bit
-            component = (variables, clauses, border) if border else (variables, clauses)
+            component = variables, clauses, border
             child = cache.get(component)
             if child is None:
                 child = yield component
@@ -363,14 +377,14 @@ class Search:
         add = self.table.add
         return {key: () if (node := add(branches)) == TRUE else (node,) for key, branches in groups.items()}
 
-    def _split(self, free: int, active: int, touched: int) -> tuple[list[Residual], int]:
+    def _split(self, free: int, active: int, touched: int) -> tuple[list[Component], int]:
         if self.techniques.components:
             parts = self.splits.get((free, active))
             if parts is None:
                 parts = self.splits[free, active] = self.formula.split(free, active, touched)
             return parts
         _, loose = self.formula.split(free, active, free)
-        return [(free ^ loose, active)] if free ^ loose else [], loose
+        return [(free ^ loose, active, 0)] if free ^ loose else [], loose
 
     def _free_leaders(self, loose: int) -> list[int]:
         return [self.table.either(self.formula.variables[index]) for index in bits(loose & self.leaders)]

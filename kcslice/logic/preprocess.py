@@ -46,6 +46,11 @@ class Reduced:
     def of(cls, cnf: Cnf) -> "Reduced":
         return cls(cnf.clauses, set(cnf.projected), cnf.variables + 1)
 
+    def copy(self) -> "Reduced":
+        """Simplifying either leaves the other as it is."""
+        followers = {leader: list(literals) for leader, literals in self.followers.items()}
+        return Reduced(list(self.clauses), set(self.shown), self.unused, list(self.fixed), followers)
+
     @property
     def size(self) -> int:
         return sum(map(len, self.clauses))
@@ -143,17 +148,20 @@ def eliminate_atomic_sets(formula: Reduced, meter: Meter, backbone: bool = True,
         formula.merge(groups)
 
 
-def resolve_sliced(formula: Reduced, meter: Meter, blocked: bool = True, raw: bool = False) -> None:
-    """Resolve away sliced variables for as long as that pays. A `raw` formula gets a quick pass first.
+def resolve_gates(formula: Reduced, meter: Meter, blocked: bool = True) -> None:
+    """One quick pass of `resolve_sliced`, for a formula that has had none."""
+    _run_cadical(formula, meter, _FIRST_OPTIONS, _FIRST_STEPS | {"block": blocked, "cover": blocked})
+
+
+def resolve_sliced(formula: Reduced, meter: Meter, blocked: bool = True, passes: int = _MAX_PASSES) -> None:
+    """Resolve away sliced variables for as long as that pays.
 
     With `blocked`, clauses that are blocked or covered on a sliced variable go too: flipping that variable repairs any
     solution that breaks them. In Kconfig these are mostly the options outside the slice that select into it.
     """
     dropping = {"block": blocked, "cover": blocked}
-    if raw:
-        _run_cadical(formula, meter, _FIRST_OPTIONS, _FIRST_STEPS | dropping)
     size, sliced, idle = formula.size, formula.sliced, 0
-    for _ in range(_MAX_PASSES):
+    for _ in range(passes):
         # CaDiCaL looks for blocked clauses only once subsumption finds nothing, so an idle pass is retried without.
         steps = dropping | {"subsume": not idle}
         _run_cadical(formula, meter, _LATER_OPTIONS, steps, _cut_long_clauses(formula))

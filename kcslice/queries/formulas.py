@@ -1,19 +1,26 @@
 """A projected formula whose variables stand for options, and the questions that need nothing else."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 from kcslice.ddnnf import queries
-from kcslice.ddnnf.cache import compile_cached, fingerprint
-from kcslice.ddnnf.circuit import Ddnnf
+from kcslice.ddnnf.cache import compile_cached, fingerprint, keep, recall
+from kcslice.ddnnf.circuit import Ddnnf, rooted_at
+from kcslice.ddnnf.estimation.aim import Aim
 from kcslice.encoding.assumptions import Assumption
 from kcslice.errors import unknown_name
 from kcslice.logic import atomic_sets
 from kcslice.logic.budget import DEFAULT_BUDGET, Budget, ExhaustedError, Meter, Progress, Unknown
 from kcslice.logic.cnf import Cnf
 from kcslice.queries.conflicts import Conflict
+
+if TYPE_CHECKING:
+    from kcslice.ddnnf.estimation.estimator import Tally
 
 Variables = Mapping[str, Mapping[str, int]]
 """For each option, the variable that says that it is y and, for a tristate, the one that says that it is m."""
@@ -36,6 +43,24 @@ class Count:
     def core(self) -> list[str]:
         """The options that are always on. Needs the shares."""
         return [name for name, share in (self.shares or {}).items() if self.count and not share["n"]]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What is known of a count whose compilation has not ended."""
+
+    at_least: int
+    """Proved."""
+    estimate: int
+    low: int
+    high: int
+    """The count is very likely from `low` to `high`. Only if they are equal to `at_least` is that a proof."""
+    is_rough: bool
+    """Too little was sampled, so the estimate may be far too low, and `low` and `high` are proved bounds."""
+    shares: Callable[[], dict[str, dict[str, int]]] = field(compare=False, repr=False)
+    """For each option, about how many of the `estimate` configurations have it n, m and y. A zero proves nothing."""
+    reason: str = ""
+    """The budget that ran out, if one did."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +142,19 @@ def _literals(variables: Mapping[str, int], value: str) -> list[int]:
     return literals if value == "n" or value in variables else [*literals, variables["y"]]
 
 
+def _estimate(variables: Variables, tally: "Tally") -> Estimate:
+    @cache
+    def shares() -> dict[str, dict[str, int]]:
+        parts, total, found = tally.shares(), tally.estimate, {}
+        for name, own in variables.items():
+            y, m = (round(Fraction(max(0, parts[own[value]])) * total) if value in own else 0 for value in "ym")
+            y = min(y, total)
+            found[name] = {"n": max(0, total - y - m), "m": min(m, total - y), "y": y}
+        return found
+
+    return Estimate(tally.at_least, tally.estimate, tally.low, tally.high, tally.is_rough, shares)
+
+
 class Formula(ABC):
     """What a slice of a tree and a DIMACS file have in common."""
 
@@ -175,19 +213,82 @@ class Formula(ABC):
         solvable = not self.assumptions and self.always_solvable
         return None if solvable or atomic_sets.Oracle(self.cnf.clauses, meter).solve() else self.conflict(meter)
 
+    def _nothing(self, per_option: bool, conflict: Conflict) -> Count:
+        return Count(0, {name: dict.fromkeys("nmy", 0) for name in self.variables} if per_option else None, conflict)
+
     def count(
         self, per_option: bool = False, budget: Budget = DEFAULT_BUDGET, progress: Progress | None = None
     ) -> Count | Unknown:
         try:
             if conflict := self._contradiction(Meter(budget, progress)):
-                shares = {name: dict.fromkeys("nmy", 0) for name in self.variables}
-                return Count(0, shares if per_option else None, conflict)
+                return self._nothing(per_option, conflict)
         except ExhaustedError as error:
             return Unknown(str(error))
         compiled = self.compile(budget, progress)
         if isinstance(compiled, Unknown):
             return compiled
         return Count(compiled.count(), compiled.shares() if per_option else None)
+
+    def estimate(
+        self, per_option: bool = False, budget: Budget = DEFAULT_BUDGET, progress: Progress | None = None, seed: int = 0
+    ) -> Count | Estimate | Unknown:
+        """The count if that is quick, or else an estimate. The first estimate is finished however long it takes."""
+        return self._last(Aim.ANSWER, per_option, budget, progress, seed)
+
+    def count_or_estimate(
+        self, per_option: bool = False, budget: Budget = DEFAULT_BUDGET, progress: Progress | None = None, seed: int = 0
+    ) -> Count | Estimate | Unknown:
+        """Like `count`, but if the budget runs out, the result is what was known by then."""
+        return self._last(Aim.COUNT, per_option, budget, progress, seed)
+
+    def estimates(
+        self, budget: Budget = DEFAULT_BUDGET, progress: Progress | None = None, seed: int = 0
+    ) -> Iterator[Estimate | CompiledSlice | Unknown]:
+        """Ever better estimates, and last the compiled slice if that ends. `Unknown` comes only alone."""
+        try:
+            is_empty = self._contradiction(Meter(budget, progress)) is not None
+        except ExhaustedError as error:
+            yield Unknown(str(error))
+            return
+        if is_empty:
+            yield CompiledSlice(self.variables, rooted_at((), [], set(self._open.projected)))
+        else:
+            yield from self._answers(Aim.ESTIMATE, budget, progress, seed)
+
+    def _last(
+        self, aim: Aim, per_option: bool, budget: Budget, progress: Progress | None, seed: int
+    ) -> Count | Estimate | Unknown:
+        try:
+            limit = replace(budget, seconds=None) if aim is Aim.ANSWER else budget
+            if conflict := self._contradiction(Meter(limit, progress)):
+                return self._nothing(per_option, conflict)
+        except ExhaustedError as error:
+            return Unknown(str(error))
+        answer = deque(self._answers(aim, budget, progress, seed), maxlen=1).pop()
+        if isinstance(answer, CompiledSlice):
+            return Count(answer.count(), answer.shares() if per_option else None)
+        if isinstance(answer, Estimate) and answer.at_least == answer.high and not per_option:
+            return Count(answer.at_least)
+        return answer
+
+    def _answers(
+        self, aim: Aim, budget: Budget, progress: Progress | None, seed: int
+    ) -> Iterator[Estimate | CompiledSlice | Unknown]:
+        if circuit := recall(self._open):
+            yield CompiledSlice(self.variables, circuit, self._given)
+            return
+        from kcslice.ddnnf.estimation.race import race
+
+        latest = None
+        try:
+            for answer in race(self._open, self._given, aim, seed, budget, progress):
+                if isinstance(answer, Ddnnf):
+                    keep(self._open, answer)
+                    yield CompiledSlice(self.variables, answer, self._given)
+                else:
+                    yield (latest := _estimate(self.variables, answer))
+        except ExhaustedError as error:
+            yield replace(latest, reason=str(error)) if latest else Unknown(str(error))
 
     def sample(
         self,

@@ -31,7 +31,7 @@ class Slice(Formula):
         names = (e.name for e in tree.entries_under(paths) if e.kind in OPTIONS and e.name and e.arches & arch)
         variables: dict[str, dict[str, int]] = {}
         self.outputs: list[int] = []
-        for name in dict.fromkeys(names):
+        for name in dict.fromkeys(name for name in names if not tree.is_transitional(name)):
             for value in {"bool": "y", "tristate": "ym"}.get(tree.type_of(name, arch), ""):
                 self.outputs.append(encoder.has(name, value))
                 variables.setdefault(name, {})[value] = len(self.outputs)

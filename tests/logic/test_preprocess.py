@@ -3,14 +3,15 @@ import pytest
 from kcslice.logic import preprocess
 from kcslice.logic.budget import Meter
 from kcslice.logic.cnf import Cnf
-from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_sliced
+from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_gates, resolve_sliced
 from tests.ddnnf.formulas import random_cnf, solutions
 
 STEPS = {
     "normalise": Reduced.normalise,
     "backbone": lambda formula: eliminate_atomic_sets(formula, Meter(), classes=False),
     "classes": lambda formula: eliminate_atomic_sets(formula, Meter(), backbone=False),
-    "resolution": lambda formula: resolve_sliced(formula, Meter(), blocked=False, raw=True),
+    "gates": lambda formula: resolve_gates(formula, Meter()),
+    "resolution": lambda formula: resolve_sliced(formula, Meter(), blocked=False),
     "blocked": lambda formula: resolve_sliced(formula, Meter()),
 }
 
@@ -60,5 +61,6 @@ def test_a_projected_variable_leads_its_class():
 
 def test_a_chain_of_sliced_variables_is_resolved_away():
     formula = Reduced.of(Cnf(50, [[-v, v + 1] for v in range(1, 50)], [1, 50]))
-    resolve_sliced(formula, Meter(), raw=True)
+    resolve_gates(formula, Meter())
+    resolve_sliced(formula, Meter())
     assert list(map(sorted, formula.clauses)) == [[-1, 50]]

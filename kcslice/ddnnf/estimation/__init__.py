@@ -1,0 +1,1 @@
+"""Proved lower bounds and estimates, for formulas whose exact count takes too long."""

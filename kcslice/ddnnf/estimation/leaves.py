@@ -1,0 +1,41 @@
+"""The components that are left once the hubs have values. Each is compiled exactly, and all share one search."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from kcslice.ddnnf.masks import Component
+from kcslice.ddnnf.nodes import TRUE
+from kcslice.ddnnf.queries import Evaluation
+from kcslice.ddnnf.search import Search, TooWideError
+
+MAX_STEPS = 1500
+_STEPS_PER_VARIABLE = 4
+
+
+class Leaf(NamedTuple):
+    node: int
+    solutions: int
+
+
+class Leaves:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.projected = search.formula.mask(search.table.projected)
+        self.evaluation = Evaluation(search.table.nodes)
+
+    def compile(self, component: Component, path: Sequence[int]) -> Leaf | None:
+        """None if it is not easy after all. `path` leads to the component, and has a solution."""
+        search, (variables, _, _) = self.search, component
+        if not variables & self.projected:
+            return Leaf(TRUE, 1)
+        node = search.cache.get(component)
+        if node is None:
+            search.begin(component, path)
+            try:
+                node = search.run(search.steps + MAX_STEPS + _STEPS_PER_VARIABLE * variables.bit_count())
+            except TooWideError:
+                return None
+            if node is None:
+                return None
+        size = (variables & self.projected).bit_count()
+        return Leaf(node, 1 << size if node == TRUE else self.evaluation.solutions(node, size))
