@@ -1,7 +1,6 @@
 """Which tree a file belongs to, found without reading the tree."""
 
 import os
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,10 +10,9 @@ from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.project.discovery import Layout, discover, find_root
 from kcslice.project.settings import FILE_NAME
+from kcslice.project.survey import MAIN_MENU
 from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.reading.prefix import USUAL_PREFIX
-
-_MAIN_MENU = re.compile(r"^\s*mainmenu\s", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -33,13 +31,16 @@ class Home:
 
 
 def find_home(path: str, preferences: Preferences, workspace_folder: str) -> Home:
-    own = _nearest(path, preferences)
+    home = _nearest(path, preferences)
     # A new folder's Kconfig is not sourced yet. Taken for a tree of its own, it would be full of false findings.
-    for folder in Path(path).parents if own.is_guess else ():
-        if folder.is_relative_to(workspace_folder) and not folder.resolve().is_relative_to(own.root):
-            outer = find_home(str(folder / "Kconfig"), preferences, workspace_folder)
-            return outer if outer.is_found else own
-    return own
+    for folder in Path(path).parents:
+        if not home.is_guess or not folder.is_relative_to(workspace_folder):
+            break
+        if not folder.resolve().is_relative_to(home.root):
+            outer = _nearest(str(folder / "Kconfig"), preferences)
+            if outer.is_found and folder.resolve().is_relative_to(outer.root):
+                home = outer
+    return home
 
 
 def _nearest(path: str, preferences: Preferences) -> Home:
@@ -58,5 +59,5 @@ def _is_unmarked(layout: Layout) -> bool:
     files, settings = Files(layout.root), layout.settings
     is_named = settings.root or settings.kconfig or files.exists(FILE_NAME) or files.exists(".git")
     return (
-        layout.dialect.name == GENERIC.name and not is_named and not _MAIN_MENU.search(files.text_or_empty(layout.top))
+        layout.dialect.name == GENERIC.name and not is_named and not MAIN_MENU.search(files.text_or_empty(layout.top))
     )

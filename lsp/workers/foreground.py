@@ -20,12 +20,10 @@ from kcslice_lsp.workers.mirror import Mirror
 
 from kcslice.analysis.findings import Finding, Report
 from kcslice.errors import KcsliceError
-from kcslice.files import Files
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.watched import WatchedFiles
 from kcslice.logic.budget import Budget, Meter
 from kcslice.reading.configs.search import has_sure_name
-from kcslice.reading.kconfig.model import is_stand_in
 
 
 class _Checked(NamedTuple):
@@ -46,7 +44,8 @@ class Worker:
         self._updated = threading.Event()
         self._ledger: FileFindings | None = None
         self._sources: WatchedFiles | None = None
-        self._origin_sent = False
+        self._origin: Origin | None = None
+        """From the first reading until it is sent."""
         self._checked: dict[str, _Checked] = {}
         """By path."""
 
@@ -150,7 +149,9 @@ class Worker:
             revision, documents = mirror.revision, list(mirror.documents.values())
             self._checked = {path: checked for path, checked in self._checked.items() if path in mirror.documents}
             if mirror.workspace and mirror.tree():
-                self._ledger = self._ledger or FileFindings(mirror.workspace, mirror.start.preferences.hints)
+                if self._ledger is None:
+                    self._ledger = FileFindings(mirror.workspace, mirror.start.preferences.hints)
+                    self._origin = Origin(mirror.saved_texts())
                 self._ledger.advance()
         # The last edited comes first. After it, Kconfig files go before the others.
         for document in [*documents[-1:], *sorted(documents[-2::-1], key=lambda d: d.language is not Language.KCONFIG)]:
@@ -196,17 +197,15 @@ class Worker:
     def _tell_of_reading(self) -> None:
         mirror = self._mirror
         with self._lock:
-            now, tree, opened = time.time_ns(), mirror.tree(), mirror.opened()
+            now = time.time_ns()
+            mirror.tree()
             configs = mirror.config.candidates if mirror.config else ()
             sources = WatchedFiles.of(mirror.workspace, mirror.start.path, self._since_ns, configs)
             self._since_ns = now
-        if self._sources and replace(self._sources, since_ns=sources.since_ns) == sources:
-            return
-        self._sources = sources
-        self._send(Read(sources))
-        if tree and not self._origin_sent:
-            self._origin_sent, texts = True, {path: text for path, text in tree.texts.items() if not is_stand_in(path)}
+        if not self._sources or replace(self._sources, since_ns=sources.since_ns) != sources:
+            self._sources = sources
+            self._send(Read(sources))
+        if self._origin:
+            self._send(self._origin)
+            self._origin = None
             start_collecting()
-            # What an unsaved buffer brings is news, even if the buffer was there from the start.
-            disk = Files(mirror.files.root)
-            self._send(Origin(texts | {path: disk.text_or_empty(path) for path in opened if path in texts}))

@@ -122,6 +122,14 @@ class Mirror:
         """By each of their names in the tree."""
         return {name: document for path, document in self.documents.items() for name in self._names(path)}
 
+    def saved_texts(self) -> dict[str, str]:
+        """Of the tree's files. What an unsaved buffer brings is news, even if the buffer was there from the start."""
+        tree, opened, disk = self.tree(), self.opened(), Files(self.files.root)
+        texts = tree.texts.items() if tree else ()
+        return {
+            name: disk.text_or_empty(name) if name in opened else text for name, text in texts if not is_stand_in(name)
+        }
+
     def view(self, document: Document) -> View:
         tree, path = self.tree(), self.name(document.path)
         trees = [tree] if tree else []

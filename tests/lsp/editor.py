@@ -11,7 +11,7 @@ import pytest_lsp
 from lsprotocol import types
 from pytest_lsp.client import DEFAULT_CLIENT_FEATURES, LanguageClient, register_lsp_features
 
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 60
 
 
 async def until(probe, what="a condition"):

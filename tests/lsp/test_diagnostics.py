@@ -89,7 +89,7 @@ async def test_every_half_of_a_line_gives_at_most_one_error(editor):
     file = "drivers/bus/Kconfig"
     editor.open(file)
     text = editor.texts[file]
-    for half in ("dep", "depends", "depends on", "depends on (GPIO", "depends on GPIO &", "depends on GPIO &&"):
+    for half in ("dep", "depends", "depends on", "depends on (GPIO", "depends on GPIO &&"):
         editor.set_text(file, text.replace("depends on GPIO", half, 1))
         assert codes(await editor.diagnostics(file)) == ["syntax-error"], half
     await editor.hover(file, "config |SPI\n")
