@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from urllib.parse import quote, unquote, urlsplit
 
-from kcslice.reading.configs.search import has_possible_name
+from kcslice.reading.configs.names import has_possible_name
 
 _WINDOWS = os.name == "nt"
 _DRIVE = re.compile(r"/?([A-Za-z]):(?=/|$)")
