@@ -23,12 +23,7 @@ from kcslice.errors import KcsliceError
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.watched import WatchedFiles
 from kcslice.logic.budget import Budget, Meter
-<<<<<<< ours
-from kcslice.reading.configs.search import has_sure_name
-=======
 from kcslice.reading.configs.names import has_sure_name
-from kcslice.reading.kconfig.model import is_stand_in
->>>>>>> theirs
 
 
 class _Checked(NamedTuple):
