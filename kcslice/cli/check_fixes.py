@@ -81,8 +81,10 @@ def _print_patch(root: str, mending: Mending) -> None:
             line = line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
             if sys.stdout.isatty():
                 print(*map(printable, line.decode(errors="replace").splitlines()), sep="\n")
-            else:
+            elif hasattr(sys.stdout, "buffer"):
                 sys.stdout.buffer.write(line)
+            else:
+                sys.stdout.write(line.decode(errors="surrogateescape"))
     sys.stdout.flush()
 
 

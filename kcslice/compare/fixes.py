@@ -206,7 +206,14 @@ def _with_fixes(files: dict[str, bytes], attempts: list[Attempt]) -> dict[str, b
 
 
 def _nearest(analysis: Analysis, harm: Finding, batch: list[Attempt]) -> list[int]:
-    """The indexes of the attempts whose options are fewest steps from those of the new finding."""
+    """The indexes of the attempts that added a line of the new finding's proof, or else are fewest steps from it."""
+    tree, places = analysis.tree, {(line.path, line.line) for line in harm.related}
+    cited = {
+        (entry.name, tree.source_text(path, number))
+        for path, number in places
+        for entry in tree.by_file.get(path, ())
+        if any(line.line == number for line in (*entry.depends, *entry.properties))
+    }
     successors, distances = analysis.graph_on(0).successors, dict[str, int]()
     layer, depth = {harm.symbol, harm.subject} - {""}, 0
     while layer:
@@ -215,7 +222,8 @@ def _nearest(analysis: Analysis, harm: Finding, batch: list[Attempt]) -> list[in
 
     def distance(attempt: Attempt) -> list[int]:
         names = {attempt.finding.symbol, attempt.finding.subject, *_SELECTED.findall(attempt.fixes[0].text)}
-        return sorted([*(distances.get(name, _FAR) for name in names), _FAR])[:2]
+        is_cited = any((attempt.finding.subject, text.strip()) in cited for text in attempt.fixes[0].text.split("\n"))
+        return [not is_cited, *sorted([*(distances.get(name, _FAR) for name in names), _FAR])[:2]]
 
     found = [distance(attempt) for attempt in batch]
     least = min(found)

@@ -2,7 +2,8 @@
 
 The proof is sought in a relaxed circuit of its own, so it does not depend on what else was asked before. There each
 option is a free value, and each line has a switch: off, the line may mean anything. An option is tied to its lines
-only once a counterexample relies on it. When no counterexample is left, switches are turned off one by one.
+only once a counterexample relies on it. When no counterexample is left, switches are turned off one by one. An
+option with many selectors, or in a long choice, is first tied only to the few lines that most proofs need.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from kcslice.encoding import options, scalars
+from kcslice.encoding.dependencies import dependency_lines
 from kcslice.encoding.domains import is_unknown_name
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.inputs import Input, Who
@@ -18,9 +20,10 @@ from kcslice.logic.circuit import FALSE, TRUE
 from kcslice.logic.prover import Prover
 from kcslice.logic.solver import Solver
 from kcslice.reading.kconfig.expressions import atoms
-from kcslice.reading.kconfig.model import Entry, Property, is_choice
+from kcslice.reading.kconfig.model import BOOLEAN_TYPES, Entry, Property, is_choice
 
 _FEW_SELECTORS = 3
+_LONG_CHOICE = 8
 _BRIEF_ROUNDS = 45
 _BRIEF_OPTIONS = 300
 
@@ -53,6 +56,8 @@ class _Relaxed(Encoder):
         self.switches: dict[Fact, int] = {}
         self.owners: dict[int, str] = {}
         """The option that each free input belongs to."""
+        self.asked: set[str] = set()
+        """The options that a counterexample has relied on."""
 
     def switch(self, fact: Fact) -> int:
         if fact not in self.switches:
@@ -110,6 +115,31 @@ class _Relaxed(Encoder):
         pairs += [((free.cases or {}).get(case, FALSE), (made.cases or {}).get(case, FALSE)) for case in cases]
         return circuit.all(circuit.select(a, b, -b) for a, b in pairs)
 
+    def weight(self, name: str) -> int:
+        """How many options its definition brings in."""
+        tree = self.tree
+        members = sum(len(tree.members[choice]) for choice in tree.choices.get(name, ()))
+        return len(tree.selectors.get(name, ())) + (members if members >= _LONG_CHOICE else 0)
+
+    def bounds(self, name: str) -> list[int]:
+        """Cheap parts of its definition: a member needs its dependencies, and the selectors met so far force others."""
+        tree, circuit = self.tree, self.circuit
+        if not tree.is_boolean(name):
+            return []
+        value, entries = self.value(name).tri, tree.definitions[name]
+        if name in tree.choices:
+            if len(entries) > 1:
+                return []
+            lines = dependency_lines(tree, entries[0])[0]
+            return [circuit.either(-value[0], self.requirement(line)[0]) for line in lines]
+        elsewhere = -self.present(sum(mask for kind, mask in tree.types(name).items() if kind in BOOLEAN_TYPES))
+        selects = [line for line in tree.selectors[name] if line.kind == "select" and line.entry.name in self.asked]
+        return [
+            circuit.any([elsewhere, -forced, on])
+            for line in selects
+            for forced, on in zip(self.force(line), value, strict=True)
+        ]
+
 
 def prove(
     exact: Encoder, prover: Prover, goal: Goal, arches: int, subject: str = "", brief: bool = False
@@ -134,6 +164,15 @@ def prove(
             fact, ties[name] = Defined(name), relaxed.definition(name)
         solver.require(-relaxed.switch(fact), ties[name])
 
+    def bound(name: str) -> bool:
+        known = bounds.setdefault(name, [])
+        new = [on for on in dict.fromkeys(relaxed.bounds(name)) if on != TRUE and on not in known]
+        for on in new:
+            solver.require(-relaxed.switch(Defined(name)), on)
+        known += new
+        return bool(new)
+
+    bounds: dict[str, list[int]] = {}
     rounds = 0
     while solver.solve([*goals, *relaxed.switches.values()]):
         prover.meter.check()
@@ -144,13 +183,16 @@ def prove(
             names = [n for n in dict.fromkeys(relaxed.owners.get(abs(i), "") for i in inputs) if n and n not in reached]
             reached.update(names)
             fresh += [name for name in names if name not in ties]
-            needs = [ties[name] for name in names if name in ties]
-        rounds += 1
-        if not fresh or (brief and (rounds > _BRIEF_ROUNDS or len(ties) > _BRIEF_OPTIONS)):
+            needs = [on for name in names for on in ([ties[name]] if name in ties else bounds.get(name, ()))]
+        relaxed.asked |= reached
+        if not fresh or (brief and (rounds >= _BRIEF_ROUNDS or len(ties) > _BRIEF_OPTIONS)):
             return None
         # An option with hundreds of selectors brings in half the tree, so it waits until no other can help.
-        weights = {name: len(exact.tree.selectors.get(name, ())) for name in fresh}
+        weights = {name: relaxed.weight(name) for name in fresh}
         limit = max(_FEW_SELECTORS, min(weights.values()))
+        if limit > _FEW_SELECTORS and sum(map(bound, fresh)):
+            continue
+        rounds += 1
         for name in fresh:
             if weights[name] <= limit:
                 tie(name)

@@ -65,9 +65,13 @@ def _trigger(analysis: Analysis, goal: int, arches: int) -> tuple[Severity, Witn
     """The severity, and a witness: on an ordinary toolchain if there is one, and best one that assumes nothing."""
     witnesses, first = analysis.witnesses, analysis.first_arch(arches)
     ordinary, contrary, best = witnesses.ordinary(True, closed=True), witnesses.ordinary(False, closed=True), None
+
+    def shows(given: list[int], bit: int) -> bool:
+        return analysis.prover.solver().solve([*given, goal, analysis.encoder.present(bit)])
+
     for bit in [first, *(bit for bit in analysis.encoder.bits if bit & arches & ~first)]:
         # Neither value of a plain unknown is the ordinary one, so an error must show under both.
-        if contrary == ordinary or witnesses.example([goal], bit, contrary) is not None:
+        if contrary == ordinary or all(shows(given, bit) for given in (contrary, ordinary)):
             found = witnesses.find([goal], bit, ordinary)
             if found and not found.assumes:
                 return "error", found

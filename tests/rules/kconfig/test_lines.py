@@ -231,3 +231,42 @@ def test_a_loop_is_reported_once_and_proves_nothing(make_tree):
         "dead-option",
     )
     assert reasons(found["A"]) == ["A depends on B", "B defaults to C", "C depends on A"]
+
+
+def test_idioms_are_hints(make_tree):
+    check_marks(
+        make_tree(
+            options("P", "T")
+            + """
+config PARKED
+    bool "parked"
+    depends on DEPRECATED
+config USER
+    bool "user"
+    select T if P && BROKEN
+    ^^^^^^^^^^^^^^^^^^^^^^^ hint: `select T if P && BROKEN` of USER never takes effect, which looks intended \
+        [dead-select]
+    default y if PARKED
+    ^^^^^^^^^^^^^^^^^^^ hint: `default y if PARKED` of USER never applies, which looks intended [dead-default]
+config N
+    int
+    default 1 if P
+    default 2 if !P
+    default 3
+    ^^^^^^^^^ hint: `default 3` of N never applies: it is a fallback, and the earlier ones cover every case \
+        [dead-default]
+if P
+config N
+    default 1
+    ^^^^^^^^^ hint: `default 1` of N never applies: an earlier one always gives the same value [dead-default]
+endif
+if T
+config N
+    default 2
+    ^^^^^^^^^ warning: `default 2` of N never applies: an earlier one always does [dead-default]
+endif
+"""
+        ),
+        "dead-default",
+        "dead-select",
+    )
