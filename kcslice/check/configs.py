@@ -101,6 +101,8 @@ class Docket:
                 self._add(build for build in builds if (build.arches or build.arch) & request.focus)
             elif file.lines:
                 foreign.append(path)
+        included = {layer.file.path for build in self.builds for layer in build.layers if layer.role is Role.INCLUDED}
+        self.builds = [build for build in self.builds if not build.is_fragment or build.path not in included]
         if foreign:
             self.notes.append(
                 f"not judged, since they seem to configure another tree: {listing(foreign, 4)}; name a file to judge it"
@@ -148,6 +150,7 @@ class Docket:
             ]:
                 options = listing(dict.fromkeys(loss.wish.name for loss in unjudged), 4)
                 self.notes.append(f"not judged, since only absent files can define them: the lines for {options}")
+            losses = [loss for loss in losses if loss.fate is not Fate.FOREIGN or loss.wishes.build.path in named]
             shown = [
                 loss
                 for loss in losses

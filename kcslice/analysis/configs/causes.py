@@ -162,18 +162,20 @@ class Causes:
         return f"{show(limit)} ({value})" if value else show(limit)
 
     def _blockers(self, name: str, wire: bool) -> list[Condition]:
-        """The parts of an option's conditions that are never high enough."""
+        """The conditions that are never high enough, of the definition that comes nearest to being shown."""
         tree, arches = self._tree, self._arches
         entries = [entry for entry in tree.definitions.get(name, ()) if entry.arches & arches]
         places: list[Property] | list[Entry] = tree.lines_of(name, "prompt", arches) or entries
+        nearest: tuple[int, int] = 0, 0
         found: list[Condition] = []
         for where in places:
-            own = [
-                c for c in conditions(tree, where, arches) if not self._possible(self._encoder.expression(c.part)[wire])
-            ]
-            if not own:
+            needs = list(conditions(tree, where, arches))
+            unmet = [need for need in needs if not self._possible(self._encoder.expression(need.part)[wire])]
+            if not unmet:
                 return []
-            found += own
+            distance = len(unmet), -needs.index(unmet[0]) - (unmet[0].line.entry.kind != "if")
+            if not found or distance < nearest:
+                nearest, found = distance, unmet
         return found
 
     def _clause(self, subject: str, blocker: Condition) -> str:

@@ -33,6 +33,8 @@ class Cure(NamedTuple):
     """Options with their values, each after those that it needs."""
     is_certain: bool
     """Whether it works with every toolchain and devicetree."""
+    has_rivals: bool
+    """Whether quite other lines may do as well."""
 
 
 def cures(outcomes: Outcomes, patients: Sequence[Patient]) -> list[Cure | None]:
@@ -44,12 +46,14 @@ def cures(outcomes: Outcomes, patients: Sequence[Patient]) -> list[Cure | None]:
             searches[lane] = _Search(outcomes, wishes, lane)
         candidates.append(searches[lane].ways_to(wish))
     found: list[Cure | None] = [None] * len(patients)
+    rivals = [len(ways) > 1 for ways in candidates]
     order = {name: rank for rank, name in enumerate(outcomes.encoder.values)}
     while trials := [(index, way) for index, ways in enumerate(candidates) for way in ways]:
         candidates = [[] for _ in patients]
         for index, way, is_certain in _working(outcomes, patients, trials):
             if (best := found[index]) is None or (len(way), not is_certain) < (len(best.lines), not best.is_certain):
-                found[index] = Cure(tuple(sorted(way, key=lambda line: (order.get(line[0], 0), line))), is_certain)
+                lines = tuple(sorted(way, key=lambda line: (order.get(line[0], 0), line)))
+                found[index] = Cure(lines, is_certain, rivals[index])
                 candidates[index] = [way - {line} for line in sorted(way)] if len(way) > 1 else []
     return found
 

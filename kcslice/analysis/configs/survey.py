@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 from kcslice.analysis.configs.bases import Bases
 from kcslice.analysis.configs.causes import Cause, Causes
 from kcslice.analysis.configs.cures import Cure, Patient, cures
 from kcslice.analysis.configs.outcomes import POOR, RICH, FilesEncoder, Outcomes, Scenario
+from kcslice.analysis.configs.successors import Successors
 from kcslice.analysis.configs.wishes import Wish, Wishes
-from kcslice.analysis.spelling import Speller
 from kcslice.logic.budget import Meter
 from kcslice.reading.configs.builds import Build, Role
 from kcslice.reading.configs.lines import value_of
@@ -49,7 +49,7 @@ class Loss:
         """Whether it is a hint that someone who asks about this very file must hear."""
         if self.fate is Fate.NEEDS_BASE and self.wishes.build.presumed:
             return self.cure is not None and self.wish.role is Role.OWN
-        return self.wish.role is Role.OWN and self.fate in (Fate.NEEDS_BASE, Fate.FOREIGN, Fate.OVERRIDDEN)
+        return self.wish.role is Role.OWN and self.fate not in (Fate.LOST, Fate.NEEDS_TOOLCHAIN)
 
 
 Wanted = Callable[[Build, Wish], bool]
@@ -69,8 +69,8 @@ class Survey:
         self._foreign: dict[Wishes, int] = {}
         """For a build that sets options of absent files, the lane in which those files have a say."""
         self._bare: dict[Wishes, int] = {}
-        """For a build with a base, the lane of the base alone."""
-        self.near_name = cache(self._near_name)
+        """For a build with a base or with includes, the lane of those alone."""
+        self.speller = Successors(tree)
         self.new_names: dict[str, str] = {}
         """The options that a change is known to have renamed."""
 
@@ -78,54 +78,22 @@ class Survey:
         self.meter.check()
         return Wishes(self.tree, build, self._kinds)
 
-    @cached_property
-    def _speller(self) -> Speller:
-        return Speller(self.tree)
-
-    def _near_name(self, name: str) -> str:
-        near = self._speller.suggest(name, "")
-        if near not in self.tree.definitions:
-            return ""
-        # A slip of the finger makes no word that other names have. NTFS_DEBUG is not meant as NETFS_DEBUG.
-        words, others = name.split("_"), near.split("_")
-        odd = [word for word, other in zip(words, others, strict=False) if word.upper() != other]
-        return "" if len(words) == len(others) and len(odd) == 1 and odd[0] in self._words else near
-
-    @cached_property
-    def _words(self) -> set[str]:
-        return set("_".join(self.tree.definitions).split("_"))
-
     def successor(self, loss: Loss) -> str:
         """The likely new name of an option that is gone."""
-        name, tree = loss.wish.name, self.tree
-        if near := self.new_names.get(name) or self.near_name(name):
-            return near if near not in loss.wishes.last else ""
-        # A rename often adds a word. So does the name of another driver, so there must be no second candidate.
-        words = name.split("_")
-        longer = self._by_shorter_name.get(name, []) if len(words) > 1 else []
-        fits = len(longer) == 1 and value_of(loss.wish.line.text, tree.type_of(longer[0]), False) is not None
-        if not fits or longer[0] in loss.wishes.last:
-            return ""
-        is_shown = self.outcomes.can(self.outcomes.encoder.value(longer[0]).visible[0], self._lanes[loss.wishes])
-        return longer[0] if is_shown else ""
-
-    @cached_property
-    def _by_shorter_name(self) -> dict[str, list[str]]:
-        """Each name under those that lack one of its words but the last, which would name a part of the option."""
-        gone = {wish.name for wishes in self.merged for wish in wishes.all if not wish.kind}
-        endings, found = {name.rpartition("_")[2] for name in gone}, dict[str, list[str]]()
-        for name in self.tree.definitions:
-            words = name.split("_") if name.rpartition("_")[2] in endings else []
-            for shorter in gone.intersection("_".join(words[:at] + words[at + 1 :]) for at in range(len(words) - 1)):
-                found.setdefault(shorter, []).append(name)
-        return found
+        wish, outcomes = loss.wish, self.outcomes
+        near = self.new_names.get(wish.name) or self.speller.slip(wish.name)
+        # A word more or less also makes the name of another driver, so all else must fit.
+        if not near and (other := self.speller.reworded(wish.name)):
+            is_shown = outcomes.can(outcomes.encoder.value(other).visible[0], self._lanes[loss.wishes])
+            near = other if is_shown and value_of(wish.line.text, self.tree.type_of(other), False) else ""
+        return "" if near in loss.wishes.last and loss.wishes.last[near].file is wish.file else near
 
     def _is_open(self, build: Build) -> bool:
         return self.tree.open or build.lacks_components
 
     def _uses_absent_files(self, wishes: Wishes) -> bool:
         strangers = (wish for wish in wishes.all if not wish.kind and wish.name not in self.tree.definitions)
-        return self._is_open(wishes.build) and any(not w.is_off and not self.near_name(w.name) for w in strangers)
+        return self._is_open(wishes.build) and any(not w.is_off and not self.speller.slip(w.name) for w in strangers)
 
     @cached_property
     def outcomes(self) -> Outcomes:
@@ -196,7 +164,7 @@ class Survey:
         elif self.tree.defined_on(wish.name) & (build.arches or build.arch):
             return
         elif wish.name not in self.tree.definitions and self._is_open(build):
-            is_slip = wishes not in self._foreign and self.near_name(wish.name)
+            is_slip = wishes not in self._foreign and self.speller.slip(wish.name)
             if not wish.is_off or (is_slip and self.tree.dialect.name == "zephyr"):
                 yield Loss(wishes, wish, Fate.UNDEFINED if is_slip else Fate.FOREIGN, is_base or not is_slip)
         elif not wish.is_off:
@@ -241,11 +209,13 @@ class Survey:
         is_replaced = rival is not None and rival.file is not wish.file and wishes.follows(rival, wish)
         if is_replaced and (wish.role is Role.INCLUDED or not loss.cause.is_curable):
             loss.is_hint = True
-        if wish.role is Role.BASE:
-            was_lost = not self.outcomes.can(
-                self.outcomes.encoder.literal(wish.name, wish.value or ""), self._bare[wishes]
-            )
-            loss.is_hint = loss.is_hint or was_lost or not wish.is_meant(self.tree)
+        if wish.role is not Role.OWN:
+            literal = self.outcomes.encoder.literal(wish.name, wish.value or "")
+            works_alone = self.outcomes.can(literal, self._bare[wishes])
+            if wish.role is Role.INCLUDED:
+                loss.is_hint = loss.is_hint or works_alone
+            else:
+                loss.is_hint = loss.is_hint or not works_alone or not wish.is_meant(self.tree)
 
     def _per_target(self, losses: list[Loss]) -> list[Loss]:
         """A file for several targets may hold lines that only some of them have."""

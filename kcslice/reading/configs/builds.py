@@ -58,8 +58,8 @@ class Build:
 
     @property
     def base(self) -> "Build | None":
-        """The build without the files that are merged over its base."""
-        layers = [layer for layer in self.layers if layer.role is Role.BASE]
+        """The build without its own files."""
+        layers = [layer for layer in self.layers if layer.role is not Role.OWN]
         return replace(self, layers=layers) if layers else None
 
     @property

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from kcslice.files import Files
 
 _SURE = re.compile(r"(?!Kconfig|Makefile).*defconfig([-_].*)?|\.config(\.old)?|prj([-_].*)?\.conf|sdkconfig(\..*)?")
-_POSSIBLE = re.compile(r"(?!Kconfig|Makefile).*[._](conf|config|cfg|fragment)|config([-._].*)?")
+_POSSIBLE = re.compile(r"(?!Kconfig|Makefile).*\.(conf|config|cfg|fragment)|config([-._].*)?")
 _OTHER = re.compile(r"(.*\.(rename(\..*)?|[chSo]|cpp|py|sh|mk|in|rst|md|txt|ya?ml|json|toml|cmake|orig|rej|swp)|.*~)")
 _SUFFIXES = (".cfg", ".fragment")
 _MADE_BY_A_BUILD = ("auto.conf", "tristate.conf", ".config.old", "sdkconfig.old", "generated_defconfig")
@@ -29,6 +29,7 @@ def has_possible_name(path: str) -> bool:
 def candidates(paths: Iterable[str]) -> list[str]:
     """Those that a search takes up."""
     likely = [path for path in paths if "conf" in path or path.endswith(_SUFFIXES)]
+    likely = [path for path in likely if "kconfig/tests/" not in path]
     return sorted({p for p in likely if has_possible_name(p) and posixpath.basename(p) not in _MADE_BY_A_BUILD})
 
 

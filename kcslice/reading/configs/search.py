@@ -27,7 +27,8 @@ def is_for_tree(tree: Tree, files: Files, file: ConfigFile) -> bool:
     while (folder := posixpath.dirname(folder)) not in ("", "/"):
         tops = [top for name in _OWN_KCONFIG if (top := f"{folder}/{name}") in tree.texts or files.is_file(top)]
         if tops:
-            if not any(top in tree.texts for top in tops):
+            is_top = tree.dialect.application or "mainmenu" in files.text_or_empty(tops[0])
+            if is_top and not any(top in tree.texts for top in tops):
                 return False
             break
     names = {line.name for line in file.lines} | {flaw.name for flaw in file.flaws if flaw.name}

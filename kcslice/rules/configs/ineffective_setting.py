@@ -55,10 +55,14 @@ def _finding(survey: Survey, losses: list[Loss]) -> Finding:
     elif loss.fate is Fate.NEEDS_ABSENT:
         verdict, advice, fix = f"is lost{context} unless an absent file selects what it needs", "", None
     elif loss.fate is Fate.NEEDS_BASE and loss.cure:
-        verdict, text = f"is lost unless the base sets {_lines(tree, loss.cure.lines)}", ""
+        needs = "more, such as " * loss.cure.has_rivals + _lines(tree, loss.cure.lines)
+        verdict, text = f"is lost unless the base sets {needs}", ""
         advice, fix = f"{_cure(tree, loss)}, or name the base with --config", _addition(tree, loss)
     elif loss.fate is Fate.NEEDS_BASE:
         verdict, advice, fix = "is lost on the defaults", "name the base with --config", None
+    elif wish.role is not Role.OWN:
+        # Other builds may need the line.
+        advice, fix = _cure(tree, loss) if loss.cure else "", None
     elif loss.cure:
         advice, fix = f"{_cure(tree, loss)}, or {_REMOVE}", _addition(tree, loss) or fix
     elif cause.advice:
