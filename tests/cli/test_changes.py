@@ -261,9 +261,9 @@ def test_a_sourced_file_of_unusual_name_is_noticed(checkout, before, after, expe
     assert sorted(f"{f['rule']} {name}" for f, name in zip(findings, names, strict=True)) == expected
 
 
-def test_the_analyser_is_not_loaded_for_a_change_without_kconfig(checkout):
-    others = {"main.c": "#include <a.h>\nint main(void);\n", "Makefile": "obj-$(CONFIG_A) += a.o \\\n\tb.o\n"}
-    checkout.stage(others | {"configs/a_defconfig": "CONFIG_A=y\n", "logo.bin": "\0\0\0\1", "README": "Read me.\n"})
+def test_the_analyser_is_not_loaded_for_a_change_that_touches_no_option(checkout):
+    others = {"main.c": "#include <a.h>\nint main(void);\n", "Makefile": "CFLAGS += -Wall \\\n\t-O2\n"}
+    checkout.stage(others | {"logo.bin": "\0\0\0\1", "README": "Read me.\n"})
     command = [sys.executable, "-X", "importtime", "-m", "kcslice", "check", "--staged"]
     done = subprocess.run(command, cwd=checkout.folder, capture_output=True, text=True, check=True)
     assert done.stdout == "no new findings since HEAD\n"
