@@ -164,3 +164,10 @@ def test_random_trees_only_lose_findings_and_a_second_run_changes_nothing(make_t
     after = {finding.key for finding in Workspace(root).check().findings}
     assert after < before if "note: fixed" in outcome.err else after == before
     assert fixed(root)[0] == once
+
+
+def test_no_defconfig_loses_a_line(make_tree):
+    root = make_tree({"Kconfig": FAULTY, "configs/small_defconfig": "CONFIG_CARD=y\n"})
+    assert fixed(root, "--select", "unmet-dependency")[0] == BASE + option("CARD", "select CORE if BUS")
+    root = make_tree({"Kconfig": FAULTY, "configs/large_defconfig": "CONFIG_BUS=y\nCONFIG_CARD=y\n"}, "other")
+    assert fixed(root)[0] == MENDED
