@@ -12,7 +12,7 @@ from kcslice.ddnnf.digits import decimal_text
 from kcslice.errors import KcsliceError
 from kcslice.files import is_within
 from kcslice.live.file_findings import FileFindings
-from kcslice.live.subsystems import Subsystems
+from kcslice.live.subsystems import Estimated, Subsystems
 from kcslice.live.watched import WatchedFiles, has_settings
 from kcslice.live.watcher import Watcher
 from kcslice.logic.budget import Unknown
@@ -131,6 +131,11 @@ class Watch:
             if isinstance(result, Unknown):
                 record = {"path": path, "arch": None, "count": None, "unknown": result.reason}
                 line = f"the count of {path} is unknown: {result.reason}"
+            elif isinstance(result, Estimated):
+                arch, estimate = "".join(tree.arch_names(result.arch)) or None, result.estimate
+                record = {"path": result.path, "arch": arch, "count": None, "unknown": "it could only be estimated"}
+                record |= {"estimate": decimal_text(estimate.estimate), "at_least": decimal_text(estimate.at_least)}
+                line = counts.estimate_headline(estimate, result.path, arch or "")
             else:
                 arch = "".join(tree.arch_names(result.arch)) or None
                 record = {"path": result.path, "arch": arch, "count": decimal_text(result.count), "unknown": None}

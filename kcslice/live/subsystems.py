@@ -1,11 +1,14 @@
-"""The compiled slice around a file that is being edited: its folder, or the file alone if that is too much."""
+"""The count around a file that is being edited: its folder, or the file alone if that is too much."""
 
 import posixpath
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from kcslice.logic.budget import Budget, Progress, Unknown
-from kcslice.queries.formulas import CompiledSlice
+from kcslice.queries.formulas import CompiledSlice, Estimate, Variables
 from kcslice.queries.slices import Slice
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.workspace import Workspace
@@ -56,61 +59,110 @@ class Subsystem:
         return alike if 0 < own["n"] < self.count else []
 
 
+@dataclass
+class Estimated:
+    """A subsystem whose compilation has not ended."""
+
+    path: str
+    arch: int
+    variables: Variables
+    estimate: Estimate
+
+
+Counting = Subsystem | Estimated | Unknown
+
+
+class _Identity(NamedTuple):
+    fingerprint: str
+    variables: Variables
+
+    @staticmethod
+    def of(formula: Slice) -> "_Identity":
+        return _Identity(formula.fingerprint, formula.variables)
+
+
+@dataclass
+class _Known:
+    tree: Tree
+    """The last in which the formula was seen to be this one."""
+    identity: _Identity
+    result: Counting | None = None
+    is_final: bool = False
+
+
 class Subsystems:
-    """Compiles a subsystem again only when its formula has changed."""
+    """Counts a subsystem again only when its formula has changed."""
 
     def __init__(self, workspace: Workspace, seconds: float | None = None) -> None:
         self._workspace = workspace
         self._budget = Budget(DEFAULT_SECONDS if seconds is None else seconds, _MEGABYTES)
-        self._known: dict[tuple[str, int], tuple[Tree, object, Subsystem | Unknown]] = {}
+        self._known: dict[tuple[str, int], _Known] = {}
         self._too_large: set[tuple[str, int]] = set()
 
-    def around(self, path: str, progress: Progress) -> Subsystem | Unknown:
-        """Of a folder, or of the folder that a file is in. `progress` may tell the workspace of edits."""
+    def around(self, path: str, progress: Progress) -> Counting:
+        """The last of the `answers`."""
+        return deque(self.answers(path, progress), maxlen=1).pop()
+
+    def answers(self, path: str, progress: Progress) -> Iterator[Counting]:
+        """Ever better ones, for a folder or for the folder that a file is in.
+
+        `progress` may tell the workspace of edits. Each answer holds for the tree as it is when the answer comes.
+        """
         while True:
             tree, arch = self._workspace.tree, self._workspace.arch_for([path])
             folder = posixpath.dirname(path) or "."
             try:
                 if path in tree.texts and self._is_worth_trying(folder, arch):
-                    if isinstance(found := self._compile(folder, arch, progress), Subsystem):
-                        return found
+                    for answer in self._count(folder, arch, progress):
+                        if isinstance(answer, Unknown):
+                            break
+                        yield answer
+                    else:
+                        return
                     # Unless edits took their share of the time, trying again after each would only delay the file.
                     if self._workspace.tree is tree:
                         self._too_large.add((folder, arch))
-                return self._compile(path, arch, progress)
+                yield from self._count(path, arch, progress)
+                return
             except _SupersededError:
                 continue
 
     def _is_worth_trying(self, folder: str, arch: int) -> bool:
-        entries = self._workspace.tree.entries_under([folder])
-        return (folder, arch) not in self._too_large and sum(
-            bool(e.arches & arch) for e in entries
-        ) <= MAX_FOLDER_ENTRIES
+        size = sum(bool(entry.arches & arch) for entry in self._workspace.tree.entries_under([folder]))
+        return (folder, arch) not in self._too_large and size <= MAX_FOLDER_ENTRIES
 
-    def _compile(self, path: str, arch: int, progress: Progress) -> Subsystem | Unknown:
+    def _count(self, path: str, arch: int, progress: Progress) -> Iterator[Counting]:
         workspace = self._workspace
-        tree = workspace.tree
-        seen, identity, result = self._known.pop((path, arch), (None, None, None))
-        if result is None or seen is not tree:
-            formula = Slice(tree, [path], arch)
-            if result is None or identity != _identity(formula):
-                identity = _identity(formula)
-
-                def poll() -> None:
-                    nonlocal tree
-                    progress()
-                    if workspace.tree is not tree:
-                        tree = workspace.tree
-                        if _identity(Slice(tree, [path], arch)) != identity:
-                            raise _SupersededError
-
-                compiled = formula.compile(self._budget, poll)
-                result = compiled if isinstance(compiled, Unknown) else Subsystem(path, arch, compiled)
-        self._known[path, arch] = tree, identity, result
+        known, formula = self._known.pop((path, arch), None), None
+        if known is None or known.tree is not workspace.tree:
+            formula = Slice(workspace.tree, [path], arch)
+            if known is None or known.identity != _Identity.of(formula):
+                known = _Known(workspace.tree, _Identity.of(formula))
+            known.tree = workspace.tree
+        self._known[path, arch] = known
         if len(self._known) > _KEPT:
             del self._known[next(iter(self._known))]
-        return result
+        if known.result:
+            yield known.result
+        if known.is_final:
+            return
 
+        def poll() -> None:
+            progress()
+            if workspace.tree is not known.tree:
+                if _Identity.of(Slice(workspace.tree, [path], arch)) != known.identity:
+                    raise _SupersededError
+                known.tree = workspace.tree
 
-def _identity(formula: Slice) -> object:
-    return formula.fingerprint, formula.variables
+        formula, earlier = formula or Slice(known.tree, [path], arch), known.result
+        for answer in formula.estimates(self._budget, poll):
+            if isinstance(answer, CompiledSlice):
+                known.result, known.is_final = Subsystem(path, arch, answer), True
+            elif isinstance(answer, Unknown):
+                known.result = earlier or answer
+            elif isinstance(earlier, Estimated) and answer.at_least < earlier.estimate.at_least:
+                continue  # A count that was interrupted starts anew, and has yet to catch up.
+            else:
+                known.result = Estimated(path, arch, formula.variables, answer)
+            yield known.result
+        known.is_final = True

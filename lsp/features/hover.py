@@ -10,8 +10,6 @@ from kcslice.analysis.findings import Related
 from kcslice.analysis.wording import listing
 from kcslice.encoding.assumptions import Assumption, spelling
 from kcslice.live.present_config import PresentConfig
-from kcslice.live.subsystems import Subsystem
-from kcslice.output.counts import percent
 from kcslice.queries.explain import Explanation
 from kcslice.reading.kconfig.tree import Tree
 
@@ -76,12 +74,6 @@ def _architectures(tree: Tree, arches: int) -> str:
 
 def _names(names: Iterable[str]) -> str:
     return listing(map(code, dict.fromkeys(names)), _NAMES)
-
-
-def share(subsystem: Subsystem, name: str) -> str:
-    """Plain text."""
-    values = (value for value in "nmy" if value == "n" or value in subsystem.compiled.variables[name])
-    return " · ".join(f"{value} {percent(subsystem.shares[name][value], subsystem.count)}" for value in values)
 
 
 def consequences(forced: Mapping[str, Sequence[str]], together: Sequence[str]) -> list[str]:

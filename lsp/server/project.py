@@ -255,7 +255,7 @@ class Project:
                 self.studied[result.want] = result
             elif isinstance(result, Advised):
                 self.advice[result.name] = result.text
-            else:
+            elif self.counted.get(result.path) != result:
                 self.counted[result.path] = result
                 self._editor.counts_changed()
             self._announce()

@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from kcslice_lsp.features import diagnostics, hover
+from kcslice_lsp.features import counts, diagnostics, hover
 from kcslice_lsp.features.markdown import escape
-from kcslice_lsp.messages import Advised, Busy, Counted, Diagnostics, Origin, Start, Studied, Suspects, Update
+from kcslice_lsp.messages import Advised, Busy, Diagnostics, Origin, Start, Studied, Suspects, Update
 from kcslice_lsp.questions import Want
 from kcslice_lsp.workers.main import Send, SupersededError, start_collecting
 from kcslice_lsp.workers.mirror import Mirror
@@ -19,9 +19,8 @@ from kcslice.errors import KcsliceError
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.forced_values import ForcedValues
 from kcslice.live.occurrences import is_option
-from kcslice.live.subsystems import Subsystem, Subsystems
-from kcslice.logic.budget import Budget, ExhaustedError, Meter, Unknown
-from kcslice.output.counts import headline
+from kcslice.live.subsystems import Counting, Subsystem, Subsystems
+from kcslice.logic.budget import Budget, ExhaustedError, Meter
 from kcslice.reading.kconfig.model import is_stand_in
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.workspace import Workspace
@@ -62,13 +61,17 @@ class Worker:
         self._suspects: list[str] | None = None
         """Closed files that are still to check, the nearest to the edit last. None until the ledger is up to date."""
         self._survey_seconds = 0.0
-        self._counted: dict[str, Subsystem | Unknown] = {}
+        self._counted: dict[str, Counting] = {}
+        self._settled: set[str] = set()
+        """The counted files whose count will not get better."""
         self._sketched: set[Want] = set()
         self._studied: set[Want] = set()
         """The options of which all has been said. Of the sketched ones, at least what is quick has."""
         self._advised: set[str] = set()
         self._is_typing = False
         """Whether the last change was to a document that was already open."""
+        self._only_opened = False
+        """Whether the last change was to open a document."""
         self._edited = ""
         """The file whose subsystem is kept compiled."""
         self._consequences = ForcedValues()
@@ -104,6 +107,7 @@ class Worker:
         else:
             self._is_current &= message.revision == self._mirror.revision
             self._is_typing = any(document.path in self._mirror.documents for document in message.documents)
+            self._only_opened = bool(message.documents) and not self._is_typing
             self._mirror.apply(message)
         return message
 
@@ -117,7 +121,7 @@ class Worker:
             pass
         self._is_current, self._rested, self._survey_seconds = True, False, 0.0
         self._counted, self._sketched, self._studied, self._advised = {}, set(), set(), set()
-        self._suspects, self._edited = None, ""
+        self._suspects, self._edited, self._settled = None, "", set()
         mirror = self._mirror
         if tree := mirror.tree():
             start_collecting()
@@ -146,6 +150,7 @@ class Worker:
                 yield partial(self._follow_edits, self._origin)
             return
         yield from (partial(self._study, w, True) for w in reversed(self._wants) if w.name and w not in self._studied)
+        yield from (partial(self._count, path) for path in reversed(self._counted) if path not in self._settled)
         if self._suspects:
             yield self._survey
         entries = tree.by_file.get(self._edited, [])
@@ -175,7 +180,7 @@ class Worker:
         yield from (partial(self._study, w, False) for w in reversed(self._wants) if w.name and w not in self._sketched)
         if not is_awaited:
             yield from (partial(self._advise, w.name) for w in reversed(self._wants) if self._lacks_advice(w))
-            if self._suspects and self._is_typing and self._survey_seconds < _SURVEY_FIRST_SECONDS:
+            if self._suspects and not self._only_opened and self._survey_seconds < _SURVEY_FIRST_SECONDS:
                 yield self._survey
 
     def _lacks_advice(self, want: Want) -> bool:
@@ -186,7 +191,8 @@ class Worker:
         while True:
             self._take_messages()
             tree = self._mirror.tree()
-            if tree is None or path not in (self._edited, *(want.path for want in self._wants)):
+            awaited = [want.path for want in self._wants if want.path not in self._counted]
+            if tree is None or path not in (awaited or [self._edited, *self._counted]):
                 raise SupersededError
             if (step := next(self._urgent_steps(tree), None)) is None:
                 self._send(Busy("Counting", path))
@@ -242,19 +248,17 @@ class Worker:
 
     def _count(self, path: str) -> None:
         self._send(Busy("Counting", path))
-        subsystem = self._subsystems.around(path, partial(self._while_compiling, path))
-        tree = self._workspace.tree
-        self._counted[path] = subsystem
+        for answer in self._subsystems.answers(path, partial(self._while_compiling, path)):
+            self._tell_count(path, answer)
+        if path not in self._counted:  # An edit came after the last answer, and left the formula alone.
+            self._tell_count(path, answer)
+        self._settled.add(path)
         # What was said of an option before its subsystem was compiled lacks a part.
         self._sketched = {want for want in self._sketched if want.path != path or want in self._studied}
-        if isinstance(subsystem, Unknown):
-            title, shares, never = f"The count is unknown: {subsystem.reason}", {}, frozenset[str]()
-        else:
-            title = headline(subsystem.count, subsystem.path, "".join(tree.arch_names(subsystem.arch)))
-            names = (entry.name for entry in tree.by_file.get(path, ()) if entry.name in subsystem.shares)
-            shares = {name: hover.share(subsystem, name) for name in names}
-            never = frozenset(name for name in shares if subsystem.shares[name]["n"] == subsystem.count)
-        self._send(Counted(self._mirror.revision, path, title, shares, never))
+
+    def _tell_count(self, path: str, answer: Counting) -> None:
+        self._counted[path] = answer
+        self._send(counts.counted(self._mirror.revision, self._workspace.tree, path, answer))
 
     def _meter(self) -> Meter:
         seconds = self._mirror.start.preferences.timeout

@@ -1,6 +1,7 @@
 """Hovers, the code lens and inlay hints."""
 
 import os
+import re
 import signal
 
 import pytest
@@ -152,6 +153,20 @@ async def test_text_from_a_tree_stays_text(start_editor, make_tree):
 @pytest.mark.parametrize("text", ["a_b * c", "1. x", "back\\slash `tick`", "- www.example.org a@b", "``"])
 def test_markup_can_be_undone(text):
     assert plain(escape(text)) == text == plain(code(text))
+
+
+async def test_a_subsystem_too_hard_to_compile_gets_a_bound_and_then_an_estimate(start_editor, linux):
+    editor, file = await start_editor(linux("6.12")[0], settings={"timeout": 600}), "drivers/gpu/drm/Kconfig"
+    editor.open(file)
+    (first,) = await editor.lenses(file)
+    assert re.search(r"at least \d\.\d \N{MULTIPLICATION SIGN} 10\^1\d\d", first)
+
+    async def estimated():
+        return re.search(
+            r"an estimated .* of drivers/gpu/drm on x86 .*: about n", await editor.hover_now(file, "config |DRM\n")
+        )
+
+    await until(estimated)
 
 
 async def test_the_count_of_btrfs_and_a_contradiction_in_linux(start_editor, linux):

@@ -106,13 +106,13 @@ async def test_a_burst_of_edits_leaves_the_server_with_the_diagnostics_of_a_fres
 @pytest.fixture
 def compiled(monkeypatch):
     """The paths of each slice that is compiled."""
-    paths, compile_formula = [], Formula.compile
+    paths, compile_formula = [], Formula.estimates
 
     def record(formula, *arguments):
         paths.append(formula.paths)
         return compile_formula(formula, *arguments)
 
-    monkeypatch.setattr(Formula, "compile", record)
+    monkeypatch.setattr(Formula, "estimates", record)
     return paths
 
 
@@ -134,17 +134,17 @@ def test_a_subsystem_is_compiled_again_only_if_its_formula_changed(gadget, compi
 @pytest.mark.parametrize(("old", "new", "compilations"), [("Serial port", "UART", 1), ("UART = y", "UART", 2)])
 def test_an_edit_cancels_a_compilation_only_if_it_changes_the_formula(gadget, monkeypatch, old, new, compilations):
     workspace, file = Workspace(gadget), "drivers/bus/Kconfig"
-    text, started, compile_formula = workspace.tree.texts[file].replace(old, new), [], Formula.compile
+    text, started, compile_formula = workspace.tree.texts[file].replace(old, new), [], Formula.estimates
 
     def compile_with_a_poll(formula, budget, progress):
         started.append(formula)
         progress()
         return compile_formula(formula, budget, progress)
 
-    monkeypatch.setattr(Formula, "compile", compile_with_a_poll)
+    monkeypatch.setattr(Formula, "estimates", compile_with_a_poll)
     count = Subsystems(workspace).around(file, lambda: workspace.set_text(file, text)).count
     assert len(started) == compilations
-    monkeypatch.setattr(Formula, "compile", compile_formula)
+    monkeypatch.setattr(Formula, "estimates", compile_formula)
     assert count == workspace.count(["drivers/bus"]).count
 
 
