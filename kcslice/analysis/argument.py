@@ -88,9 +88,23 @@ class _Gists:
                 self._selectors(fact.name)
         self._alike()
         if len({self.found.get(fact, fact) for fact in facts if fact not in start}) > _SHORT:
-            # That an option has no other lines than those cited is what a reader takes for granted.
-            obvious = (fact for fact in facts if isinstance(fact, Defined) and len(self.about[fact.name]) > 1)
-            self.found.update({fact: "" for fact in obvious if fact not in self.found})
+            for fact in facts:
+                if isinstance(fact, Defined) and fact not in self.found:
+                    self._only_source(fact)
+
+    def _only_source(self, fact: Defined) -> None:
+        """Joins the one line that turns an option on with the word that nothing else does."""
+        tree, name = self.tree, fact.name
+        cited = [line for line in self.about[name] if isinstance(line, Property) and line.kind != "depends"]
+        sources = [*tree.lines_of(name, "default", self.arches), *self._selects(name)]
+        if len(cited) != 1 or cited != sources or cited[0] in self.found or tree.lines_of(name, "prompt", self.arches):
+            return
+        line, who = cited[0], "it" if name == self.subject else name
+        condition = "" if line.condition == "y" else f" if {show(line.condition)}"
+        if line.kind == "default":
+            self.found |= {fact: "", line: f"{who} has no prompt, and defaults to {show(line.value)}{condition}"}
+        elif line.kind == "select":
+            self.found |= {fact: "", line: f"{who} has no prompt, and only {title(line.entry)} selects it{condition}"}
 
     def _alike(self) -> None:
         alike: dict[tuple[str, str], list[Property]] = {}

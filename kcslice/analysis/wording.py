@@ -76,7 +76,8 @@ def _definition(tree: Tree, fact: Defined, facts: Sequence[Fact], arches: int, c
             return f"has no {' and no '.join(lacks)}"
         return f"has no {' and no '.join(lacks)}, and nothing {'else ' if selectors else ''}selects it"
     if "prompt" in lacks and "default" in lacks and tree.is_boolean(name) and not cited:
-        return "has no prompt and no default, and only a select turns it on"
+        names = list(dict.fromkeys(line.entry.name for line in selectors))
+        return f"has no prompt and no default, and only {listing(names, word='or') if len(names) < 3 else 'a select'} turns it on"
     # That a selector exists where its `select` line does is needed by the proof, but not by the reader.
     cited = cited or any(isinstance(other, Property) and other.entry.name == name for other in facts)
     if not cited and tree.defined_on(name) & arches != arches and tree.defined_on(name).bit_count() <= 6:
@@ -116,6 +117,9 @@ def _line(tree: Tree, line: Property, arches: int, subject: str) -> str:
             if name in tree.definitions and not tree.defined_on(name) & arches
         ]
         where = f"not defined on {listing(tree.arch_names(arches), word='or')}"
+    if not missing and not tree.open:
+        missing = [name for name in dict.fromkeys(line.names) if name in tree.definitions and not tree.types(name)]
+        where = "without a type, and so always n"
     if missing == [value] and not condition:
         return f"{text}, which is {where}"
     return f"{text}; {listing(missing)} {'is' if len(missing) == 1 else 'are'} {where}" if missing else text

@@ -138,3 +138,21 @@ def test_folding_loses_no_finding_and_none_has_more_than_ten_lines(findings):
     assert sorted(id(finding) for fold in folds for finding in fold.findings) == sorted(map(id, findings))
     lengths = list(map(len, blocks(text.render(results))))
     assert len(lengths) == len(folds) and max(lengths, default=0) <= 10
+
+
+def test_what_is_dead_for_want_of_a_type_stands_under_that(make_tree):
+    root = make_tree("config BARE\n\tdefault y\n" + option("A", "depends on BARE"))
+    ((head, *rest),) = blocks(run(root, "check").out)
+    assert head.endswith("[missing-type]") and rest[-1] == "  dead through it (1 error): A"
+    assert "it depends on BARE, which is without a type, and so always n" in run(root, "check", "-v").out
+
+
+def test_the_only_line_that_turns_an_option_on_is_told_as_such(make_tree):
+    tree = option("MMU") + option("BOARD", "depends on MMU", "select CPU") + option("CPU", prompt=False)
+    tree += option("CACHE", "default CPU", prompt=False) + option("X", "depends on CACHE && !MMU")
+    assert [line.partition(": ")[2] for line in blocks(run(make_tree(tree), "check").out)[0][1:]] == [
+        "it depends on CACHE && !MMU",
+        "CACHE has no prompt, and defaults to CPU",
+        "CPU has no prompt and no default, and only BOARD turns it on",
+        "BOARD depends on MMU",
+    ]

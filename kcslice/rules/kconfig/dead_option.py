@@ -51,13 +51,16 @@ def _dead(analysis: Analysis, entry: Entry) -> Details:
         for n in undefined_names(tree, line)
     )
     near = [other for other in suggested if other != name]
+    untyped = [n for line in lines for n in line.names if n in tree.definitions and not tree.types(n)]
+    typeless = untyped[0] if untyped and root == name and not tree.open else ""
     return Details(
         severity="hint" if meant else "error" if tree.lines_of(name, "prompt") else "warning",
         at=name,
         rests_on_values=True,
         message=f"{name} can never be enabled" + (", which looks intended" if meant else ""),
         related=argue(tree, facts, arches & tree.defined_on(name), name),
-        cause="" if root == name else root,
+        cause=typeless if root == name else root,
+        cause_rule="missing-type" if typeless else "",
         headline="" if root == name or meant else f"options are dead because {root} can never be enabled",
         help=f"did you mean {listing(dict.fromkeys(filter(None, near)), word='or')}?" if any(near) else "",
     )
