@@ -77,7 +77,8 @@ def _definition(tree: Tree, fact: Defined, facts: Sequence[Fact], arches: int, c
         return f"has no {' and no '.join(lacks)}, and nothing {'else ' if selectors else ''}selects it"
     if "prompt" in lacks and "default" in lacks and tree.is_boolean(name) and not cited:
         names = list(dict.fromkeys(line.entry.name for line in selectors))
-        return f"has no prompt and no default, and only {listing(names, word='or') if len(names) < 3 else 'a select'} turns it on"
+        who = listing(names, word="or") if len(names) < 3 else "a select"
+        return f"has no prompt and no default, and only {who} turns it on"
     # That a selector exists where its `select` line does is needed by the proof, but not by the reader.
     cited = cited or any(isinstance(other, Property) and other.entry.name == name for other in facts)
     if not cited and tree.defined_on(name) & arches != arches and tree.defined_on(name).bit_count() <= 6:
