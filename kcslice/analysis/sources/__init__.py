@@ -1,0 +1,1 @@
+"""What the rules for Makefiles and C share."""

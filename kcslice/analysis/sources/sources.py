@@ -1,0 +1,183 @@
+"""Asks the circuit about the conditions of Makefiles and C, and explains why one never holds."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from kcslice.analysis.analysis import TOO_LONG, Analysis
+from kcslice.analysis.argument import argue
+from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.findings import Related
+from kcslice.analysis.sources.places import MakeLines, directive_place, quoted, related_at, shortened
+from kcslice.analysis.wording import listing
+from kcslice.encoding.build_conditions import Gates, Loose, without_doubts
+from kcslice.encoding.proofs import Dead, Fact
+from kcslice.reading.code.code import Code, Source
+from kcslice.reading.code.conditions import (
+    ALWAYS,
+    About,
+    Condition,
+    all_of,
+    atoms,
+    negated,
+    options_in,
+)
+from kcslice.reading.cpp.blocks import Block
+from kcslice.reading.kbuild.build import Way
+from kcslice.reading.kbuild.lists import Role, Step
+from kcslice.reading.kconfig.model import Property
+
+UNDEFINED = "undefined-symbol"
+
+
+class Why(NamedTuple):
+    """A proof that something is never compiled."""
+
+    related: tuple[Related, ...]
+    cause: str = ""
+    """The dead option or undefined name that it comes from."""
+    cause_rule: str = ""
+    is_intended: bool = False
+    help: str = ""
+
+
+class Sources:
+    """Valid for one `Code`, as it is before its search or after."""
+
+    def __init__(
+        self, analysis: Analysis, code: Code, hints: bool = False, former: frozenset[str] = frozenset()
+    ) -> None:
+        self.analysis = analysis
+        self.tree = analysis.tree
+        self.code = code
+        self.wants_hints = hints
+        self.former = former
+        """Names that were options until the change that is being checked."""
+        self.gates = Gates(analysis.encoder, code.is_defined_elsewhere)
+        self.usual = Gates(analysis.encoder, code.is_defined_elsewhere, without_doubts)
+        """For claims that something can happen, which must not rest on a doubt."""
+        self._loose = Loose(analysis.encoder, code.is_defined_elsewhere)
+        self.lines = MakeLines(code.snapshot)
+        self._proofs: dict[tuple[Condition, int], Why] = {}
+
+    def possible(self, *conditions: Condition, arches: int = 0) -> bool:
+        here = [self.analysis.encoder.present(arches)] if arches else []
+        return self.analysis.possible(*map(self.gates.of, conditions), *here)
+
+    def is_undefined(self, name: str) -> bool:
+        tree, code = self.tree, self.code
+        known = name in tree.definitions or name in tree.doubtful or code.is_defined_elsewhere(name)
+        return not known and code.spelling.prefix + name not in code.spelling.passes
+
+    def arches_of(self, path: str) -> int:
+        """Of the architectures to report on, those that a file is a part of."""
+        own = self.code.own_arch(path)
+        return self.analysis.focus & (1 << self.tree.arches.index(own) if own else -1)
+
+    def claim(
+        self, rule: str, symbol: str, path: str, line: int, subject: str, details: Callable[[], Details], hint: bool
+    ) -> Claim:
+        return Claim(rule, symbol, path, line, subject, self.arches_of(path), details, hint)
+
+    # Explanations
+
+    def why_never(
+        self, path: str, tests: Sequence[tuple[Block, bool]] = (), source: Source | None = None, arches: int = 0
+    ) -> Why:
+        """Why a file is never compiled with these outcomes of its tests. The first test is not cited."""
+        code = self.code
+        outcomes = {block: block.test if wanted else negated(block.test) for block, wanted in tests}
+        route = code.build.route(code.build.ways.get(path, []))
+        steps = {step: way for way in route for step in way.item.steps[::-1] if step.builtin != ALWAYS}
+        waived: set[Step] = set()
+        compiled = code.compiled(path)
+        if not self.possible(*outcomes.values(), arches=arches):
+            compiled, steps = ALWAYS, {}
+        for step in reversed(list(steps)):
+            wider = code.compiled(path, {*waived, step})
+            if not self.possible(wider, *outcomes.values(), arches=arches):
+                compiled = wider
+                waived.add(step)
+        for block in reversed(list(outcomes)[1:]):
+            if not self.possible(compiled, *(held for b, held in outcomes.items() if b is not block), arches=arches):
+                del outcomes[block]
+        cited = []
+        for block, wanted in tests[1:]:
+            if block in outcomes and source:
+                place = directive_place(path, source.text, block.directive)
+                cited.append(related_at(place, f"it needs {quoted(block)} to {'hold' if wanted else 'fail'}"))
+        if compiled != ALWAYS:
+            cited += [line for step, way in steps.items() if step not in waived for line in self.cite(way, step)]
+            cited += self._cite_includers(path)
+        why = self._proof(all_of([compiled, *outcomes.values()]), arches)
+        return why._replace(related=tuple(dict.fromkeys((*cited, *why.related))))
+
+    def cite(self, way: Way, step: Step) -> Iterator[Related]:
+        """The lines that make a step depend on anything."""
+        item, said = way.item, False
+        is_folder = item.role in (Role.FOLDER, Role.VISIT) and step is item.steps[-1]
+        what = f"{way.path}/ is entered" if is_folder else f"{way.path.rpartition('/')[2]}.o is built"
+        for line in step.lines:
+            if "$" in (name := self.lines.list_name(line)):
+                said = True
+                yield related_at(self.lines.place(line, item.word), f"{what} through `{name}`")
+            for test, is_taken in self.lines.conditionals(line):
+                said, text = True, shortened(self.lines.text(test))
+                yield related_at(self.lines.place(test), f"{what} only if `{text}` {'holds' if is_taken else 'fails'}")
+        if not said and step.lines:
+            only = [each.subject for each in atoms(step.builtin) if each.about is About.ARCH]
+            own = self.code.own_arch(way.path + "/") or self.code.own_arch(step.lines[0][0])
+            how = f"only on {own}" if own and only else f"through `{shortened(self.lines.text(step.lines[-1]))}`"
+            yield related_at(self.lines.place(step.lines[-1], item.word), f"{what} {how}")
+
+    def _cite_includers(self, path: str) -> Iterator[Related]:
+        code = self.code
+        for includer in code.includers(path) if not path.endswith(".h") else ():
+            source = code.source(includer)
+            for directive, block in code.inclusions(includer, path) if source else ():
+                where = f", inside {quoted(block)}" if block else ""
+                place = directive_place(includer, source.text if source else "", directive)
+                yield related_at(place, f"{path.rpartition('/')[2]} is included here{where}")
+
+    def _proof(self, condition: Condition, arches: int) -> Why:
+        if (condition, arches) not in self._proofs:
+            self._proofs[condition, arches] = self._prove(condition, arches)
+        return self._proofs[condition, arches]
+
+    def _prove(self, condition: Condition, arches: int) -> Why:
+        analysis, tree, is_free = self.analysis, self.tree, self.code.is_defined_elsewhere
+        names = options_in(condition)
+        undefined = [name for name in names if self.is_undefined(name)]
+        if undefined:
+            freed = Gates(analysis.encoder, lambda name: name in undefined or is_free(name))
+            if analysis.possible(freed.of(condition), analysis.encoder.present(arches or tree.everywhere)):
+                return Why(
+                    (), undefined[0], UNDEFINED, help=f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere"
+                )
+        arches = arches or self._arches_named(condition)
+        facts = analysis.brief_proof(lambda relaxed: [Gates(relaxed, is_free).of(condition)], arches)
+        if facts is None:
+            return Why((), help=TOO_LONG)
+        related = argue(tree, facts, arches, "")
+        missing = [name for name in names if name in tree.definitions and not tree.defined_on(name) & arches]
+        where = listing(tree.arch_names(arches), word="or")
+        for name in missing if not facts else ():
+            entry = tree.definitions[name][0]
+            related += (related_at(tree.place(entry.path, entry.line, name), f"{name} is not defined on {where}"),)
+        return Why(related, *self._cause(facts))
+
+    def _arches_named(self, condition: Condition) -> int:
+        """Those that the condition leaves open, whatever the options are."""
+        encoder = self.analysis.encoder
+        named = {each.subject for each in atoms(condition) if each.about is About.ARCH}
+        if not named:
+            return encoder.arches
+        loose = self._loose.of(condition)
+        return sum(bit for bit in encoder.bits if self.analysis.possible(loose, encoder.present(bit))) or encoder.arches
+
+    def _cause(self, facts: list[Fact]) -> tuple[str, str, bool]:
+        analysis = self.analysis
+        for fact in facts:
+            if isinstance(fact, Dead) and not analysis.possible(analysis.encoder.value(fact.name).tri[0]):
+                return analysis.root_cause(fact.name), "", analysis.looks_intended(fact.name, analysis.encoder.arches)
+        lines = [fact for fact in facts if isinstance(fact, Property) and fact.kind == "depends"]
+        return "", "", any(not analysis.switches.isdisjoint(line.names) for line in lines)

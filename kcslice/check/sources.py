@@ -1,0 +1,189 @@
+"""Judges Makefiles, C and assembly."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from kcslice.analysis.claims import Claim
+from kcslice.analysis.findings import Finding, Report, in_order
+from kcslice.analysis.sources.sources import Sources
+from kcslice.analysis.wording import listing
+from kcslice.check.exemptions import is_exempt, unexempt
+from kcslice.check.kinds import Request
+from kcslice.files import is_within
+from kcslice.logic.budget import ExhaustedError
+from kcslice.processes import share
+from kcslice.reading.code.code import Code
+from kcslice.reading.code.snapshot import Snapshot, is_beside, is_c, is_makefile
+from kcslice.rules.catalogue import to_run
+from kcslice.rules.sources._rule import SourceRule
+
+_PER_TASK = 1500
+_MOST_JOBS = 4
+
+
+@dataclass
+class Scope:
+    """What a check looks at."""
+
+    code: list[str] = field(default_factory=list)
+    makefiles: list[str] = field(default_factory=list)
+    listed: list[str] = field(default_factory=list)
+    """Source files that a Makefile names."""
+    options: list[str] = field(default_factory=list)
+    """The files and folders whose options are judged."""
+
+    def parts(self) -> Iterator["Scope"]:
+        for at in range(0, len(self.code), _PER_TASK):
+            yield Scope(code=self.code[at : at + _PER_TASK])
+        for at in range(0, len(self.listed), 8 * _PER_TASK):
+            yield Scope(listed=self.listed[at : at + 8 * _PER_TASK])
+        yield Scope(makefiles=self.makefiles, options=self.options)
+
+
+def accepts(request: Request, path: str) -> bool:
+    return is_c(path) or is_makefile(path)
+
+
+def check(request: Request, files: Sequence[str], folders: Sequence[str]) -> Report:
+    if not request.tree.dialect.prefix:
+        return Report(
+            notes=["Makefiles and C are not judged, since no prefix tells this tree's options from other names"]
+        )
+    code = Code(request.tree, Snapshot(request.files), request.layout.arches)
+    return Judging(request, code).report(files, folders)
+
+
+class Judging:
+    """One run of the rules on one revision."""
+
+    def __init__(self, request: Request, code: Code, former: frozenset[str] = frozenset()) -> None:
+        self.request = request
+        self.code = code
+        self.rules = to_run(SourceRule, request.layout.settings.rules, request.hints)
+        self.sources = Sources(request.analysis(), code, request.hints, former)
+
+    def search(self, like: Code | None = None) -> None:
+        request = self.request
+        if self.code.index is None:
+            if request.on_rule:
+                request.on_rule("searching the sources")
+            self.code.search(request.meter.check, min(request.jobs, _MOST_JOBS), like)
+            self.sources = Sources(request.analysis(), self.code, request.hints, self.sources.former)
+
+    def report(self, files: Sequence[str], folders: Sequence[str]) -> Report:
+        report = Report()
+        try:
+            with self.sources.analysis.prover.spending(self.request.meter):
+                if folders or self.needs_search(self.scope(files, ())):
+                    self.search()
+                    report = self.explained(self.scope(files, folders))
+        except ExhaustedError as error:
+            report.unknown = str(error)
+        report.notes += self._left_out(files, folders) + self.unread()
+        return report
+
+    def needs_search(self, scope: Scope) -> bool:
+        """Whether anything is found that the rest of the tree may yet refute, or a file is built from there."""
+        build = self.code.build
+        is_stray = bool(build.roots) and any(
+            path.endswith((".c", ".S")) and path not in build.ways for path in scope.code
+        )
+        return is_stray or next(self.claims(scope), None) is not None
+
+    def scope(self, files: Sequence[str], folders: Sequence[str]) -> Scope:
+        code, arches_of = self.code, self.sources.arches_of
+        inside = tuple("" if folder == "." else folder + "/" for folder in folders)
+        named = {path for path in files if not is_beside(path)}
+        scope = Scope([path for path in named if is_c(path)], [path for path in named if not is_c(path)])
+        if folders and code.index:
+            defined = self.request.tree.definitions.keys()
+            for path, summary in code.index.summaries.items():
+                is_wanted = path.startswith(inside) and path not in named and not is_beside(path) and is_c(path)
+                if is_wanted and (summary.mentions or not defined.isdisjoint(summary.tests.split())):
+                    scope.code.append(path)
+            under = (path for path in code.snapshot.makefiles if path.startswith(inside) and not is_beside(path))
+            scope.makefiles += [path for path in under if path not in named]
+        makefiles = {path for path, read in code.build.makefiles.items() if not named.isdisjoint(read.basis.texts)}
+        listed = [
+            path
+            for path, ways in code.build.ways.items()
+            if path in named
+            or path.startswith(inside)
+            or (makefiles and any(w.makefile in makefiles and self._names(w.item.steps[-1].lines, named) for w in ways))
+        ]
+        everywhere = self.request.focus == self.request.tree.everywhere
+        lists = (
+            sorted(p for p in paths if everywhere or arches_of(p)) for paths in (scope.code, scope.makefiles, listed)
+        )
+        return Scope(*lists, options=list(folders))  # type: ignore[misc]
+
+    @staticmethod
+    def _names(lines: Iterable[tuple[str, int]], named: set[str]) -> bool:
+        return any(path in named for path, _ in lines)
+
+    def claims(self, scope: Scope) -> Iterator[Claim]:
+        return (claim for claim in self._claims(scope) if self.request.hints or not claim.is_hint)
+
+    def _claims(self, scope: Scope) -> Iterator[Claim]:
+        sources, meter = self.sources, self.request.meter
+        for path in scope.code if any(rule.in_code for rule in self.rules) else ():
+            meter.check()
+            if source := self.code.source(path):
+                yield from (claim for rule in self.rules if rule.in_code for claim in rule.in_code(sources, source))
+        for rule in self.rules:
+            for check, paths in ((rule.in_makefile, scope.makefiles), (rule.of_listed, scope.listed)):
+                for path in paths if check else ():
+                    meter.check()
+                    yield from check(sources, path) if check else ()
+            if rule.of_options and scope.options:
+                exemptions = self.request.layout.settings.exemptions
+                for claim in rule.of_options(sources, scope.options):
+                    if is_within(claim.path, scope.options) and not is_exempt(sources.tree, claim, exemptions):
+                        yield claim
+
+    def findings(self, claims: Iterable[Claim]) -> list[Finding]:
+        request, snapshot = self.request, self.code.snapshot
+        found = [f for f in map(self.sources.analysis.finding, claims) if request.hints or f.severity != "hint"]
+        exemptions, prefix = request.layout.settings.exemptions, request.tree.dialect.prefix
+        return unexempt(found, lambda path: snapshot.text(path) or "", exemptions, prefix)
+
+    def explained(self, scope: Scope) -> Report:
+        request, report = self.request, Report()
+        tasks: list[Callable[[], tuple[Report, dict[str, str]]]] = [partial(self._run, part) for part in scope.parts()]
+        jobs = min(request.jobs, _MOST_JOBS) if len(scope.code) > _PER_TASK else 1
+        if request.on_rule:
+            request.on_rule("Makefiles and C")
+        for part, refused in share([], [], tasks, jobs, request.meter.follow_parent):
+            report.findings += part.findings
+            report.unknown = report.unknown or part.unknown
+            self.code.refused |= refused
+        report.findings = in_order(report.findings)
+        return report
+
+    def _run(self, scope: Scope) -> tuple[Report, dict[str, str]]:
+        part = Report()
+        try:
+            for claim in self.claims(scope):
+                part.findings += self.findings([claim])
+        except ExhaustedError as error:
+            part.unknown = str(error)
+        return part, self.code.refused
+
+    def _left_out(self, files: Sequence[str], folders: Sequence[str]) -> list[str]:
+        code, notes = self.code, []
+        skipped = [name + "/" for name in code.snapshot.folders["."] if is_beside(name + "/") and "." in folders]
+        skipped = [*sorted(skipped), *(path for path in (*files, *folders) if is_beside(path + "/"))]
+        if skipped:
+            notes.append(f"not judged, since programs for the host have options of their own: {listing(skipped, 4)}")
+        if not code.build.roots:
+            notes.append(
+                "this tree has no Kbuild Makefiles, so each C file is taken to be built in every configuration"
+            )
+        return notes
+
+    def unread(self) -> list[str]:
+        code = self.code
+        causes = [code.refused[path] for path in sorted(code.refused) if not is_beside(path)]
+        causes += [f"{path}: expands to too much" for path, read in code.build.makefiles.items() if not read.is_whole]
+        return [f"not judged: {listing(causes, 4)}"] if causes else []

@@ -1,0 +1,1 @@
+"""The Makefiles and C files of a tree: which there are, what they mention, and their conditions."""

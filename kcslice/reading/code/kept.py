@@ -1,0 +1,47 @@
+"""What was read of Makefiles and C, kept between runs."""
+
+import hashlib
+import marshal
+import os
+import sys
+from functools import cache
+from typing import Any
+
+from kcslice import store
+
+_FORMAT = "read sources 1"
+
+
+def digest(text: str) -> bytes:
+    return hashlib.sha256(text.encode(errors="surrogatepass")).digest()[:16]
+
+
+@cache
+def code_digest(*folders: str) -> bytes | None:
+    """Of the Python files in these folders of the package. None where they cannot be read, as in a zipped one."""
+    package, found = os.path.dirname(store.__file__), hashlib.sha256()
+    try:
+        for folder in folders:
+            for name in sorted(os.listdir(f"{package}/{folder}")):
+                if name.endswith(".py"):
+                    with open(f"{package}/{folder}/{name}", "rb") as file:
+                        found.update(file.read())
+    except OSError:
+        return None
+    return found.digest()
+
+
+class Kept:
+    """One entry of the store, of plain values only. It is valid for one version of the code in these folders."""
+
+    def __init__(self, key: object, *folders: str) -> None:
+        code = code_digest("reading/code", *folders)
+        self._key = code and code + repr((_FORMAT, sys.version, key)).encode(errors="surrogatepass")
+
+    def load(self) -> Any:
+        data = store.get(self._key) if self._key else None
+        return marshal.loads(data) if data else None
+
+    def save(self, value: Any) -> None:
+        if self._key:
+            store.put(self._key, marshal.dumps(value))

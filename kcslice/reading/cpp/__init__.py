@@ -1,0 +1,1 @@
+"""Reads the preprocessor conditions of C, headers and assembly."""

@@ -1,0 +1,1 @@
+"""Reads Makefiles without running them: under which condition Kbuild builds each file."""

@@ -1,0 +1,61 @@
+"""A source file that a Makefile names, and that no configuration builds."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.sources.sources import Sources
+from kcslice.reading.kbuild.build import Way
+from kcslice.reading.kbuild.lists import Role
+from kcslice.rules.sources._rule import SourceRule
+
+
+def check(sources: Sources, path: str) -> Iterator[Claim]:
+    code = sources.code
+    if path.endswith(".o") or sources.possible(code.compiled(path)):
+        return
+    # The object of a composite is made of its parts, whatever file has its name.
+    ways = [way for way in code.build.ways[path] if way.item.role is not Role.SINGLE and way.item.steps[-1].lines]
+    if ways:
+        makefile, line = ways[0].item.steps[-1].lines[0]
+        yield sources.claim(RULE.name, "", makefile, line, path, partial(_details, sources, path, ways[0]), False)
+
+
+def _details(sources: Sources, path: str, way: Way) -> Details:
+    why = sources.why_never(path)
+    return Details(
+        severity="hint" if why.is_intended else "warning",
+        place=sources.lines.place(way.item.steps[-1].lines[0], way.item.word),
+        message=f"no configuration builds {path}" + (", which looks intended" if why.is_intended else ""),
+        related=why.related,
+        help=why.help,
+        cause=why.cause,
+        cause_rule=why.cause_rule,
+        file=path,
+        rests_on_values=True,
+    )
+
+
+RULE = SourceRule(
+    name="dead-file",
+    severity="warning",
+    summary="A source file that no configuration builds",
+    milder="hint when it looks intended",
+    of_listed=check,
+    manual="""
+A file that a Makefile names, although the conditions of its line, of the composite object that it is a part of and of
+the folders above it never hold together, and no other file includes it. The finding stands on the Makefile's line, and
+JSON has the source's path in `file`. If the file dies with an option, the finding is folded under that option's, which
+then says how many files and lines die with it.
+
+```make wrong
+ifdef CONFIG_SMP
+obj-$(CONFIG_UNIPROCESSOR) += lock.o
+endif
+```
+
+```make right
+obj-$(CONFIG_UNIPROCESSOR) += lock.o
+```
+""",
+)
