@@ -10,7 +10,8 @@ from kcslice.analysis.wording import listing, related
 from kcslice.encoding.dependencies import dependency_lines, visibility_lines
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.prompts import visibility
-from kcslice.encoding.scalars import ranges
+from kcslice.encoding.scalars import outside_line, ranges
+from kcslice.logic.circuit import TRUE
 from kcslice.reading.kconfig.expressions import RELATIONS, Expression, Probe, atoms, conjuncts, is_name, show, unpack
 from kcslice.reading.kconfig.model import BOOLEAN_TYPES, GUARD, Entry, Property, is_stand_in
 from kcslice.reading.kconfig.tree import Tree
@@ -142,7 +143,8 @@ class Causes:
         if not self._possible(visibility(encoder, name, kind)[wire]) and (blocked := self._blockers(name, wire)):
             yield self._hidden(wish, blocked, wire)
         for line, in_force in ranges(encoder, name) if kind in ("int", "hex") else ():
-            if not self._possible(-in_force):
+            # Under an unknown base, each of several ranges may be the one that counts.
+            if self._possible(in_force) and not self._possible(encoder.circuit.both(in_force, self._fits(wish, line))):
                 text = f"it ranges from {self._bound(line.value)} to {self._bound(line.high)}"
                 yield Cause(text, tuple(self._at(line, text)), advice="give a value in that range")
         if choice := choice_of(tree, name, self._arches):
@@ -155,6 +157,9 @@ class Causes:
                     [place_of(rival, "this line counts")] if rival else self._at(chosen, "the member that is picked")
                 )
                 yield Cause(f"its choice picks {chosen.name}", tuple(places), chosen.name, rival=rival)
+
+    def _fits(self, wish: Wish, limits: Property) -> int:
+        return -outside_line(self._encoder, wish.kind, {(wish.kind, wish.value or ""): TRUE}, limits)
 
     def _bound(self, limit: Expression) -> str:
         cases = self._encoder.cases(limit) if isinstance(limit, str) and limit in self._tree.definitions else {}

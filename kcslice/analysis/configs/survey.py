@@ -43,13 +43,15 @@ class Loss:
     is_hint: bool = False
     cause: Cause = Cause("")  # noqa: RUF009
     cure: Cure | None = None
+    is_for_some_targets: bool = False
 
     @property
     def is_news(self) -> bool:
         """Whether it is a hint that someone who asks about this very file must hear."""
         if self.fate is Fate.NEEDS_BASE and self.wishes.build.presumed:
             return self.cure is not None and self.wish.role is Role.OWN
-        return self.wish.role is Role.OWN and self.fate not in (Fate.LOST, Fate.NEEDS_TOOLCHAIN)
+        is_own = self.wish.role is Role.OWN and not self.is_for_some_targets
+        return is_own and self.fate not in (Fate.LOST, Fate.NEEDS_TOOLCHAIN)
 
 
 Wanted = Callable[[Build, Wish], bool]
@@ -132,12 +134,12 @@ class Survey:
             for wishes, wish, literal in asked
             if not plain[literal] >> self._lanes[wishes] & 1 and (loss := self._judge(wishes, wish, literal, hints))
         ]
+        found = [loss for loss in found if self._consider_role(loss)]
         if with_cures:
-            self.add_cures(found)
+            self.add_cures([loss for loss in found if hints or not loss.is_hint])
         for loss in found:
             self.meter.check()
             self._consider_bases(loss)
-            self._consider_role(loss)
         return self._per_target([*losses, *found])
 
     def add_cures(self, losses: Sequence[Loss]) -> None:
@@ -176,6 +178,8 @@ class Survey:
             return None
         if not outcomes.can(literal, lane):
             cause = Causes(outcomes.encoder, wishes, build.arch, partial(outcomes.can, index=lane)).of(wish)
+            if self._is_only_tuned(wish.name):
+                return Loss(wishes, wish, Fate.FOREIGN, True)
             if wishes in self._foreign and not outcomes.holds(-literal, self._foreign[wishes]):
                 return Loss(wishes, wish, Fate.NEEDS_ABSENT, True, cause)
             return Loss(wishes, wish, Fate.LOST, False, cause)
@@ -188,6 +192,12 @@ class Survey:
         if not cause.state:
             cause = Causes(outcomes.encoder, wishes, build.arch, lambda on: not outcomes.can(-on, lane)).hidden(wish)
         return Loss(wishes, wish, Fate.NEEDS_TOOLCHAIN, True, cause)
+
+    def _is_only_tuned(self, name: str) -> bool:
+        """Whether the tree only gives defaults to an option of an absent module."""
+        tree = self.tree
+        is_tuned = all("defconfig" in entry.path for entry in tree.definitions[name])
+        return tree.open and is_tuned and not tree.lines_of(name, "prompt")
 
     def _consider_bases(self, loss: Loss) -> None:
         wishes, wish, build = loss.wishes, loss.wish, loss.wishes.build
@@ -203,8 +213,8 @@ class Survey:
             loss.cure = None
         loss.fate, loss.is_hint = Fate.NEEDS_BASE, True
 
-    def _consider_role(self, loss: Loss) -> None:
-        """To switch off in one file what another file has set is what merging is for."""
+    def _consider_role(self, loss: Loss) -> bool:
+        """To switch off in one file what another file has set is what merging is for. False if it is no finding."""
         wishes, wish, rival = loss.wishes, loss.wish, loss.cause.rival
         is_replaced = rival is not None and rival.file is not wish.file and wishes.follows(rival, wish)
         if is_replaced and (wish.role is Role.INCLUDED or not loss.cause.is_curable):
@@ -214,8 +224,12 @@ class Survey:
             works_alone = self.outcomes.can(literal, self._bare[wishes])
             if wish.role is Role.INCLUDED:
                 loss.is_hint = loss.is_hint or works_alone
-            else:
+            elif wishes.build.is_merged_by_hand:
                 loss.is_hint = loss.is_hint or not works_alone or not wish.is_meant(self.tree)
+            else:
+                loss.is_hint = True
+                return works_alone
+        return True
 
     def _per_target(self, losses: list[Loss]) -> list[Loss]:
         """A file for several targets may hold lines that only some of them have."""
@@ -226,5 +240,6 @@ class Survey:
         lost = Counter((loss.wishes.build.path, loss.wish.line) for loss in losses if not loss.is_hint)
         for loss in losses:
             key = loss.wishes.build.path, loss.wish.line
-            loss.is_hint = loss.is_hint or lost[key] < standing[key]
+            loss.is_for_some_targets = 0 < lost[key] < standing[key]
+            loss.is_hint = loss.is_hint or loss.is_for_some_targets
         return losses

@@ -43,6 +43,7 @@ class Wishes:
         """What the tool has been told when it has read all lines, in the order of the lines."""
         semantics, arches = tree.dialect.semantics, build.arches or build.arch
         last, answers, renames = self.last, self.answers, build.renames
+        refused: dict[str, Wish] = {}
         for file, lines, role in build.layers:
             for line in lines:
                 name, text = line[:2]
@@ -55,6 +56,11 @@ class Wishes:
                 value = text if text == "y" and kind == "bool" else value_of(text, kind, semantics.kconfiglib)
                 wish = Wish(line, file, role, name, kind, value, rename)
                 self.all.append(wish)
+                if kind and build.is_merged_by_hand:
+                    if name in refused and refused[name].file is not file:
+                        refused.pop(name).later = wish
+                    if value is None:
+                        refused[name] = wish
                 if (earlier := last.get(name)) is not None:
                     # `merge_config.sh` deletes the earlier line. The tools themselves keep it if the later is no good.
                     is_deleted = build.is_merged_by_hand and earlier.file is not file and not semantics.kconfiglib
@@ -67,6 +73,7 @@ class Wishes:
                         last[name] = wish
                         continue
                     answers.pop(name, None)
+                    del last[name]
                 if value is not None:
                     last[name], answers[name] = wish, value
 

@@ -102,7 +102,8 @@ class Zephyr:
         target, application = self._asked, folder
         if name.endswith("_defconfig"):
             target = self._named_by(name.removesuffix("_defconfig"))
-            return [self._build(path, self._of_board(target), target, False)]
+            own = self._of_application("", "prj.conf", target) if self._dialect.base else []
+            return [self._build(path, self._of_board(target) + own, target, False)]
         if posixpath.basename(folder) in ("boards", "socs"):
             application = posixpath.dirname(folder)
             stem = name.removesuffix(".conf")

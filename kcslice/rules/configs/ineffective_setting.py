@@ -31,7 +31,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     for loss in evidence.losses:
         by_line.setdefault((loss.wish.line.path, loss.wish.line.number), []).append(loss)
     for losses in by_line.values():
-        losses.sort(key=lambda loss: (loss.is_hint, loss.wish.role is not Role.OWN))
+        losses.sort(key=lambda loss: (loss.is_hint, loss.wish.role is not Role.OWN, not loss.cure, not loss.cause.text))
         yield _finding(evidence.survey, [loss for loss in losses if loss.is_hint == losses[0].is_hint])
 
 
@@ -67,6 +67,8 @@ def _finding(survey: Survey, losses: list[Loss]) -> Finding:
         advice, fix = f"{_cure(tree, loss)}, or {_REMOVE}", _addition(tree, loss) or fix
     elif cause.advice:
         advice = f"{cause.advice}, or {_REMOVE}"
+    if loss.is_for_some_targets:
+        advice, fix = "", None
     if cause.state and loss.fate is not Fate.NEEDS_ABSENT:
         how = {Fate.NEEDS_BASE: " on the defaults", Fate.NEEDS_TOOLCHAIN: " with some toolchains"}.get(loss.fate, "")
         headline = f"{line.path} loses lines{context}{how} because {cause.state}"
@@ -104,6 +106,8 @@ def _said(tree: Tree, wish: Wish) -> str:
 def _context(losses: list[Loss]) -> str:
     """The builds that lose the line, where its place does not tell."""
     wish, build = losses[0].wish, losses[0].wishes.build
+    if losses[0].is_for_some_targets:
+        return " on some targets"
     if losses[0].fate in (Fate.OVERRIDDEN, Fate.REFUSED, Fate.UNDEFINED):
         return ""
     if wish.role is not Role.OWN:
