@@ -14,7 +14,7 @@ from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
 from kcslice.reading.code.code import Code
-from kcslice.reading.code.snapshot import Snapshot, is_beside, is_c, is_makefile
+from kcslice.reading.code.snapshot import UNIT_SUFFIXES, Snapshot, is_beside, is_c, is_makefile
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.sources._rule import SourceRule
 
@@ -85,11 +85,13 @@ class Judging:
 
     def needs_search(self, scope: Scope) -> bool:
         """Whether anything is found that the rest of the tree may yet refute, or a file is built from there."""
-        build = self.code.build
-        is_stray = bool(build.roots) and any(
-            path.endswith((".c", ".S")) and path not in build.ways for path in scope.code
-        )
-        return is_stray or next(self.claims(scope), None) is not None
+        return self.has_strays(scope) or next(self.claims(scope), None) is not None
+
+    def has_strays(self, scope: Scope) -> bool:
+        """Whether a source with conditionals is named by no Makefile, and so is perhaps included by another."""
+        code = self.code
+        strays = (p for p in scope.code if code.build.roots and p.endswith(UNIT_SUFFIXES) and p not in code.build.ways)
+        return any((source := code.source(path)) and source.blocks.blocks for path in strays)
 
     def scope(self, files: Sequence[str], folders: Sequence[str]) -> Scope:
         code, arches_of = self.code, self.sources.arches_of

@@ -86,7 +86,20 @@ class Code:
             self._find_includers(index)
         return self.index
 
+    def follow(self, edited: list[str]) -> bool:
+        """Takes in edits of buffers, and tells whether it could. It cannot where they may change what Kbuild builds."""
+        snapshot = self.snapshot
+        if any(not is_c(path) or path not in snapshot.paths or self.spelling.has_enable for path in edited):
+            return False
+        snapshot.differing.update(edited)
+        if edited:
+            self._sources, self._compiled, self.refused = {}, {}, {}
+        if self.index and self.index.follow(edited):
+            self._find_includers(self.index)
+        return True
+
     def _find_includers(self, index: Index) -> None:
+        self._includers, self._unsure_includers = {}, {}
         paths, elsewhere = self.snapshot.paths, dict[str, list[str]]()
         for path, name in index.inclusions():
             if (near := posixpath.normpath(f"{folder_of(path)}/{name}")) in paths:

@@ -151,6 +151,18 @@ class Index:
                 found[path] = scanner.scan(path, text.encode(errors="replace"))
         return found
 
+    def follow(self, edited: list[str]) -> bool:
+        """Reads these again, and tells whether what they define or include has changed."""
+        differs = False
+        for path in edited:
+            data = (self.snapshot.text(path) or "").encode(errors="replace")
+            old, new = self.summaries.get(path, NOTHING), Scanner(self._spelling, self._watched).scan(path, data)
+            self.summaries[path] = new
+            differs |= (old.defines, old.includes) != (new.defines, new.includes)
+        if differs:
+            self.__dict__.pop("definers", None)
+        return differs
+
     def _read_disk(self, paths: Iterable[str]) -> None:
         root, disk, stale, size = self.snapshot.root + "/", self._disk, [], 0
         for path in paths:

@@ -78,7 +78,7 @@ def _is_switched_off(source: Source, offset: int) -> bool:
 
 
 def _judge(
-    sources: Sources, path: str, text: str, written: str, start: int, is_asked: bool, is_phased: bool
+    sources: Sources, path: str, text: str, start: int, written: str, is_asked: bool, is_phased: bool
 ) -> Iterator[Claim]:
     spelling, defined, index = sources.code.spelling, sources.tree.definitions, sources.code.index
     prefix = ENABLE if spelling.has_enable and written.startswith(ENABLE) else spelling.prefix
