@@ -65,13 +65,20 @@ def explanation_lines(result: Explanation, tree: Tree, config: str | None, spell
     """Where the goals are possible, the lines are a `.config` fragment."""
     if result.conflict:
         yield from answers.conflict_lines(result.conflict, spell)
-        return
-    goals, start, where = listing(result.goals), config or "the defaults", result.arch and f" on {result.arch}"
+    else:
+        yield from change_lines(result, tree, config or "the defaults", spell, ("holds", "hold"))
+
+
+def change_lines(
+    result: Explanation, tree: Tree, start: str, spell: answers.Spell, verbs: tuple[str, str]
+) -> Iterator[str]:
+    """The `verbs` say of one goal, and of several, that nothing is missing."""
+    goals, where = listing(result.goals), result.arch and f" on {result.arch}"
     ending = "s" if len(result.goals) == 1 else ""
     if result.changes:
         lines = [f"# {goals} need{ending} {plural(len(result.changes), 'change')} to {start}{where}:"]
     else:
-        lines = [f"# {goals} hold{ending} with {start}{where}; nothing needs to change"]
+        lines = [f"# {goals} {verbs[not ending]} with {start}{where}; nothing needs to change"]
     for change in result.changes:
         before = "" if change.before is None else f", now {spelling(change.before)}"
         lines.append(f'# {spell(change.path)}:{change.line}: "{change.prompt}"{before}')

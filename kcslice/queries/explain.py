@@ -1,12 +1,13 @@
 """Why a value is impossible, or which prompts to change to reach it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kcslice.analysis.starting_point import StartingPoint
 from kcslice.encoding.assumptions import Assumption, NamingEncoder, holds
 from kcslice.encoding.inputs import Who
 from kcslice.encoding.prompts import answer
+from kcslice.encoding.proofs import Goal
 from kcslice.encoding.witnesses import Witness, Witnesses
 from kcslice.logic.budget import Meter
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
@@ -56,17 +57,25 @@ def explain(
     notes = list(start.notes) if start else []
     if not possible:
         return Explanation(words, conflict(analysis, goals, arches), notes=tuple(notes))
-    base = start.values if start else {}
-    named = [*goals, *(start.probed if start else ())]
+    arch = analysis.first_arch(possible)
+    found = changes_for(tree, lambda encoder: [holds(encoder, goal) for goal in goals], goals, arch, start, meter)
+    return replace(found, goals=words, arches=tree.arch_names(possible), notes=(*notes, *found.notes))
+
+
+def changes_for(
+    tree: Tree, goal: Goal, named: Sequence[Assumption], arch: int, start: StartingPoint | None, meter: Meter
+) -> Explanation:
+    """For a goal that is possible on this architecture. `named` are the numbers and strings that it is about."""
+    base, notes = start.values if start else {}, []
+    named = [*named, *(start.probed if start else ())]
 
     def attempt(arch: int, toolchain: dict[object, bool]) -> tuple[Witness | None, list[str]]:
         circuit = Circuit()
         circuit.inputs.update({key: TRUE if value else FALSE for key, value in toolchain.items()})
         encoder = NamingEncoder(tree, arch, named, base, circuit)
-        literals = [holds(encoder, goal) for goal in goals]
+        literals = list(goal(encoder))
         return _gentle_witness(Witnesses(encoder, Prover(circuit, meter)), literals, arch), list(encoder.values)
 
-    arch = analysis.first_arch(possible)
     toolchain = start.toolchain(named, meter) if start else {}
     witness, order = attempt(arch, toolchain)
     if witness is None and start:
@@ -79,9 +88,7 @@ def explain(
         witness.settings, key=lambda name: min(rank.get(n, len(rank)) for n in (name, *tree.choices.get(name, ())))
     )
     changes = [_change(tree, arch, name, witness.settings[name], base.get(name)) for name in names]
-    return Explanation(
-        words, None, tree.arch_names(possible), witness.arch, tuple(changes), witness.assumes, tuple(notes)
-    )
+    return Explanation((), None, (), witness.arch, tuple(changes), witness.assumes, tuple(notes))
 
 
 def _gentle_witness(witnesses: Witnesses, goals: list[int], arch: int) -> Witness | None:

@@ -5,7 +5,7 @@ then not hold. So a test and its opposite meet in one set, and most contradictio
 """
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
@@ -114,6 +114,24 @@ def any_of(conditions: Iterable[Condition]) -> Condition:
 
 def choose(test: Condition, then: Condition, otherwise: Condition) -> Condition:
     return then if then == otherwise else either(both(test, then), both(negated(test), otherwise))
+
+
+def settled(condition: Condition, decide: Callable[[Atom, bool], bool | None]) -> Condition:
+    """With some atoms fixed. `decide` is told of each place of an atom whether the condition wants it true there."""
+    known: dict[tuple[Condition, bool], Condition] = {}
+
+    def member(each: "str | Condition", is_wanted: bool) -> Condition:
+        if not isinstance(each, str):
+            return negated(whole(each, not is_wanted))
+        value = decide(unpack(each), is_wanted)
+        return frozenset([each]) if value is None else ALWAYS if value else NEVER
+
+    def whole(each: Condition, is_wanted: bool) -> Condition:
+        if (each, is_wanted) not in known:
+            known[each, is_wanted] = all_of([member(part, is_wanted) for part in each])
+        return known[each, is_wanted]
+
+    return whole(condition, True)
 
 
 def atoms(*conditions: Condition) -> list[Atom]:

@@ -34,6 +34,8 @@ class Block:
     last_line: int = 0
     """Its last. The next directive of its conditional stands on the line after."""
     has_later: bool = False
+    is_guard: bool = False
+    """Whether it is an `#ifndef` that starts by defining its macro."""
     stops: bool = False
     """Whether it has an `#error` of its own."""
 
@@ -72,6 +74,8 @@ def blocks_of(path: str, found: list[Directive], surroundings: Surroundings) -> 
     for directive in found:
         keyword, text = directive.keyword, directive.text
         if keyword in ("define", "undef"):
+            if current and current.directive.keyword == "ifndef" and directive.line <= current.directive.line + 2:
+                current.is_guard |= keyword == "define" and text.split()[:1] == [current.directive.text]
             if (name := NAME.match(text)) and name[0] in tested:
                 body = (
                     None if keyword == "undef" else "" if text[name.end() :][:1] == "(" else text[name.end() :].strip()
