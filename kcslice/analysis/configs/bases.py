@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 
-from kcslice.analysis.configs.outcomes import choice_of, inputs_for, is_foreign_say
+from kcslice.analysis.configs.scenarios import choice_of, inputs_for, is_foreign_say
 from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.encoding.assumptions import Assumption, NamingEncoder, canonical, holds
 from kcslice.encoding.inputs import Input, Who

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from kcslice.analysis.configs.outcomes import choice_of
+from kcslice.analysis.configs.scenarios import choice_of
 from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.analysis.findings import Related
 from kcslice.analysis.wording import listing, related

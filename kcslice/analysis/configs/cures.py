@@ -9,7 +9,8 @@ from itertools import product
 from typing import NamedTuple
 
 from kcslice.analysis.configs.causes import ONLY_FOR_TESTS, conditions
-from kcslice.analysis.configs.outcomes import POOR, RICH, Outcomes, choice_of
+from kcslice.analysis.configs.outcomes import POOR, RICH, Outcomes
+from kcslice.analysis.configs.scenarios import choice_of
 from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.encoding.comparison import compare
 from kcslice.reading.configs.builds import Role
@@ -19,7 +20,7 @@ from kcslice.reading.kconfig.model import BOOLEAN_TYPES, Entry, Property, is_sta
 _Way = frozenset[tuple[str, str]]
 _NOTHING: list[_Way] = [frozenset()]
 _MAX_WAYS, _MAX_LINES, _MAX_DEPTH, _MAX_RIVALS = 4, 8, 8, 12
-_LANES = 2048
+_LANES = 1024
 
 
 class Patient(NamedTuple):
@@ -81,6 +82,7 @@ def _working(
                     for around in (RICH, POOR)
                 ):
                     yield index, way, not tried.can(-goal, position)
+        del tried
 
 
 def _harmed(

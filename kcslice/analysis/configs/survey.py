@@ -9,7 +9,8 @@ from functools import cached_property, partial
 from kcslice.analysis.configs.bases import Bases
 from kcslice.analysis.configs.causes import Cause, Causes
 from kcslice.analysis.configs.cures import Cure, Patient, cures
-from kcslice.analysis.configs.outcomes import POOR, RICH, FilesEncoder, Outcomes, Scenario
+from kcslice.analysis.configs.outcomes import POOR, RICH, Outcomes
+from kcslice.analysis.configs.scenarios import FilesEncoder, Scenario
 from kcslice.analysis.configs.successors import Successors
 from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.logic.budget import Meter

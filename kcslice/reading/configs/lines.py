@@ -19,7 +19,7 @@ _INCLUDE = re.compile(r'#\s*include\s*(?:<([^>]+)>|"([^"]+)")')
 _CONDITIONAL = re.compile(r"\s*#\s*(?:ifn?def|if|define)\s+(?:defined\b|[!(A-Z\d_]+\b(?!\s+[a-z]))")
 _C_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*")|/\*.*?\*/|//[^\n]*', re.DOTALL)
 _LOOSE_SET = re.compile(r"(\s*)([\w-]+)(\s*)=\s*(.*?)\s*")
-_LOOSE_UNSET = re.compile(r"\s*(#?)\s*([\w-]+)\s+(?i:is\s+not\s+set)\s*(#.*|\.)?")
+_LOOSE_UNSET = re.compile(r"\s*(#?)\s*([\w-]+)\s+(?i:is\s+not\s+set)\s*(#.*|\.\s*)?")
 _NUMBERS = {"int": re.compile(r"-?(?:0|[1-9][0-9]*)"), "hex": re.compile(r"(?:0[xX])?[0-9a-fA-F]+")}
 _MAX_DIGITS = 400
 
@@ -153,7 +153,8 @@ def _flaw(tree: Tree, number: int, line: str) -> Flaw | None:
         name = _bare(tree, found[2])
         if name in tree.definitions and found[2] != found[2].lower():
             mended = f"# {prefix}{name} is not set"
-            return Flaw(number, f"it must read `{mended}` exactly", name, mended)
+            unseen = ", and has a no-break space" if "\xa0" in line else ", and ends in a space" * line[-1].isspace()
+            return Flaw(number, f"it must read `{mended}` exactly{unseen}", name, mended)
     if line.isspace() or line.lstrip().startswith("#"):
         return None
     if is_conflict_marker(line):
