@@ -149,6 +149,15 @@ class Survey:
         for loss, cure in zip(ill, cures(self.outcomes, patients), strict=True):
             is_for_base = loss.fate is Fate.NEEDS_BASE
             loss.cure = None if is_for_base and not _is_open_to_base(loss, cure) else cure
+        # Of `PCI || EISA`, neither is the root by itself. If PCI is that of other lines and saves this one, it is.
+        roots = {
+            (loss.wishes, loss.cause.root): loss.cause
+            for loss in ill
+            if loss.cause.state.startswith(f"{loss.cause.root} is")
+        }
+        for loss in ill:
+            if loss.cure and len(loss.cure.lines) == 1 and (shared := roots.get((loss.wishes, loss.cure.lines[0][0]))):
+                loss.cause = loss.cause._replace(root=shared.root, state=shared.state)
 
     def _unread(self, wishes: Wishes, wish: Wish) -> Iterator[Loss]:
         """Of a line that is lost before any value is computed."""
