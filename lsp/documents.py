@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from urllib.parse import quote, unquote, urlsplit
 
+from kcslice.reading.code.snapshot import is_c, is_makefile
 from kcslice.reading.configs.names import has_possible_name
 
 _WINDOWS = os.name == "nt"
@@ -31,6 +32,12 @@ class Document:
     language: Language
     version: int
     text: str
+
+    @property
+    def is_code(self) -> bool:
+        """Whether the rules for Makefiles and C judge it."""
+        name = os.path.basename(self.path)
+        return self.language is Language.SOURCE and (is_c(name) or is_makefile(name))
 
 
 def language_of(path: str, stated: str) -> Language:

@@ -6,7 +6,7 @@ the revision that it was computed for, and the server drops those of any but the
 
 import pickle
 import struct
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -15,7 +15,7 @@ from kcslice_lsp.abilities import Abilities
 from kcslice_lsp.documents import Document
 from kcslice_lsp.preferences import Preferences
 from kcslice_lsp.questions import Question, Want
-from kcslice_lsp.shapes import Diagnostic
+from kcslice_lsp.shapes import CodeAction, Diagnostic
 
 from kcslice.live.watched import WatchedFiles
 
@@ -87,12 +87,21 @@ class Read:
 
 
 @dataclass(frozen=True)
+class Consulted:
+    """The Makefiles that the results rest on."""
+
+    paths: frozenset[str]
+    since_ns: int
+
+
+@dataclass(frozen=True)
 class Diagnostics:
     revision: int
     path: str
     version: int | None
     """None for a file that is not open."""
     items: list[Diagnostic]
+    actions: Sequence[CodeAction] = ()
 
 
 @dataclass(frozen=True)
@@ -143,4 +152,4 @@ class Busy:
 
 
 Outcome = Diagnostics | Suspects | Counted | Advised | Studied
-FromWorker = Answer | Busy | Read | Origin | Outcome
+FromWorker = Answer | Busy | Read | Consulted | Origin | Outcome

@@ -61,7 +61,7 @@ class References(Question[list[shapes.Location]]):
 
 
 @dataclass(frozen=True)
-class Completion(Question[shapes.CompletionList]):
+class Completion(Question[shapes.CompletionList | None]):
     at: Cursor
 
 
@@ -74,11 +74,6 @@ class PrepareRename(Question[shapes.Range | None]):
 class Rename(Question[shapes.WorkspaceEdit | None]):
     at: Cursor
     new_name: str
-
-
-@dataclass(frozen=True)
-class QuickFixes(Question[list[shapes.CodeAction]]):
-    lines: range
 
 
 @dataclass(frozen=True)

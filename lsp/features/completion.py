@@ -26,12 +26,17 @@ _QUOTED = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""")
 _LAST_WORD = re.compile(r"(?<!\w)\w*$")
 
 
-def complete(view: View, cursor: Cursor) -> CompletionList:
+def complete(view: View, cursor: Cursor) -> CompletionList | None:
     line, before = cursor.line, view.before(cursor)
     items: list[CompletionItem] = []
     typed = match[0] if (match := _LAST_WORD.search(before)) else ""
     lead = before[: len(before) - len(typed)]
-    if view.document.language is Language.CONFIG:
+    if view.document.language is Language.SOURCE:
+        # All else is left to the language's own server.
+        if not view.prefix or not typed.startswith(view.prefix):
+            return None
+        items = _options(view, typed, view.prefix)
+    elif view.document.language is Language.CONFIG:
         if lead.strip() in ("", "#"):
             items = _options(view, typed, view.prefix, settable=True)
         elif lead.endswith("=") and (tree := view.tree_defining(name := lead[:-1].strip().removeprefix(view.prefix))):

@@ -9,12 +9,13 @@ from kcslice_lsp.shapes import CodeAction, Diagnostic, Level, RelatedPlace, Tag
 
 from kcslice.analysis.findings import Finding, Fix
 from kcslice.analysis.wording import listing
+from kcslice.reading.code.snapshot import is_c
 from kcslice.reading.kconfig.model import Place
 from kcslice.text import printable
 
 SOURCE = "kcslice"
 _LEVELS = {"error": Level.ERROR, "warning": Level.WARNING, "hint": Level.HINT}
-_FADED = ("dead-option", "dead-default", "dead-range", "dead-select", "redundant-dependency")
+_FADED = ("dead-option", "dead-default", "dead-range", "dead-select", "dead-file", "redundant-dependency")
 
 
 def diagnostic(view: View, finding: Finding) -> Diagnostic:
@@ -55,17 +56,23 @@ def note(view: View, code: str, message: str) -> Diagnostic:
     return {"range": span, "severity": Level.INFORMATION, "source": SOURCE, "code": code, "message": printable(message)}
 
 
+def faded(view: View, lines: range) -> Diagnostic:
+    """For the inside of a dead block. The finding itself stands on the directive, so that only that is underlined."""
+    span = view.whole_lines(lines[0], lines[-1])
+    item = Diagnostic(range=span, severity=Level.HINT, source=SOURCE, code="dead-block", message="never compiled")
+    item["tags"] = [Tag.UNNECESSARY]
+    return item
+
+
 def of_report(view: View, findings: Iterable[Finding], unknown: str) -> list[Diagnostic]:
     items = [diagnostic(view, finding) for finding in findings]
     return [*items, note(view, "unknown", f"there may be more findings: {unknown}")] if unknown else items
 
 
-def quick_fixes(view: View, findings: Sequence[Finding], lines: range) -> list[CodeAction]:
-    """For the findings on these lines, which count from 0. Those that mend come before those that ignore."""
-    here = [finding for finding in findings if finding.line - 1 in lines]
-    fixes = [(finding, finding.fix) for finding in here if finding.fix]
-    if view.document.language is Language.KCONFIG:
-        fixes += [(finding, _ignoring(view, finding)) for finding in here if finding.rule != "syntax-error"]
+def quick_fixes(view: View, findings: Sequence[Finding]) -> list[CodeAction]:
+    """Those that mend come before those that ignore."""
+    fixes = [(finding, finding.fix) for finding in findings if finding.fix]
+    fixes += [(finding, _ignoring(view, finding)) for finding in findings if _can_be_ignored(finding)]
     actions: dict[Fix, CodeAction] = {}
     for finding, fix in fixes:
         action = CodeAction(title=printable(fix.title), kind="quickfix", diagnostics=[], edit=of_fix(view, fix))
@@ -75,10 +82,18 @@ def quick_fixes(view: View, findings: Sequence[Finding], lines: range) -> list[C
     return list(actions.values())
 
 
+def _can_be_ignored(finding: Finding) -> bool:
+    """One that is shown at the top of a source file is about a line of a Makefile."""
+    return finding.rule != "syntax-error" and finding.file != finding.path
+
+
 def _ignoring(view: View, finding: Finding) -> Fix:
     line = finding.line
     while line > 1 and view.lines[line - 2].endswith("\\"):
         line -= 1
     text = view.lines[line - 1]
     indent = text[: len(text) - len(text.lstrip())]
-    return Fix(f"Ignore {finding.rule} here", line, 1, line, 1, f"{indent}# kcslice: ignore[{finding.rule}]\n")
+    words = f"kcslice: ignore[{finding.rule}]"
+    is_in_c = view.document.language is Language.SOURCE and is_c(view.path)
+    comment = f"/* {words} */" if is_in_c else f"# {words}"
+    return Fix(f"Ignore {finding.rule} here", line, 1, line, 1, f"{indent}{comment}\n")

@@ -1,5 +1,6 @@
 """What a hover says. Each function gives paragraphs of Markdown."""
 
+import posixpath
 from collections.abc import Iterable, Mapping, Sequence
 
 from kcslice_lsp.features.markdown import code, escape
@@ -56,7 +57,7 @@ def card(view: View, cursor: Cursor, project: Tree | None, focus: int, config: P
         is_off = value == "n"
         present = [f"**In {escape(config.name)}** {'not set' if value is None else code(spelling(value))}"]
     want = Want(entries[0].path, name, is_off) if countable else None
-    return Card(view.range(word.place), title, head, present, tail, want)
+    return Card(view.range(word.written), title, head, present, tail, want)
 
 
 def shortened(help_text: str) -> str:
@@ -89,6 +90,13 @@ def consequences(forced: Mapping[str, Sequence[str]], together: Sequence[str]) -
             excluded.append(f"{name}={'m' if 'y' in left else 'y'}")
     groups = (("Implies", implied), ("Excludes", excluded), ("Atomic set with", together))
     return [f"**{label}** {_names(names)}" for label, names in groups if names]
+
+
+def built(paths: Sequence[str], folder: str) -> list[str]:
+    """Those in the option's own folder come first, and are named from there."""
+    inside = posixpath.join(folder, "")
+    ordered = sorted(paths, key=lambda path: (not path.startswith(inside), path))
+    return [f"**Builds** {_names(path.removeprefix(inside) or path for path in ordered)}"] if paths else []
 
 
 def advice(way: Explanation) -> str:

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable
 
+from kcslice_lsp.documents import Language
 from kcslice_lsp.features.edits import workspace_edit
 from kcslice_lsp.features.view import View, Word
 from kcslice_lsp.questions import Cursor
 from kcslice_lsp.shapes import Location, Range, TextEdit, WorkspaceEdit
 
 from kcslice.errors import KcsliceError
+from kcslice.live.mentions import Mention, mentions
 from kcslice.live.occurrences import definitions, obstacle_to_renaming, occurrences
 from kcslice.reading.kconfig.expressions import TRISTATES, is_number
 from kcslice.reading.kconfig.lexer import KEYWORDS
@@ -31,7 +33,8 @@ def references(view: View, cursor: Cursor, with_definitions: bool) -> list[Locat
     if word is None:
         return []
     left_out = () if with_definitions else _definitions(view, word.name)
-    return _locations(view, (place for place in _occurrences(view, word.name) if place not in left_out))
+    places = [*_occurrences(view, word.name), *(mention.place for mention in _mentions(view, word.name))]
+    return _locations(view, (place for place in places if place not in left_out))
 
 
 def prepare_rename(view: View, cursor: Cursor) -> Range | None:
@@ -41,6 +44,8 @@ def prepare_rename(view: View, cursor: Cursor) -> Range | None:
 
 def rename(view: View, cursor: Cursor, new_name: str) -> WorkspaceEdit | None:
     word = _renamable(view, cursor)
+    # People type the prefix where they see one.
+    new_name = new_name if view.document.language is Language.KCONFIG else new_name.removeprefix(view.prefix)
     if word is None or new_name == word.name:
         return None
     if not _NAME.fullmatch(new_name) or is_number(new_name) or new_name in (*TRISTATES, *KEYWORDS, "on", "modules"):
@@ -49,15 +54,21 @@ def rename(view: View, cursor: Cursor, new_name: str) -> WorkspaceEdit | None:
     if (tree := view.tree_defining(new_name)) and view.tree_defining(word.name):
         taken = definitions(tree, new_name)[0]
         raise KcsliceError(f"{new_name} is already defined at {taken.path}:{taken.line}")
+    found = _mentions(view, word.name)
+    if shared := next((mention for mention in found if mention.also_for), None):
+        place = shared.place
+        raise KcsliceError(f"cannot rename {word.name}: {place.path}:{place.line} also stands for {shared.also_for}")
     edits: dict[str, list[TextEdit]] = {}
-    for place in dict.fromkeys(_occurrences(view, word.name)):
+    for place in dict.fromkeys([*_occurrences(view, word.name), *(mention.place for mention in found)]):
         edits.setdefault(place.path, []).append({"range": view.range(place), "newText": new_name})
     return workspace_edit(view, edits)
 
 
 def _renamable(view: View, cursor: Cursor) -> Word | None:
     word = view.word_at(cursor)
-    if word is None or is_number(word.name) or word.place not in _occurrences(view, word.name):
+    if word is None or is_number(word.name):
+        return None
+    if view.document.language is Language.KCONFIG and word.place not in _occurrences(view, word.name):
         return None
     for tree in view.trees:
         if obstacle := obstacle_to_renaming(tree, word.name):
@@ -71,6 +82,12 @@ def _definitions(view: View, name: str) -> list[Place]:
 
 def _occurrences(view: View, name: str) -> list[Place]:
     return [place for tree in view.trees for place in occurrences(tree, name)]
+
+
+def _mentions(view: View, name: str) -> list[Mention]:
+    """A file that belongs to no tree has no folder that is known to be its project's."""
+    is_lone = len(view.trees) == 1 and view.is_stray
+    return mentions(view.trees[-1], name, view.files) if view.trees and not is_lone else []
 
 
 def _locations(view: View, places: Iterable[Place]) -> list[Location]:

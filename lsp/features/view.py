@@ -11,6 +11,7 @@ from kcslice_lsp.documents import Document, Language, uri_of
 from kcslice_lsp.questions import Cursor
 from kcslice_lsp.shapes import Location, Position, Range
 
+from kcslice.files import Files
 from kcslice.live.occurrences import statements
 from kcslice.reading.kconfig.model import Entry, Place, is_stand_in
 from kcslice.reading.kconfig.tree import Tree
@@ -33,8 +34,10 @@ def units(text: str, encoding: str) -> int:
 @dataclass(frozen=True)
 class Word:
     name: str
-    """Without a prefix such as `CONFIG_`."""
     place: Place
+    """Both are without a prefix such as `CONFIG_`."""
+    written: Place
+    """Of the whole word."""
 
 
 @dataclass
@@ -49,8 +52,15 @@ class View:
     abilities: Abilities
     root: str
     """As the editor knows it."""
+    files: Files
+    """For those that are no part of the trees."""
     opened: Mapping[str, Document] = field(default_factory=dict)
     """By their names in the trees."""
+
+    is_stray: bool = False
+    """Whether the first of the trees is the document's own."""
+    _others: dict[str, list[str]] = field(default_factory=dict)
+    """The lines of the other file that was last asked for."""
 
     def uri(self, path: str) -> str:
         return self.opened[path].uri if path in self.opened else uri_of(os.path.normpath(os.path.join(self.root, path)))
@@ -75,8 +85,11 @@ class View:
     def text_at(self, path: str, line: int) -> str:
         if path == self.path:
             return "".join(self.lines[line - 1 : line])
-        tree = next(tree for tree in self.trees if path in tree.texts)
-        return "".join(tree.source_lines(path, line)[:1])
+        if tree := next((tree for tree in self.trees if path in tree.texts), None):
+            return "".join(tree.source_lines(path, line)[:1])
+        if path not in self._others:
+            self._others = {path: self.files.text_or_empty(path).split("\n")}
+        return "".join(self._others[path][line - 1 : line])
 
     def position(self, path: str, line: int, column: int) -> Position:
         return {"line": line - 1, "character": units(self.text_at(path, line)[: column - 1], self.abilities.encoding)}
@@ -118,10 +131,19 @@ class View:
         if self.document.language is Language.KCONFIG:
             tree = self.trees[0]
             if any(place in tree.mentions(self.path, at, written) for at in statements(tree, written, self.path)):
-                return Word(written, place)
+                return Word(written, place, place)
         # Elsewhere only a prefix makes a word a name. Buildroot's names carry theirs with them.
         if not written.startswith(self.prefix):
-            return None
-        name = written.removeprefix(self.prefix)
+            is_wrapped = is_source and self.text_at(self.path, line + 1)[: match.start()].endswith(self._wrappers)
+            return Word(written, place, place) if is_wrapped and self.tree_defining(written) else None
+        name, column = written.removeprefix(self.prefix), place.column + len(self.prefix)
         names = [name, name.removesuffix("_MODULE")] if is_source else [name]
-        return next((Word(name, place) for name in names if self.tree_defining(name)), None)
+        found = next(filter(self.tree_defining, names), None)
+        return Word(found, Place(self.path, line + 1, column, column + len(found)), place) if found else None
+
+    @property
+    def _wrappers(self) -> tuple[str, ...]:
+        """What U-Boot writes before a name in place of the prefix."""
+        return tuple(
+            self.prefix + text for text in ("IS_ENABLED(", "VAL(", "$(PHASE_)", "$(XPL_)", "$(SPL_)", "$(SPL_TPL_)")
+        )

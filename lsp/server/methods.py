@@ -183,9 +183,11 @@ async def references(ls: Session, params: types.ReferenceParams) -> object:
     return await _ask(target, questions.References(_cursor(params.position), params.context.include_declaration))
 
 
-@_feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=['"', "/", "="]))
+@_feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=['"', "/", "=", "_"]))
 async def completion(ls: Session, params: types.CompletionParams) -> object:
-    return await _ask(_locate(ls, params.text_document.uri), questions.Completion(_cursor(params.position)))
+    return await _ask(
+        _locate(ls, params.text_document.uri, params.position), questions.Completion(_cursor(params.position))
+    )
 
 
 @_feature(types.TEXT_DOCUMENT_PREPARE_RENAME)
@@ -220,10 +222,12 @@ async def folding_range(ls: Session, params: types.FoldingRangeParams) -> object
 
 
 @_feature(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions(code_action_kinds=[types.CodeActionKind.QuickFix]))
-async def code_action(ls: Session, params: types.CodeActionParams) -> object:
+def code_action(ls: Session, params: types.CodeActionParams) -> object:
     if params.context.only and types.CodeActionKind.QuickFix not in params.context.only:
         return None
-    actions = await _ask(_locate(ls, params.text_document.uri), questions.QuickFixes(_lines(params.range)))
+    document = ls.document(params.text_document.uri)
+    project = document and ls.project_of(document, load=False)
+    actions = project.quick_fixes(document, _lines(params.range)) if project and document else []
     if ls.abilities.literal_actions or not actions:
         return actions
     return [types.Command(a["title"], APPLY_FIX, arguments=[a["edit"]]) for a in actions if ls.abilities.applies_edits]

@@ -15,6 +15,7 @@ from kcslice_lsp.messages import (
     Answer,
     Asked,
     Busy,
+    Consulted,
     Counted,
     Diagnostics,
     FromWorker,
@@ -29,7 +30,7 @@ from kcslice_lsp.messages import (
 )
 from kcslice_lsp.questions import Question, Result, Want
 from kcslice_lsp.server.process import WorkerProcess
-from kcslice_lsp.shapes import Diagnostic
+from kcslice_lsp.shapes import CodeAction, Diagnostic
 
 from kcslice.errors import KcsliceError
 from kcslice.live.aliases import paths_of
@@ -69,6 +70,7 @@ class Project:
         self.advice: dict[str, str] = {}
         self._editor = editor
         self._revision = 0
+        self._makefiles: frozenset[str] = frozenset()
         self._shown: dict[str, Diagnostics] = {}
         """By path."""
         self._numbers = itertools.count()
@@ -109,15 +111,19 @@ class Project:
                 self._clear(path)
         self.documents.pop(document.path, None)
         self.documents[document.path] = document
-        self._update(document.language is Language.KCONFIG, Update(0, (document,)))
+        self._update(self._is_part(document), Update(0, (document,)))
         if is_new:
             self._watcher.prefer(os.path.dirname(os.path.realpath(path)) for path in reversed(self.documents))
-        if document.language is Language.KCONFIG:
+        if document.language is Language.KCONFIG or document.is_code:
             self._start_background()
+
+    def _is_part(self, document: Document) -> bool:
+        """BusyBox has Kconfig in its C files."""
+        return document.language is Language.KCONFIG or document.path in self.sources.read
 
     def close_document(self, path: str) -> None:
         self._clear(path)
-        self._update(self.documents.pop(path).language is Language.KCONFIG, Update(0, closed=(path,)))
+        self._update(self._is_part(self.documents.pop(path)), Update(0, closed=(path,)))
 
     def _changed_on_disk(self, paths: set[str]) -> None:
         if self._stopped:
@@ -125,9 +131,7 @@ class Project:
         if has_settings(paths):
             self._editor.find_homes_again(self)
             return
-        if unseen := paths - {
-            os.path.realpath(d.path) for d in self.documents.values() if d.language is Language.KCONFIG
-        }:
+        if unseen := paths - {os.path.realpath(d.path) for d in self.documents.values() if self._is_part(d)}:
             self._update(True, Update(0, on_disk=frozenset(unseen)))
         if not paths.isdisjoint(self.sources.tops):
             self._editor.find_homes_again()
@@ -156,6 +160,11 @@ class Project:
                 del self._answers[number]
             document = self.documents.get(document.path, document)
         return None
+
+    def quick_fixes(self, document: Document, lines: range) -> list[CodeAction]:
+        shown = self._shown.get(document.path)
+        actions = shown.actions if shown and shown.version == document.version else ()
+        return [a for a in actions if any(item["range"]["start"]["line"] in lines for item in a["diagnostics"])]
 
     def is_complete(self, want: Want) -> bool:
         is_advised = not want.with_advice or want.name in self.advice
@@ -231,8 +240,11 @@ class Project:
             self._editor.show_progress((id(self), role), message)
         elif isinstance(message, Read):
             self.sources = message.sources
-            self._watcher.follow(message.sources)
+            self._watch(message.sources.since_ns)
             self._editor.tree_read(self)
+        elif isinstance(message, Consulted):
+            self._makefiles = message.paths
+            self._watch(message.since_ns)
         elif isinstance(message, Origin):
             if self.origin is None:
                 self.origin = message
@@ -240,6 +252,9 @@ class Project:
                     background.send(message)
         elif message.revision == self._revision:
             self._accept(message)
+
+    def _watch(self, since_ns: int) -> None:
+        self._watcher.follow(replace(self.sources, wanted=self.sources.wanted | self._makefiles, since_ns=since_ns))
 
     def _accept(self, result: Outcome) -> None:
         if isinstance(result, Diagnostics):

@@ -81,8 +81,16 @@ class Session(LanguageServer):
 
     def set_document(self, document: Document) -> None:
         self.documents[document.path] = document
-        if document.language is not Language.SOURCE and (project := self.project_of(document, load=True)):
+        if project := self.project_of(document, load=self._needs_tree(document)):
             project.set_document(document)
+
+    def _needs_tree(self, document: Document) -> bool:
+        """Most C files mention no option, and are not worth reading a tree for."""
+        if document.language is not Language.SOURCE:
+            return True
+        home = self.home_of(document)
+        is_inside = _holder(os.path.realpath(document.path), [home.root])
+        return bool(document.is_code and is_inside and home.prefix and home.prefix in document.text)
 
     def close(self, uri: str) -> None:
         path = path_of(uri)
@@ -105,6 +113,9 @@ class Session(LanguageServer):
         home = self.home_of(document)
         if load and home not in self.projects and (home.is_found or document.language is Language.KCONFIG):
             self.projects[home] = Project(self._start(home), self._origins.pop(home.root, None), self)
+            for other in self.documents.values():
+                if other.language is Language.SOURCE and not self._holding(other.path) and self.home_of(other) == home:
+                    self.projects[home].set_document(other)
         return self.projects.get(home)
 
     def _holding(self, path: str) -> Project | None:

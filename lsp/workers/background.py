@@ -1,4 +1,4 @@
-"""The worker that nobody waits for: counts, what follows from an option, and findings in files that are not open."""
+"""The worker that nobody waits for: counts, what follows from an option, and findings in closed files and in code."""
 
 import os
 import posixpath
@@ -7,10 +7,12 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from kcslice_lsp.documents import Document
 from kcslice_lsp.features import counts, diagnostics, hover
 from kcslice_lsp.features.markdown import escape
 from kcslice_lsp.messages import Advised, Busy, Diagnostics, Origin, Start, Studied, Suspects, Update
 from kcslice_lsp.questions import Want
+from kcslice_lsp.workers.code_files import CodeFiles
 from kcslice_lsp.workers.main import Send, SupersededError, start_collecting
 from kcslice_lsp.workers.mirror import Mirror
 
@@ -54,6 +56,7 @@ class Worker:
         self._origin: Origin | None = None
         self._ledger: FileFindings | None = None
         self._subsystems = Subsystems(self._workspace, start.preferences.timeout)
+        self._code_files = CodeFiles(self._mirror, self._workspace, send)
         self._wants: list[Want] = []
         """What the editor has asked for and not yet got, the newest last."""
         self._is_current = False
@@ -108,6 +111,7 @@ class Worker:
             self._is_current &= message.revision == self._mirror.revision
             self._is_typing = any(document.path in self._mirror.documents for document in message.documents)
             self._only_opened = bool(message.documents) and not self._is_typing
+            self._code_files.follow(message)
             self._mirror.apply(message)
         return message
 
@@ -174,12 +178,13 @@ class Worker:
         # At the start the count comes first. After an edit, so do the errors that it brings, unless somebody asks.
         is_awaited = any(want.path not in self._counted for want in self._wants)
         if self._suspects is None:
-            if self._origin and (self._ledger or (self._counted and not is_awaited)):
+            if self._origin and (self._ledger or ((self._counted or self._code_files.waiting()) and not is_awaited)):
                 yield partial(self._follow_edits, self._origin)
             return
         yield from (partial(self._study, w, False) for w in reversed(self._wants) if w.name and w not in self._sketched)
         if not is_awaited:
             yield from (partial(self._advise, w.name) for w in reversed(self._wants) if self._lacks_advice(w))
+            yield from (partial(self._judge, document) for document in self._code_files.waiting())
             if self._suspects and not self._only_opened and self._survey_seconds < _SURVEY_FIRST_SECONDS:
                 yield self._survey
 
@@ -233,6 +238,11 @@ class Worker:
         self._origin = Origin({})
         return ledger
 
+    def _judge(self, document: Document) -> None:
+        assert self._ledger
+        if not (self._is_typing and self._wait(_QUIET_SECONDS)):
+            self._code_files.judge(document, self._ledger, self._meter(None))
+
     def _survey(self) -> None:
         assert self._ledger and self._suspects
         mirror, path, started = self._mirror, self._suspects[-1], time.monotonic()
@@ -260,9 +270,9 @@ class Worker:
         self._counted[path] = answer
         self._send(counts.counted(self._mirror.revision, self._workspace.tree, path, answer))
 
-    def _meter(self) -> Meter:
+    def _meter(self, usual_seconds: float | None = _STUDY_SECONDS) -> Meter:
         seconds = self._mirror.start.preferences.timeout
-        return Meter(Budget(_STUDY_SECONDS if seconds is None else seconds, None), self._yield_to_messages)
+        return Meter(Budget(usual_seconds if seconds is None else seconds, None), self._yield_to_messages)
 
     def _advise(self, name: str) -> None:
         assert self._mirror.config
@@ -287,6 +297,10 @@ class Worker:
             else:
                 if isinstance(subsystem, Subsystem) and name in subsystem.shares:
                     forced, together = subsystem.forced_by(name), subsystem.atomic_set(name)
+                if whole_tree and self._ledger:
+                    lines = hover.built(
+                        self._code_files.built_by(name, self._ledger, meter), posixpath.dirname(want.path)
+                    )
                 if whole_tree and self._workspace.tree.defined_on(name) & arch:
                     forced |= {
                         n: left
@@ -294,7 +308,7 @@ class Worker:
                         if n not in forced
                     }
         except ExhaustedError as error:
-            lines, is_final = [escape(f"What else it implies is unknown: {error}")], True
+            lines, is_final = [*lines, escape(f"What else it implies is unknown: {error}")], True
         self._sketched.add(want)
         if is_final:
             self._studied.add(want)

@@ -6,6 +6,8 @@ One thread takes edits and answers questions, so a question never waits for a pr
 import threading
 import time
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,12 +16,13 @@ from kcslice_lsp.documents import Document, Language
 from kcslice_lsp.features import completion, diagnostics, hover, navigation, outline
 from kcslice_lsp.features.view import View
 from kcslice_lsp.messages import Answer, Asked, Busy, Diagnostics, Origin, Read, Start, Update
-from kcslice_lsp.shapes import ArchitectureList, CodeAction
+from kcslice_lsp.shapes import ArchitectureList
 from kcslice_lsp.workers.main import Send, SupersededError, start_collecting
 from kcslice_lsp.workers.mirror import Mirror
 
-from kcslice.analysis.findings import Finding, Report
+from kcslice.analysis.findings import Report
 from kcslice.errors import KcsliceError
+from kcslice.files import Files
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.watched import WatchedFiles
 from kcslice.logic.budget import Budget, Meter
@@ -27,11 +30,8 @@ from kcslice.reading.configs.names import has_sure_name
 
 
 class _Checked(NamedTuple):
-    """The findings that were last sent for a document."""
-
     revision: int
-    view: View
-    findings: list[Finding]
+    document: Document
 
 
 class Worker:
@@ -57,20 +57,37 @@ class Worker:
                 self._mirror.apply(message)
                 self._updated.set()
             return
+        with self._lock, self._refusing(message):
+            if isinstance(message.question, questions.Rename):
+                self._mirror.reread()
+            view = self._mirror.view(message.document)
+            if isinstance(message.question, questions.References | questions.Rename):
+                # These search all files of the tree, which must not hold up edits and other questions.
+                view.files = Files(view.files.root)
+                view.files.overlay = dict(self._mirror.files.overlay)
+                threading.Thread(target=self._search, args=(message, view), daemon=True).start()
+            else:
+                self._send(Answer(message.number, self._answer(message.question, view)))
+
+    def _search(self, message: Asked, view: View) -> None:
+        self._send(Busy("Searching the tree"))
+        with self._refusing(message):
+            self._send(Answer(message.number, self._answer(message.question, view)))
+        self._send(Busy(""))
+
+    @contextmanager
+    def _refusing(self, message: Asked) -> Iterator[None]:
+        """An error becomes the answer."""
         try:
-            with self._lock:
-                self._send(Answer(message.number, self._answer(message.question, message.document)))
+            yield
         except KcsliceError as error:
             self._send(Answer(message.number, refusal=str(error)))
         except Exception as error:
             traceback.print_exc()
             self._send(Answer(message.number, refusal=f"internal error: {error!r}"))
 
-    def _answer(self, question: questions.Question[Any], document: Document) -> object:
+    def _answer(self, question: questions.Question[Any], view: View) -> object:
         mirror = self._mirror
-        if isinstance(question, questions.Rename):
-            mirror.reread()
-        view = mirror.view(document)
         match question:
             case questions.Hover(at):
                 focus = mirror.workspace.focus if mirror.workspace else -1
@@ -85,8 +102,6 @@ class Worker:
                 return navigation.rename(view, at, new_name)
             case questions.Completion(at):
                 return completion.complete(view, at)
-            case questions.QuickFixes(lines):
-                return self._quick_fixes(document, lines)
             case questions.InlayHints(lines, shares):
                 return outline.inlay_hints(view, shares, lines)
             case questions.WorkspaceSymbols(query):
@@ -104,12 +119,6 @@ class Worker:
     def _architectures(self) -> ArchitectureList | None:
         workspace, tree = self._mirror.workspace, self._mirror.tree()
         return {"all": workspace.arches, "selected": tree.arch_names(workspace.focus)} if workspace and tree else None
-
-    def _quick_fixes(self, document: Document, lines: range) -> list[CodeAction]:
-        checked = self._checked.get(document.path)
-        if checked is None or checked.view.document != document:
-            return []
-        return diagnostics.quick_fixes(checked.view, checked.findings, lines)
 
     # Checks
 
@@ -132,8 +141,8 @@ class Worker:
         with self._lock:
             old, self._mirror, self._ledger, self._checked = self._mirror, Mirror(self._mirror.start), None, {}
             self._mirror.apply(Update(old.revision, tuple(old.documents.values())))
-            for document in old.documents.values():
-                view = View(document, "", [], old.start.abilities, old.root)
+            for document in (d for d in old.documents.values() if d.language is not Language.SOURCE):
+                view = View(document, "", [], old.start.abilities, old.root, old.files)
                 note = diagnostics.note(view, "not-checked", f"this file is not checked: internal error: {error!r}")
                 self._send(Diagnostics(old.revision, document.path, document.version, [note]))
 
@@ -146,7 +155,8 @@ class Worker:
         with self._lock:
             self._updated.clear()
             self._send(Busy("Checking" if self._sources else "Reading the Kconfig tree"))
-            revision, documents = mirror.revision, list(mirror.documents.values())
+            revision = mirror.revision
+            documents = [d for d in mirror.documents.values() if d.language is not Language.SOURCE]
             self._checked = {path: checked for path, checked in self._checked.items() if path in mirror.documents}
             if mirror.workspace and mirror.tree():
                 if self._ledger is None:
@@ -165,7 +175,7 @@ class Worker:
         with self._lock:
             self._poll()
             checked = self._checked.get(document.path)
-            if checked and checked.revision == revision and checked.view.document is document:
+            if checked and checked.revision == revision and checked.document is document:
                 return
             view, tree, failure = self._mirror.view(document), self._mirror.tree(), self._mirror.failure
             workspace, hints = self._mirror.workspace, self._mirror.start.preferences.hints
@@ -186,9 +196,13 @@ class Worker:
         else:
             message = f"this file is not checked, since {request.layout.top} in {view.root} does not source it"
             items = [diagnostics.note(view, "not-sourced", message)]
-        self._checked[document.path] = _Checked(revision, view, report.findings)
+        self._checked[document.path] = _Checked(revision, document)
         items += diagnostics.of_report(view, report.findings, report.unknown)
-        self._send(Diagnostics(revision, document.path, document.version, items))
+        self._send(
+            Diagnostics(
+                revision, document.path, document.version, items, diagnostics.quick_fixes(view, report.findings)
+            )
+        )
 
     @property
     def _budget(self) -> Budget:

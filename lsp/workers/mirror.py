@@ -11,6 +11,7 @@ from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.live.aliases import paths_of
 from kcslice.live.present_config import PresentConfig
+from kcslice.reading.code.snapshot import is_makefile
 from kcslice.reading.kconfig.model import is_stand_in
 from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.reading.kconfig.reader import Reader
@@ -64,16 +65,19 @@ class Mirror:
         for path in update.closed:
             self._strays.pop(path, None)
             closed = self.documents.pop(path, None)
-            if closed and closed.language is Language.KCONFIG and self.workspace:
-                for name in self._names(path):
+            for name in self._names(path) if closed else ():
+                if closed and self.workspace and (closed.language is Language.KCONFIG or name in self._wanted):
                     self.workspace.use_disk(name)
+                else:
+                    self.files.overlay.pop(name, None)
             self._aliases.pop(path, None)
         for document in update.documents:
             was_open = self.documents.pop(document.path, None) is not None
             self.documents[document.path] = document
             self._overlay(document, may_be_new=not was_open and document.language is Language.KCONFIG)
         if self.workspace and self.config:
-            self.workspace.files_changed(update.on_disk.difference(self.config.candidates))
+            names = map(self.workspace.relative, update.on_disk.difference(self.config.candidates))
+            self.workspace.files_changed(name for name in names if not is_makefile(name))
             if not update.on_disk.isdisjoint(self.config.candidates):
                 self.config.forget()
 
@@ -82,7 +86,7 @@ class Mirror:
         return self.workspace.reader.linker.wanted if self.workspace else set()
 
     def _overlay(self, document: Document, may_be_new: bool) -> None:
-        for name in self._names(document.path) if self.workspace and document.language is Language.KCONFIG else ():
+        for name in self._names(document.path):
             if self.workspace and (may_be_new or name in self._wanted):
                 self.workspace.set_text(name, document.text)
             else:
@@ -133,13 +137,22 @@ class Mirror:
     def view(self, document: Document) -> View:
         tree, path = self.tree(), self.name(document.path)
         trees = [tree] if tree else []
-        if document.language is Language.KCONFIG and not (tree and path in tree.texts):
+        if is_stray := document.language is Language.KCONFIG and not (tree and path in tree.texts):
             trees.insert(0, self._alone(document, path))
-        return View(document, path, trees, self.start.abilities, self.root, self.opened() | {path: document})
+        return View(
+            document,
+            path,
+            trees,
+            self.start.abilities,
+            self.root,
+            self.files,
+            self.opened() | {path: document},
+            is_stray,
+        )
 
     def view_of_closed(self, name: str, tree: Tree) -> View:
         document = Document("", self.path(name), Language.KCONFIG, 0, tree.texts[name])
-        return View(document, name, [tree], self.start.abilities, self.root, self.opened())
+        return View(document, name, [tree], self.start.abilities, self.root, self.files, self.opened())
 
     def _alone(self, document: Document, path: str) -> Tree:
         known, tree = self._strays.get(document.path, (None, None))

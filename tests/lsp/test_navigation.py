@@ -20,20 +20,6 @@ async def test_definitions_of_names_and_of_sourced_files(editor):
     assert await editor.definition("Kconfig", '"po|wer/Kconfig') == [("power/Kconfig", 1, "")]
 
 
-async def test_c_files_and_makefiles_load_the_tree_only_for_a_definition(editor):
-    source, makefile = "drivers/sensors/poll.c", "drivers/sensors/Makefile"
-    editor.open(source, editor.text(source) + "#if CONFIG_I2C_MODULE\n", "c")
-    editor.open(makefile, language="makefile")
-    assert await editor.hover_now(source, "CONFIG_SENSOR|_FUSION") is None
-    assert await editor.definition(source, "|unsigned int") == []
-    assert editor.workers() == {}
-    assert await editor.definition(source, "CONFIG_SENSOR|_FUSION") == [(SENSORS, 52, "SENSOR_FUSION")]
-    assert await editor.definition(source, "|CONFIG_I2C_MODULE") == [(BUS, 3, "I2C")]
-    assert await editor.definition(makefile, "CONFIG_SENSORS|)") == [(SENSORS, 1, "SENSORS")]
-    assert "Orientation from motion sensors" in await editor.hover(source, "CONFIG_SENSOR|_FUSION")
-    assert editor.published == []
-
-
 async def test_references_are_uses_and_not_words_in_texts(editor):
     editor.open("drivers/Kconfig")
 
