@@ -10,6 +10,7 @@ from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import listing
 from kcslice.check.exemptions import is_exempt, unexempt
 from kcslice.check.kinds import Request
+from kcslice.errors import KcsliceError
 from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
@@ -20,6 +21,7 @@ from kcslice.rules.sources._rule import SourceRule
 
 _PER_TASK = 1500
 _MOST_JOBS = 4
+_OWN_OPTIONS = "programs for the host have options of their own"
 
 
 @dataclass
@@ -51,7 +53,13 @@ def check(request: Request, files: Sequence[str], folders: Sequence[str]) -> Rep
             notes=["Makefiles and C are not judged, since no prefix tells this tree's options from other names"]
         )
     code = Code(request.tree, Snapshot(request.files), request.layout.arches)
-    return Judging(request, code).report(files, folders)
+    report = Judging(request, code).report(files, folders)
+    for path in files:
+        if is_beside(path):
+            raise KcsliceError(f"{path}: is not judged, since {_OWN_OPTIONS}")
+        if path in code.refused:
+            raise KcsliceError(code.refused[path])
+    return report
 
 
 class Judging:
@@ -177,7 +185,7 @@ class Judging:
         skipped = [name + "/" for name in code.snapshot.folders["."] if is_beside(name + "/") and "." in folders]
         skipped = [*sorted(skipped), *(path for path in (*files, *folders) if is_beside(path + "/"))]
         if skipped:
-            notes.append(f"not judged, since programs for the host have options of their own: {listing(skipped, 4)}")
+            notes.append(f"not judged, since {_OWN_OPTIONS}: {listing(skipped, 4)}")
         if not code.build.roots:
             notes.append(
                 "this tree has no Kbuild Makefiles, so each C file is taken to be built in every configuration"
@@ -187,5 +195,4 @@ class Judging:
     def unread(self) -> list[str]:
         code = self.code
         causes = [code.refused[path] for path in sorted(code.refused) if not is_beside(path)]
-        causes += [f"{path}: expands to too much" for path, read in code.build.makefiles.items() if not read.is_whole]
         return [f"not judged: {listing(causes, 4)}"] if causes else []

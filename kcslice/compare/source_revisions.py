@@ -19,8 +19,8 @@ from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError
 from kcslice.reading.code.code import Code
 from kcslice.reading.code.conditions import options_in
-from kcslice.reading.code.index import Scanner, Summary
 from kcslice.reading.code.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
+from kcslice.reading.code.summaries import Scanner, Summary
 from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kconfig.model import is_choice
 from kcslice.reading.kconfig.tree import Tree

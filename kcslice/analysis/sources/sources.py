@@ -121,8 +121,9 @@ class Sources:
                 said = True
                 yield related_at(self.lines.place(line, item.word), f"{what} through `{name}`")
             for test, is_taken in self.lines.conditionals(line):
-                said, text = True, shortened(self.lines.text(test))
-                yield related_at(self.lines.place(test), f"{what} only if `{text}` {'holds' if is_taken else 'fails'}")
+                if self.code.spelling.prefix in (text := self.lines.text(test)):
+                    said, outcome = True, "holds" if is_taken else "fails"
+                    yield related_at(self.lines.place(test), f"{what} only if `{shortened(text)}` {outcome}")
         if not said and step.lines:
             only = [each.subject for each in atoms(step.builtin) if each.about is About.ARCH]
             own = self.code.own_arch(way.path + "/") or self.code.own_arch(step.lines[0][0])

@@ -71,12 +71,17 @@ class Code:
         self.makefiles: Makefiles = Makefiles(snapshot, self.spelling, arches, like.makefiles if like else None)
         self.build = Build(self.makefiles)
         self.index: Index | None = None
-        self.refused: dict[str, str] = {}
+        self.refused = self._given_up()
         """Why, for each file whose conditionals could not be read."""
         self._sources: dict[str, Source | None] = {}
         self._compiled: dict[str, Condition] = {}
         self._includers: dict[str, list[str]] = {}
         self._unsure_includers: dict[str, list[str]] = {}
+
+    def _given_up(self) -> dict[str, str]:
+        return {
+            path: f"{path}: expands to too much" for path, read in self.build.makefiles.items() if not read.is_whole
+        }
 
     def search(self, check: Callable[[], object], jobs: int = 1, like: "Code | None" = None) -> Index:
         if self.index is None:
@@ -93,7 +98,7 @@ class Code:
             return False
         snapshot.differing.update(edited)
         if edited:
-            self._sources, self._compiled, self.refused = {}, {}, {}
+            self._sources, self._compiled, self.refused = {}, {}, self._given_up()
         if self.index and self.index.follow(edited):
             self._find_includers(self.index)
         return True

@@ -1,106 +1,25 @@
-"""Which files of a tree mention, test, define and include what. It is found by patterns alone, and kept."""
+"""Which files of a tree mention, test, define and include what. It is kept between runs."""
 
 import os
-import re
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from kcslice.processes import share
 from kcslice.reading.code.kept import Kept
-from kcslice.reading.code.snapshot import Snapshot, is_c, is_makefile
-from kcslice.reading.code.spelling import ENABLE, Spelling
+from kcslice.reading.code.snapshot import Snapshot
+from kcslice.reading.code.spelling import Spelling
+from kcslice.reading.code.summaries import NOTHING, Scanner, Summary
 from kcslice.text import MAX_FILE_BYTES
 
 _PROSE = (".rst", ".md", ".html", ".svg", ".json", ".orig", ".rej", ".patch", "~", ".mod.c")
 _BINARY = (".o", ".a", ".ko", ".so", ".png", ".jpg", ".pdf", ".bin", ".gz", ".xz", ".dtb", ".mod", ".order")
-_GENERATED = ("autoconf.h", "sdkconfig.h", "config.h")
-_CONFIGURATION = re.compile(r"(defconfig|\.config|\.conf|sdkconfig[^/]*|(^|/)configs?/[^/]*|/config[^/]*)$")
-_DEFINED = re.compile(rb"#[ \t]*(?:define|undef)[ \t]+([A-Z][A-Z0-9_a-z]*)")
-_TEST_OR_INCLUDE = re.compile(
-    rb"#[ \t]*(?:(?:el)?if(?:n?def)?\b((?:[^\n\\]++|\\\r?\n?)*+)"
-    rb"""|include[ \t]*["<]([^">\n]*(?:\.\./[^">\n]*|\.[cS]\b))[">]|include[ \t]*"([^"\n]*/[^"\n]*)")"""
-)
-_CAPITALS = re.compile(rb"\b[A-Z][A-Z0-9_a-z]*")
-_ASKED = re.compile(rb"IS_(?:ENABLED|BUILTIN|MODULE|REACHABLE)\s*\(\s*(\w+)")
-_PASTED = re.compile(rb"\$[({]\w+[)}]| ?## ?\w+")
-_KCONFIG = re.compile(rb"^[ \t]*(?:menu)?config[ \t]+(\w+)", re.MULTILINE)
 _SETTLED_NS = 2_000_000_000
 """A file that changed more lately may change again and keep its time stamp."""
 _PER_TASK = 2000
 _WORTH_SAVING = 2_000_000
 """Bytes read."""
-
-
-class Summary(NamedTuple):
-    """Each part is names with a blank before and after each, which is quick to load and to search."""
-
-    mentions: str = ""
-    """Options, without their prefix. `*` stands for what is pasted on."""
-    tests: str = ""
-    """Macros in conditions."""
-    defines: str = ""
-    """Macros that it defines or undefines, in C or by a compiler's flag, of those that could be taken for options."""
-    assigns: str = ""
-    """Options that it gives a value as a variable, or defines in Kconfig's words."""
-    includes: str = ""
-    """Sources, and headers that are named by a path."""
-
-
-NOTHING = Summary()
-
-
-def _blanked(names: Iterable[bytes]) -> str:
-    text = b" ".join(sorted(set(names))).decode("latin-1")
-    return f" {text} " if text else ""
-
-
-class Scanner:
-    def __init__(self, spelling: Spelling, options: Collection[str]) -> None:
-        self.prefix = spelling.prefix.encode()
-        self._options = {name.encode() for name in options}
-        self._starts = (self.prefix, ENABLE.encode()) if spelling.has_enable else (self.prefix,)
-        own = re.escape(self.prefix)
-        self._mention = re.compile(rb"%s(?:(?<!\w%s)|(?<=-[DU]%s))((?:\w|\$[({]\w+[)}]| ?## ?\w+)+)" % (own, own, own))
-        self._wrapped = re.compile(rb"%s(?:IS_ENABLED|VAL|IF_ENABLED_INT|IF_INT)\s*\(\s*(\w+)" % own)
-        self._enable = re.compile(rb"\b(?:ENABLE|IF_NOT|IF)_(\w+)") if spelling.has_enable else None
-        self._flag = re.compile(rb"(?:-[DU][ \t]*|define[ \t]+)([A-Z]\w*)")
-        self._assigned = re.compile(rb"%s(\w+)[ \t]*[:?+]?=(?!=)|(?:set|definitions)\(\s*%s(\w+)" % (own, own))
-
-    def scan(self, path: str, data: bytes) -> Summary:
-        mentions = self._mention.findall(data)
-        if mentions:
-            mentions = _PASTED.sub(b"*", b"\n".join(mentions)).split()
-            mentions += [b"*" + name for name in self._wrapped.findall(data)]
-        if self._enable:
-            mentions += self._enable.findall(data)
-        if not is_c(path):
-            if b"\0" in data[:1024]:
-                return NOTHING
-            assigns = _KCONFIG.findall(data) if b"config" in data and "config" in path.lower() else []
-            if mentions and not is_configuration(path):
-                assigns += [a or b for a, b in self._assigned.findall(data)]
-            return Summary(_blanked(mentions), "", self._notable(self._flag.findall(data)), _blanked(assigns))
-        if path.endswith(_GENERATED) and b"utomatically generated" in data[:400]:
-            return NOTHING
-        found = _TEST_OR_INCLUDE.findall(data)
-        tests = _CAPITALS.findall(b" ".join([each[0] for each in found])) + _ASKED.findall(data)
-        includes = [name for _, a, b in found if (name := a or b) and b" " not in name]
-        return Summary(
-            _blanked(mentions), _blanked(tests), self._notable(_DEFINED.findall(data)), "", _blanked(includes)
-        )
-
-    def _notable(self, macros: list[bytes]) -> str:
-        found = self._options.intersection(macros)
-        joined = b" " + b" ".join(macros)
-        if any(b" " + start in joined for start in self._starts):
-            found.update(name for name in macros if name.startswith(self._starts))
-        return _blanked(found)
-
-
-def is_configuration(path: str) -> bool:
-    return _CONFIGURATION.search(path) is not None and not is_makefile(path) and not path.endswith((".sh", ".py"))
 
 
 class Index:
@@ -116,7 +35,9 @@ class Index:
         """`check` is called now and then, and may raise. `like` lends what it has read of the unchanged disk."""
         self.snapshot = snapshot
         self._spelling, self._check, self._jobs = spelling, check, jobs
-        self._kept = Kept((snapshot.root, spelling.prefix, spelling.has_enable))
+        self._kept = Kept(
+            (snapshot.root, spelling.prefix, spelling.has_enable, spelling.phase_makefile), "reading/code/summaries.py"
+        )
         self._watched: set[str]
         """The names without a prefix whose definitions were looked for."""
         self._disk: dict[str, tuple[int, Summary]]

@@ -17,14 +17,15 @@ def digest(text: str) -> bytes:
 
 
 @cache
-def code_digest(*folders: str) -> bytes | None:
-    """Of the Python files in these folders of the package. None where they cannot be read, as in a zipped one."""
+def code_digest(*places: str) -> bytes | None:
+    """Of these files and folders of the package. None where they cannot be read, as in a zipped installation."""
     package, found = os.path.dirname(store.__file__), hashlib.sha256()
     try:
-        for folder in folders:
-            for name in sorted(os.listdir(f"{package}/{folder}")):
+        for place in places:
+            path = f"{package}/{place}"
+            for name in [path] if place.endswith(".py") else sorted(f"{path}/{each}" for each in os.listdir(path)):
                 if name.endswith(".py"):
-                    with open(f"{package}/{folder}/{name}", "rb") as file:
+                    with open(name, "rb") as file:
                         found.update(file.read())
     except OSError:
         return None
@@ -32,10 +33,10 @@ def code_digest(*folders: str) -> bytes | None:
 
 
 class Kept:
-    """One entry of the store, of plain values only. It is valid for one version of the code in these folders."""
+    """One entry of the store, of plain values only. It is valid for one version of the code in these places."""
 
-    def __init__(self, key: object, *folders: str) -> None:
-        code = code_digest("reading/code", *folders)
+    def __init__(self, key: object, *places: str) -> None:
+        code = code_digest(*places)
         self._key = code and code + repr((_FORMAT, sys.version, key)).encode(errors="surrogatepass")
 
     def load(self) -> Any:

@@ -63,7 +63,7 @@ class Makefiles:
         self.spelling = spelling
         self.arches = arches
         self._key: object = (snapshot.root, spelling.prefix, spelling.phase_makefile, repr(arches))
-        self._kept = Kept(self._key, "reading/kbuild")
+        self._kept = Kept(self._key, "reading/kbuild", "reading/code/conditions.py", "reading/code/spelling.py")
         self._earlier: dict[str, Makefile] = like.read if like and like._key == self._key else {}
         self._stored: dict[str, Any] = {} if self._earlier else self._kept.load() or {}
         self._digests: dict[str, bytes | None] = {}

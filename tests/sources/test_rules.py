@@ -1,0 +1,303 @@
+"""Each rule for Makefiles and C, on small trees."""
+
+import re
+
+import pytest
+
+from kcslice import Settings, Workspace
+from kcslice.rules import catalogue
+from kcslice.rules.rule import Kind
+from tests.cli.repositories import document, run
+from tests.rules.marked import LINUX, check_marks, options, reasons
+
+KCONFIG = (
+    options("MODULES")
+    + "\tmodules\n"
+    + options("SMP", "UNIPROCESSOR")
+    + "\tdepends on !SMP\n"
+    + options("BUS", "DRIVER", kind="tristate")
+    + options("CPUS", kind="int")
+    + "\trange 2 64\n\tdepends on SMP\n"
+)
+DEAD = options("GONE") + "\tdepends on SMP && !SMP\n"
+
+
+def judge(make_tree, files, *rules, **settings):
+    root = make_tree({"Kconfig": KCONFIG, "Makefile": "obj-$(CONFIG_DRIVER) += main.o\n", "main.c": "", **files})
+    return check_marks(root, *rules, include=("sources",), **settings)
+
+
+@pytest.mark.parametrize("rule", catalogue.of_kind(Kind.SOURCES), ids=lambda rule: rule.name)
+def test_the_manual_has_a_wrong_example_and_a_right_one(rule, make_tree):
+    found = {}
+    for language, name, path, text in re.findall(r"```(\w+) (\w+) ?(\S*)\n(.*?)```", rule.manual, re.DOTALL):
+        files = {"Kconfig": KCONFIG, "Kbuild": "obj-$(CONFIG_DRIVER) += main.o\nobj-$(CONFIG_BUS) += bus/\n"}
+        files |= {"lock.c": "", "bus/core.c": "", "main.c": "int n = CONFIG_CPUS + CONFIG_UNIPROCESSOR;\n"}
+        path = path or {"c": "main.c", "make": "Makefile", "kconfig": "Kconfig"}[language]
+        root = make_tree(files | {path: files.get(path, "") + text}, name)
+        found[name] = {finding.rule for finding in Workspace(root, Settings(include=("sources",))).check().findings}
+    assert rule.name in found["wrong"] and found["right"] == set()
+
+
+def test_undefined_names(make_tree):
+    makefile = """
+        obj-$(CONFIG_DRIVRE) += main.o  # $(CONFIG_IN_A_COMMENT)
+              ^^^^^^^^^^^^^ warning: CONFIG_DRIVRE is defined nowhere
+        obj-$(BUS) += main.o
+              ^^^ warning: BUS is defined nowhere; the option lacks its prefix
+        ifdef CONFIG_BUS_MODULE
+              ^^^^^^^^^^^^^^^^^ warning: CONFIG_BUS_MODULE is defined nowhere
+        ccflags-y += -DCONFIG_BY_FLAG $(CONFIG_$(CHIP)_DMA) $(CONFIG_BY_MAKE)
+        endif
+        CONFIG_BY_MAKE := y
+        """
+    code = """
+        #if defined(CONFIG_BUS_MODULE) || defined(CONFIG_BY_FLAG) || CONFIG_BY_HEADER /* CONFIG_NOTE */ || \\
+            defined(CONFIG_SPM)
+                    ^^^^^^^^^^ warning: CONFIG_SPM is defined nowhere
+        #endif
+        #ifdef SMP
+               ^^^ warning: SMP is defined nowhere; the option lacks its prefix
+        #endif
+        #if defined(UNIPROCESSOR) || OWN_TEST(CONFIG_PASTED)
+        #endif
+        #if 0
+        #ifdef CONFIG_OLD
+        #endif
+        #endif
+        int a = IS_ENABLED(CONFIG_BUSS); /* IS_ENABLED(CONFIG_NOTE) */
+                           ^^^^^^^^^^^ warning: CONFIG_BUSS is defined nowhere
+        """
+    header = "#define CONFIG_BY_HEADER 1\n#define UNIPROCESSOR\n"
+    found = judge(make_tree, {"Makefile": makefile, "main.c": code, "own.h": header}, "undefined-symbol")
+    helps = {name: found[name].help for name in ("DRIVRE", "SMP")}
+    assert helps == {"DRIVRE": "did you mean CONFIG_DRIVER?", "SMP": "did you mean CONFIG_SMP?"}
+
+
+def test_what_a_build_has_left_in_the_tree_defines_nothing(make_tree):
+    files = {
+        "include/generated/autoconf.h": "#define CONFIG_OLD 1\n",
+        "configs/board_defconfig": "CONFIG_OLD=y\n",
+        "main.c": "#if CONFIG_OLD\n    ^^^^^^^^^^ warning: CONFIG_OLD is defined nowhere\n#endif\n",
+    }
+    judge(make_tree, files, "undefined-symbol")
+
+
+def test_a_dead_file_has_the_lines_of_its_folder_and_its_composite_and_of_kconfig(make_tree):
+    makefile = """
+        obj-$(CONFIG_DRIVER) += drv.o
+        drv-y := main.o
+        drv-$(CONFIG_UNIPROCESSOR) += solo.o
+                                      ^^^^^^ warning: no configuration builds smp/solo.c
+        """
+    files = {"Makefile": "obj-$(CONFIG_SMP) += smp/\n", "smp/Makefile": makefile, "smp/solo.c": "", "smp/drv.c": ""}
+    (finding,) = judge(make_tree, files, "dead-file").values()
+    assert finding.file == "smp/solo.c"
+    assert reasons(finding) == [
+        "solo.o is built through `drv-$(CONFIG_UNIPROCESSOR)`",
+        "smp/ is entered through `obj-$(CONFIG_SMP)`",
+        "UNIPROCESSOR depends on !SMP",
+    ]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"main.c": '#include "lib/part.c"\n'},
+        {"Kbuild": "obj-y += lib/part.o\n"},
+        {"Kbuild": "obj-y += copy.o\n$(obj)/copy.o: $(src)/lib/part.c\n\t$(call cc)\n"},
+        {"Kbuild": "obj-y += part.o\n$(obj)/%.o: $(srctree)/lib/%.c\n\t$(call cc)\n"},
+        {"boot/Makefile": "own-objs := ../lib/part.o\n"},
+        {"lib/Kbuild": "include $(src)/Makefile\nobj-y += $(shell ls)\n"},
+        {"lib/Kbuild": "include $(src)/Makefile\nhostprogs := part\n"},
+        {"lib/Kbuild": "include $(src)/Makefile\nifdef EXTRA\nobj-y += part.o\nendif\n"},
+        {"lib/Kbuild": "include $(src)/Makefile\nobj-$(call cc-option,-x,y) += part.o\n"},
+        {"tools/test.c": '#include "../lib/part.c"\n'},
+    ],
+    ids=lambda files: repr(*files.values()),
+)
+def test_a_file_that_something_else_may_build_is_not_dead(files, make_tree):
+    tree = {"Kconfig": KCONFIG + DEAD, "Makefile": "obj-y += main.o lib/\n", "main.c": "", "lib/part.c": ""}
+    tree["lib/Makefile"] = "obj-$(CONFIG_GONE) += part.o\n"
+    settings = Settings(select=("dead-file",), include=("sources",))
+    assert [f.file for f in Workspace(make_tree(tree, "a"), settings).check().findings] == ["lib/part.c"]
+    assert Workspace(make_tree(tree | files, "b"), settings).check().findings == []
+
+
+def test_a_dead_option_says_what_dies_with_it(make_tree):
+    files = {"Kconfig": KCONFIG + DEAD, "Makefile": "obj-$(CONFIG_GONE) += a.o b.o\nobj-y += c.o\n"}
+    root = make_tree(files | {"a.c": "int a;\n" * 3, "b.c": "int b;\n", "c.c": "#ifdef CONFIG_GONE\n#endif\n"})
+    lines = run(root, "check", "--include", "sources").out.splitlines()
+    (headline,) = (line for line in lines if not line.startswith(" ") and "[" in line)
+    assert "GONE can never be enabled; 2 files of 4 lines and 1 block of code die with it" in headline
+
+
+def test_dead_blocks(make_tree):
+    code = """
+        #ifdef CONFIG_UNIPROCESSOR
+        ^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: the 2 lines under `#ifdef CONFIG_UNIPROCESSOR` are never compiled
+        #ifdef CONFIG_BUS
+        #endif
+        #endif
+        #if CONFIG_CPUS > 64 /* many */
+        ^^^^^^^^^^^^^^^^^^^^ warning: the line under `#if CONFIG_CPUS > 64` is never compiled
+        int a;
+        #elif CONFIG_CPUS == 37
+        #elif CONFIG_CPUS >= 2
+        #else
+        ^^^^^ warning: the line under `#else` is never compiled
+        int b;
+        #endif
+        #ifdef CONFIG_SMP
+        ^^^^^^^^^^^^^^^^^ hint: `#ifdef CONFIG_SMP` always holds here
+        #endif
+        #ifndef CONFIG_SMP
+        #error needs SMP
+        #endif
+        #if 0 && defined(CONFIG_BUS)
+        #endif
+        #if defined(CONFIG_BUS) && UNKNOWN(3) > OTHER
+        #endif
+        #if IS_MODULE(CONFIG_BUS) && IS_REACHABLE(CONFIG_BUS)
+        ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: the line under \
+`#if IS_MODULE(CONFIG_BUS) && IS_REACHABLE(CONFIG_BUS)` is never compiled
+        int c;
+        #endif
+        """
+    found = judge(make_tree, {"Makefile": "obj-$(CONFIG_SMP) += main.o\n", "main.c": code}, "dead-block")
+    assert reasons(found["UNIPROCESSOR"]) == [
+        "main.o is built through `obj-$(CONFIG_SMP)`",
+        "UNIPROCESSOR depends on !SMP",
+    ]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"include/fake.h": "#undef CONFIG_SMP\n"},
+        {"lib/own.h": "#undef CONFIG_SMP\n"},
+        {"lib/Kbuild": "include $(src)/Makefile\nccflags-y += -UCONFIG_SMP\n"},
+        {"other.c": '#undef CONFIG_SMP\n#include "lib/part.c"\n', "Kbuild": "obj-$(CONFIG_SMP) += other.o\n"},
+    ],
+    ids=lambda files: next(iter(files)),
+)
+def test_an_option_that_is_redefined_proves_nothing(files, make_tree):
+    tree = {"Kconfig": KCONFIG, "Makefile": "obj-y += lib/\n", "lib/Makefile": "obj-$(CONFIG_SMP) += part.o\n"}
+    tree |= {"lib/part.c": "#ifndef CONFIG_SMP\n#endif\n", "far/own.h": "#undef CONFIG_SMP\n"}
+    settings = Settings(select=("dead-block",))
+    assert len(Workspace(make_tree(tree, "a"), settings).check(["lib/part.c"]).findings) == 1
+    assert Workspace(make_tree(tree | files, "b"), settings).check(["lib/part.c"]).findings == []
+
+
+def test_an_architecture_decides_in_its_own_files_only(make_tree):
+    test = "#ifdef CONFIG_ARM\n{}int a;\n#endif\n"
+    dead = test.format("^^^^^^^^^^^^^^^^^ warning: the line under `#ifdef CONFIG_ARM` is never compiled\n")
+    files = LINUX | {"init/Kconfig": "", "Makefile": "include arch/$(SRCARCH)/Makefile\nexport ARCH_LIB := $(libs-y)\n"}
+    files |= {f"arch/{name}/Kconfig": f"config {name.upper()}\n\tdef_bool y\n" for name in ("arm", "x86")}
+    files |= {"Kbuild": "obj-y += main.o $(ARCH_LIB)\n", "arch/x86/Makefile": "libs-y += arch/x86/lib/\n"}
+    files |= {"arch/x86/lib/Makefile": "lib-y += a.o\n", "arch/x86/lib/a.c": dead, "arch/x86/include/b.h": dead}
+    check_marks(make_tree(files | {"main.c": test.format("")}), "dead-block", include=("sources",))
+
+
+def test_tristates_under_ifdef(make_tree):
+    code = """
+        #ifdef CONFIG_BUS
+        ^^^^^^^^^^^^^^^^^ warning: BUS can be m here, which `#ifdef CONFIG_BUS` takes for n
+        #endif
+        #ifndef CONFIG_DRIVER
+        ^^^^^^^^^^^^^^^^^^^^^ hint: DRIVER can be m here, which `#ifndef CONFIG_DRIVER` takes for n
+        #endif
+        #if defined(CONFIG_BUS) || defined(CONFIG_BUS_MODULE)
+        #endif
+        #ifndef CONFIG_MODULES
+        #ifdef CONFIG_BUS
+        #endif
+        #endif
+        """
+    judge(make_tree, {"main.c": code}, "tristate-ifdef")
+
+
+def test_objects_under_a_folder_that_is_entered_as_a_module(make_tree):
+    makefile = """
+        obj-y += core.o
+                 ^^^^^^ warning: core.o is never linked when bus/ is entered as a module
+        obj-$(CONFIG_BUS) += bus.o
+        lib-y += library.o
+        """
+    top = "obj-$(CONFIG_BUS) += bus/\nobj-$(subst m,y,$(CONFIG_BUS)) += glue/\n"
+    files = {"Makefile": top, "bus/Makefile": makefile, "glue/Makefile": "obj-y += glue.o\n"}
+    (finding,) = judge(make_tree, files, "unlinked-object").values()
+    assert finding.settings == {"MODULES": "y", "BUS": "m"}
+
+
+def test_unused_options(make_tree):
+    kconfig = options("IN_MAKE", "IN_CODE", "IN_DEFCONFIG", "BANK_1", "OAK_DMA", "SELECTOR") + "\tselect IDLE\n"
+    kconfig += "config IDLE\n       ^^^^ hint: nothing uses IDLE\n\tbool\n"
+    files = {"Kconfig": kconfig, "Makefile": "obj-$(CONFIG_IN_MAKE) += a.o\nobj-$(CONFIG_$(CHIP)_DMA) += b.o\n"}
+    files |= {"a.c": "#define BANK(n) CONFIG_BANK_##n\nint a = CONFIG_IN_CODE_MODULE;\n"}
+    files |= {"configs/a_defconfig": "CONFIG_IN_DEFCONFIG=y\n"}
+    check_marks(make_tree(files), "unused-option", include=("sources",))
+
+
+def test_u_boot_builds_a_file_once_for_each_phase(make_tree):
+    kconfig = options("SPL", "CLK", "SPL_CLK") + "\tdepends on SPL\n"
+    code = """
+        #if !CONFIG_IS_ENABLED(CLK)
+        ^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: the line under `#if !CONFIG_IS_ENABLED(CLK)` is never compiled
+        int a;
+        #endif
+        #if !defined(CONFIG_CLK) && defined(CONFIG_XPL_BUILD) && !CONFIG_IS_ENABLED(CLKK)
+                                                                                    ^^^^ warning: CLKK is defined \
+nowhere \
+[undefined-symbol]
+        #endif
+        """.replace("never compiled", "never compiled [dead-block]")
+    files = {"Kconfig": kconfig, "Makefile": "libs-y += clk/\n", "scripts/Makefile.xpl": "libs-y += clk/\n"}
+    files |= {"scripts/Kbuild.uboot": "ifeq ($(CONFIG_SPL_BUILD),y)\nPHASE_ := SPL_\nendif\n"}
+    files |= {"clk/Makefile": "obj-$(CONFIG_$(PHASE_)CLK) += clk.o\n", "clk/clk.c": code}
+    files["scripts/Kbuild.uboot"] += "ifeq ($(CONFIG_TPL_BUILD)$(CONFIG_VPL_BUILD),y)\nPHASE_ := TPL_\nendif\n"
+    check_marks(make_tree(files), "dead-block", "undefined-symbol", include=("sources",))
+
+
+def test_busybox_keeps_its_lists_in_comments(make_tree):
+    code = """
+        //kbuild:lib-$(CONFIG_SMP) += main.o
+        #if ENABLE_UNIPROCESSOR
+        ^^^^^^^^^^^^^^^^^^^^^^^ warning: the line under `#if ENABLE_UNIPROCESSOR` is never compiled
+        int a;
+        #endif
+        """
+    files = {"Makefile": "libs-y := lib/\n", "lib/Kbuild.src": "lib-y :=\nINSERT\n", "lib/main.c": code}
+    judge(make_tree, files, "dead-block")
+
+
+def test_without_kbuild_the_rules_for_c_still_work(make_tree):
+    code = "#if defined(CONFIG_SMP) && defined(CONFIG_UNIPROCESSOR)\n#endif\n"
+    found = document(make_tree({"Kconfig": KCONFIG, "src/main.c": code}), "check", "src/main.c")
+    assert [finding["rule"] for finding in found["findings"]] == ["dead-block"]
+    assert "has no Kbuild Makefiles" in found["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "cause"),
+    [
+        ("main.c", "#ifdef CONFIG_SMP\n", "main.c:1: #ifdef without #endif"),
+        ("main.c", "#if 1\n#else\n#elif 1\n#endif\n", "main.c:3: #elif after #else"),
+        ("main.c", "#if A\n" * 101 + "#endif\n" * 101, "main.c:101: more than 100 conditionals are nested"),
+        ("main.c", "int a;\0", "main.c: is a binary file"),
+        ("Makefile", "obj-y := a.o\n" + "obj-y += $(obj-y)\n" * 40, "Makefile: expands to too much"),
+    ],
+    ids=range(5),
+)
+def test_what_cannot_be_read_is_named_and_does_not_pass(path, text, cause, make_tree):
+    outcome = run(make_tree({"Kconfig": KCONFIG, "Makefile": "obj-y += main.o\n", path: text}), "check", path)
+    assert outcome.status == 2 and cause in outcome.err
+
+
+def test_comments_and_baselines_hide_findings(make_tree):
+    code = "/* kcslice: ignore[undefined-symbol, dead-block] */\n#if CONFIG_OLD\n#endif\n#if CONFIG_OLDER\n#endif\n"
+    root = make_tree({"Kconfig": KCONFIG, "Makefile": "obj-y += main.o\n", "main.c": code})
+    assert {finding["line"] for finding in document(root, "check", "main.c")["findings"]} == {4}
+    run(root, "check", "main.c", "--write-baseline", "known.json")
+    (root / "main.c").write_text("\n\n" + code)
+    assert document(root, "check", "main.c", "--baseline", "known.json")["findings"] == []
