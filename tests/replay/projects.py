@@ -65,9 +65,9 @@ class Project:
         """What `kcslice check` needs."""
         return []
 
-    def for_witness(self, trigger):
-        """The set-ups that a witness allows, and its lines."""
-        return self.setups(trigger["arch"]), trigger["settings"]
+    def for_witness(self, finding):
+        """The set-ups that a finding's witness allows, and its values."""
+        return self.setups(finding["trigger"]["arch"]), finding["trigger"]["settings"]
 
     def all_setups(self):
         return [setup for arch in self.arches() for setup in self.setups(arch)]
@@ -272,12 +272,15 @@ class Zephyr(Project):
     def workspace(self):
         return zephyr_build.Workspace(self.root)
 
-    def for_witness(self, trigger):
+    def for_witness(self, finding):
         """A witness that names no board target is one for the first."""
+        trigger = finding["trigger"]
         values = {name: value for name, value in trigger["settings"].items() if not name.startswith("BUILD_FOR_")}
         named = [name.removeprefix("BUILD_FOR_") for name in trigger["settings"].keys() - values.keys()]
         target = named[0] if named else next(iter(self.workspace.targets))
         granted = tuple(text.removesuffix(" has a suitable value") for text in trigger["assumes"])
+        # The devicetrees are not in the archive. A witness may not count on one lacking what the option needs.
+        granted += tuple(re.findall(r"\bDT_HAS_\w+", finding["message"]))
         shields = tuple(name for name in self.workspace.shields if f"SHIELD_{name.upper()}" in granted)
         toolchains = self.workspace.toolchains if any("TOOLCHAIN_VARIANT" in g for g in granted) else ["zephyr"]
         setups = [self.workspace.setup(self.folder, target, 0, shields, toolchain) for toolchain in toolchains]

@@ -28,7 +28,7 @@ def not_reproduced(project, evaluator, findings):
     """A witness that assumes something must work in some set-up. Any other must work in the first and the last."""
     jobs, outcomes = {}, [[] for _ in findings]
     for index, finding in enumerate(findings):
-        setups, values = project.for_witness(finding["trigger"])
+        setups, values = project.for_witness(finding)
         for setup in setups if finding["trigger"]["assumes"] else [*setups[:1], *setups[1:][-1:]]:
             jobs.setdefault(repr(setup), (setup, {}))[1][index] = values
     for setup, witnesses in jobs.values():
