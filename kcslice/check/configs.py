@@ -26,10 +26,12 @@ _CODE = (".c", ".h", ".S", ".cpp", ".mk", ".py", ".sh", ".md", ".rst", ".cmake")
 
 def accepts(request: "Request", path: str) -> bool:
     """By its name, or because it holds more assignments than other lines."""
-    if request.config or names.has_possible_name(path):
+    if names.has_possible_name(path):
         return True
     if path.endswith(_CODE) or path.rpartition("/")[2].startswith(("Makefile", "Kbuild", "Kconfig")):
         return False
+    if request.config:
+        return True
     try:
         file = Shelf(request.tree, request.files).file(path)
     except UnreadableError:
@@ -76,7 +78,7 @@ class Docket:
             self.notes.append(f"left alone, since no line sets a Kconfig option: {listing(others, 4)}")
         paths = [path for path in paths if path not in others]
         if base and paths:
-            if not search.is_configuration(tree, self.shelf.file(base)):
+            if self.shelf.file(base).flaws and not search.is_configuration(tree, self.shelf.file(base)):
                 raise KcsliceError(f"{base}: no line sets a Kconfig option, so it is no base for --config")
             self._add(self._planner.merged(base, paths))
         else:

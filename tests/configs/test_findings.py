@@ -125,6 +125,7 @@ def test_other_files_with_such_names_are_left_alone(make_tree):
         "wpa.conf": "network={\n ssid=1\n}\n",
         "board/linux.config": "".join(f"CONFIG_K{n}=y\n" for n in range(9)),
     }
+    others |= {"runner.conf": "TRACE = 1\nCONFIG_DIR = here\nTEST_START\n", "tool/.config": "[user]\nname = x\n"}
     root = make_tree({"Kconfig": BOUNDS, **others})
     status, out, err = run(root, "check", "wpa.conf")
     assert (status, "warning" in out) == (0, False)

@@ -14,11 +14,20 @@ _FEW = 4
 
 def is_configuration(tree: Tree, file: ConfigFile) -> bool:
     """Whether it is written as the configuration of some Kconfig tree."""
-    if has_sure_name(file.path) or file.includes or any(flaw.name for flaw in file.flaws):
-        return True
-    return any(tree.dialect.prefix or line.name in tree.definitions for line in file.lines) or any(
-        text.startswith(USUAL_PREFIX) for text in file.texts
-    )
+    prefix, known = tree.dialect.prefix, tree.definitions
+    signs = len(file.includes) + sum(bool(prefix) or line.name in known for line in file.lines)
+    others = len(file.lines) + len(file.includes) - signs
+    for flaw in file.flaws:
+        # `DEBUG = 1` may be any program's setting.
+        has_prefix = USUAL_PREFIX in file.texts[flaw.number - 1].upper()
+        is_answer = flaw.name in known and (has_prefix or flaw.mended.endswith(("=y", "=m", "=n", "not set")))
+        if is_answer or (has_prefix and (not prefix or has_sure_name(file.path))):
+            signs += 1
+        else:
+            others += 1
+    if not file.lines and len(file.flaws) == 1 and any(text.startswith(USUAL_PREFIX) for text in file.texts):
+        return True  # Its encoding hides all its lines.
+    return signs > others or (has_sure_name(file.path) and (signs > 0 or not others))
 
 
 def is_for_tree(tree: Tree, files: Files, file: ConfigFile) -> bool:
