@@ -1,8 +1,9 @@
 """Judges Makefiles, C and assembly."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, in_order
@@ -10,16 +11,19 @@ from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import listing
 from kcslice.check.exemptions import is_exempt, unexempt
 from kcslice.check.kinds import Request
+from kcslice.check.source_verdicts import As, Subject, Verdicts
 from kcslice.errors import KcsliceError
-from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
 from kcslice.reading.code.code import Code
 from kcslice.reading.code.snapshot import UNIT_SUFFIXES, Snapshot, is_beside, is_c, is_makefile
+from kcslice.reading.kbuild.build import Way
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.sources._rule import SourceRule
 
-_PER_TASK = 1500
+WORTH_KEEPING = 500
+"""Files. For fewer, judging them again costs less than proving that nothing has changed."""
+_PER_TASK = 500
 _MOST_JOBS = 4
 _OWN_OPTIONS = "programs for the host have options of their own"
 
@@ -35,12 +39,17 @@ class Scope:
     options: list[str] = field(default_factory=list)
     """The files and folders whose options are judged."""
 
-    def parts(self) -> Iterator["Scope"]:
-        for at in range(0, len(self.code), _PER_TASK):
-            yield Scope(code=self.code[at : at + _PER_TASK])
-        for at in range(0, len(self.listed), 8 * _PER_TASK):
-            yield Scope(listed=self.listed[at : at + 8 * _PER_TASK])
-        yield Scope(makefiles=self.makefiles, options=self.options)
+    def subjects(self) -> list[Subject]:
+        lists = {As.CODE: self.code, As.MAKEFILE: self.makefiles, As.LISTED: self.listed}
+        return [Subject(role, path) for role, paths in lists.items() for path in paths]
+
+
+class _Part(NamedTuple):
+    """What one task has judged."""
+
+    findings: list[tuple[Subject, list[Finding]]]
+    refused: dict[str, str]
+    unknown: str
 
 
 def accepts(request: Request, path: str) -> bool:
@@ -120,37 +129,33 @@ class Judging:
             for path, ways in code.build.ways.items()
             if path in named
             or path.startswith(inside)
-            or (makefiles and any(w.makefile in makefiles and self._names(w.item.steps[-1].lines, named) for w in ways))
+            or (makefiles and any(way.makefile in makefiles and _is_listed_in(way, named) for way in ways))
         ]
         everywhere = self.request.focus == self.request.tree.everywhere
-        lists = (
-            sorted(p for p in paths if everywhere or arches_of(p)) for paths in (scope.code, scope.makefiles, listed)
+        code_paths, makefile_paths, listed = (
+            sorted(path for path in paths if everywhere or arches_of(path))
+            for paths in (scope.code, scope.makefiles, listed)
         )
-        return Scope(*lists, options=list(folders))  # type: ignore[misc]
-
-    @staticmethod
-    def _names(lines: Iterable[tuple[str, int]], named: set[str]) -> bool:
-        return any(path in named for path, _ in lines)
+        return Scope(code_paths, makefile_paths, listed, list(folders))
 
     def claims(self, scope: Scope) -> Iterator[Claim]:
-        return (claim for claim in self._claims(scope) if self.request.hints or not claim.is_hint)
+        for subject in scope.subjects():
+            yield from self._claims(subject)
+        for rule in self.rules if scope.options else ():
+            for claim in rule.of_options(self.sources, scope.options) if rule.of_options else ():
+                if not is_exempt(self.sources.tree, claim, self.request.layout.settings.exemptions):
+                    yield claim
 
-    def _claims(self, scope: Scope) -> Iterator[Claim]:
-        sources, meter = self.sources, self.request.meter
-        for path in scope.code if any(rule.in_code for rule in self.rules) else ():
-            meter.check()
-            if source := self.code.source(path):
-                yield from (claim for rule in self.rules if rule.in_code for claim in rule.in_code(sources, source))
+    def _claims(self, subject: Subject) -> Iterator[Claim]:
+        sources, (role, path) = self.sources, subject
+        self.request.meter.check()
         for rule in self.rules:
-            for check, paths in ((rule.in_makefile, scope.makefiles), (rule.of_listed, scope.listed)):
-                for path in paths if check else ():
-                    meter.check()
-                    yield from check(sources, path) if check else ()
-            if rule.of_options and scope.options:
-                exemptions = self.request.layout.settings.exemptions
-                for claim in rule.of_options(sources, scope.options):
-                    if is_within(claim.path, scope.options) and not is_exempt(sources.tree, claim, exemptions):
-                        yield claim
+            if role is As.CODE:
+                claims = rule.in_code(sources, source) if rule.in_code and (source := self.code.source(path)) else ()
+            else:
+                check = rule.in_makefile if role is As.MAKEFILE else rule.of_listed
+                claims = check(sources, path) if check else ()
+            yield from (claim for claim in claims if self.request.hints or not claim.is_hint)
 
     def findings(self, claims: Iterable[Claim]) -> list[Finding]:
         request, snapshot = self.request, self.code.snapshot
@@ -159,26 +164,40 @@ class Judging:
         return unexempt(found, lambda path: snapshot.text(path) or "", exemptions, prefix)
 
     def explained(self, scope: Scope) -> Report:
-        request, report = self.request, Report()
-        tasks: list[Callable[[], tuple[Report, dict[str, str]]]] = [partial(self._run, part) for part in scope.parts()]
-        jobs = min(request.jobs, _MOST_JOBS) if len(scope.code) > _PER_TASK else 1
+        request, code, report = self.request, self.code, Report()
+        subjects, verdicts = scope.subjects(), None
+        if len(subjects) >= WORTH_KEEPING and code.index and not request.layout.settings.run_probes:
+            verdicts = Verdicts(request, code, code.index)
+            known = list(map(verdicts.get, subjects))
+            report.findings = [finding for found in known if found for finding in found]
+            subjects = [subject for subject, found in zip(subjects, known, strict=True) if found is None]
         if request.on_rule:
             request.on_rule("Makefiles and C")
-        for part, refused in share([], [], tasks, jobs, request.meter.follow_parent):
-            report.findings += part.findings
+        tasks = [partial(self._run, subjects[at : at + _PER_TASK]) for at in range(0, len(subjects), _PER_TASK)]
+        jobs = min(request.jobs, _MOST_JOBS) if len(tasks) > 2 else 1
+        for part in share([], [], tasks, jobs, request.meter.follow_parent):
             report.unknown = report.unknown or part.unknown
-            self.code.refused |= refused
+            code.refused |= part.refused
+            for subject, findings in part.findings:
+                report.findings += findings
+                if verdicts:
+                    verdicts.put(subject, findings)
+        if verdicts:
+            verdicts.save()
+        if not report.unknown:
+            report.findings += self.findings(self.claims(Scope(options=scope.options)))
         report.findings = in_order(report.findings)
         return report
 
-    def _run(self, scope: Scope) -> tuple[Report, dict[str, str]]:
-        part = Report()
+    def _run(self, subjects: list[Subject]) -> _Part:
+        found = []
         try:
-            for claim in self.claims(scope):
-                part.findings += self.findings([claim])
+            for subject in subjects:
+                claims = list(self._claims(subject))
+                found.append((subject, self.findings(claims) if claims else []))
         except ExhaustedError as error:
-            part.unknown = str(error)
-        return part, self.code.refused
+            return _Part(found, self.code.refused, str(error))
+        return _Part(found, self.code.refused, "")
 
     def _left_out(self, files: Sequence[str], folders: Sequence[str]) -> list[str]:
         code, notes = self.code, []
@@ -196,3 +215,7 @@ class Judging:
         code = self.code
         causes = [code.refused[path] for path in sorted(code.refused) if not is_beside(path)]
         return [f"not judged: {listing(causes, 4)}"] if causes else []
+
+
+def _is_listed_in(way: Way, makefiles: set[str]) -> bool:
+    return any(path in makefiles for path, _ in way.item.steps[-1].lines)

@@ -65,6 +65,7 @@ def test_undefined_names(make_tree):
         #ifdef CONFIG_OLD
         #endif
         #endif
+        #define HAS(CONFIG_ANY) IS_ENABLED(CONFIG_ANY)
         int a = IS_ENABLED(CONFIG_BUSS); /* IS_ENABLED(CONFIG_NOTE) */
                            ^^^^^^^^^^^ warning: CONFIG_BUSS is defined nowhere
         """
@@ -153,6 +154,11 @@ def test_dead_blocks(make_tree):
         #endif
         #ifndef CONFIG_SMP
         #error needs SMP
+        #endif
+        #ifdef CONFIG_BUS
+        #undef OWN_DEBUG
+        #ifdef OWN_DEBUG
+        #endif
         #endif
         #if 0 && defined(CONFIG_BUS)
         #endif
@@ -301,3 +307,34 @@ def test_comments_and_baselines_hide_findings(make_tree):
     run(root, "check", "main.c", "--write-baseline", "known.json")
     (root / "main.c").write_text("\n\n" + code)
     assert document(root, "check", "main.c", "--baseline", "known.json")["findings"] == []
+
+
+def test_kept_verdicts_give_way_to_each_kind_of_edit(make_tree, monkeypatch):
+    monkeypatch.setattr("kcslice.check.sources.WORTH_KEEPING", 0)
+    monkeypatch.setattr("kcslice.reading.code.index._SETTLED_NS", -1)
+    monkeypatch.setattr("kcslice.reading.code.index._WORTH_SAVING", 0)
+    monkeypatch.setattr("kcslice.reading.kbuild.makefiles._WORTH_SAVING", 0)
+    files = {"Kconfig": KCONFIG, "Makefile": "obj-$(CONFIG_SMP) += main.o\n", "main.c": '#include "part.c"\n'}
+    root = make_tree(files | {"part.c": "#ifdef CONFIG_UNIPROCESSOR\n#endif\n", "include/a.h": ""})
+
+    def findings():
+        return Workspace(root, Settings(include=("sources",))).check(hints=False).findings
+
+    dead = findings()
+    assert [finding.rule for finding in dead] == ["dead-block"]
+    with monkeypatch.context() as patch:
+        patch.setattr("kcslice.reading.code.code.directives", None)
+        patch.setattr("kcslice.reading.kbuild.makefiles.Evaluation", None)
+        assert findings() == dead
+    for path, text in {
+        "Kconfig": KCONFIG.replace("!SMP", "SMP"),
+        "Makefile": "obj-$(CONFIG_BUS) += main.o\n",
+        "main.c": '#if 0\n#include "part.c"\n#endif\n',
+        "part.c": "#ifdef CONFIG_DRIVER_MODULE\n#endif\n",
+        "include/a.h": "#define CONFIG_UNIPROCESSOR 1\n",
+    }.items():
+        before = (root / path).read_text()
+        (root / path).write_text(text)
+        assert [finding for finding in findings() if finding.rule == "dead-block"] == [], path
+        (root / path).write_text(before)
+        assert findings() == dead, path

@@ -21,6 +21,7 @@ from kcslice.reading.code.conditions import (
     negated,
     options_in,
 )
+from kcslice.reading.code.spelling import ENABLE
 from kcslice.reading.cpp.blocks import Block
 from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kbuild.lists import Role, Step
@@ -63,6 +64,16 @@ class Sources:
         here = [self.analysis.encoder.present(arches)] if arches else []
         return self.analysis.possible(*map(self.gates.of, conditions), *here)
 
+    def is_written_with_option(self, block: Block) -> bool:
+        spelling, text = self.code.spelling, block.directive.text
+        return spelling.prefix in text or (spelling.has_enable and ENABLE in text)
+
+    def can_vary(self, block: Block) -> bool:
+        """Whether any values of options make a test hold, and others fail. None do that to a local switch."""
+        of, outcomes = self._loose.of, (block.test, negated(block.test)) if block.test else (block.condition,)
+        around = block.reached if block.test else ALWAYS
+        return all(self.analysis.possible(of(around), of(outcome)) for outcome in outcomes)
+
     def is_undefined(self, name: str) -> bool:
         tree, code = self.tree, self.code
         known = name in tree.definitions or name in tree.doubtful or code.is_defined_elsewhere(name)
@@ -92,7 +103,8 @@ class Sources:
         compiled = code.compiled(path)
         if not self.possible(*outcomes.values(), arches=arches):
             compiled, steps = ALWAYS, {}
-        for step in reversed(list(steps)):
+        # The line that enters an architecture's folder says more than an option that only it defines.
+        for step in sorted(list(steps)[::-1], key=lambda step: any(a.about is About.ARCH for a in atoms(step.builtin))):
             wider = code.compiled(path, {*waived, step})
             if not self.possible(wider, *outcomes.values(), arches=arches):
                 compiled = wider
@@ -161,7 +173,7 @@ class Sources:
         related = argue(tree, facts, arches, "")
         missing = [name for name in names if name in tree.definitions and not tree.defined_on(name) & arches]
         where = listing(tree.arch_names(arches), word="or")
-        for name in missing if not facts else ():
+        for name in missing:
             entry = tree.definitions[name][0]
             related += (related_at(tree.place(entry.path, entry.line, name), f"{name} is not defined on {where}"),)
         return Why(related, *self._cause(facts))

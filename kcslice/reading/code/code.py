@@ -176,7 +176,7 @@ class Code:
 
     def _condition(self, path: str, waived: Container[Step]) -> Condition:
         if not path.endswith(UNIT_SUFFIXES):
-            return self._of_header(path)
+            return self._on_own_arch(path)
         builtin, module = self.build.built(path, waived)
         ways = [choose(AS_MODULE, module, builtin)]
         for includer in self.includers(path):
@@ -187,7 +187,7 @@ class Code:
             else:
                 ways += [both(self.compiled(includer), block.condition if block else ALWAYS) for _, block in blocks]
         if not self.is_named(path):
-            ways.append(atom(About.UNKNOWN, f"something builds {path}"))
+            ways.append(both(atom(About.UNKNOWN, f"something builds {path}"), self._on_own_arch(path, is_stray=True)))
         return any_of(ways)
 
     def is_named(self, path: str) -> bool:
@@ -204,11 +204,13 @@ class Code:
         folder = self.tree.dialect.arch_folder
         return next((arch for arch in self.arches if folder and path.startswith(folder.format(arch) + "/")), "")
 
-    def _of_header(self, path: str) -> Condition:
-        """Any file of its architecture may include it, and so may the files beside it, whoever builds them."""
+    def _on_own_arch(self, path: str, is_stray: bool = False) -> Condition:
+        """Any file of its architecture may include a header, and so may the files beside it, whoever builds them."""
         if not (own := self.own_arch(path)) or not self.build.roots:
             return ALWAYS
         ways = [atom(About.ARCH, arch) for arch, variables in self.arches.items() if own in (arch, *variables.values())]
+        if is_stray:
+            return any_of([*ways, atom(About.DOUBT, f"another architecture builds {path}")])
         folder = folder_of(path)
         near = [f"{folder}/{name}" for name in self.snapshot.folders.get(folder, ()) if name.endswith(UNIT_SUFFIXES)]
         for user in (*near, *self.includers(path)):

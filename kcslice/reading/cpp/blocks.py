@@ -37,7 +37,7 @@ class Block:
     is_guard: bool = False
     """Whether it is an `#ifndef` that starts by defining its macro."""
     stops: bool = False
-    """Whether it has an `#error` of its own."""
+    """Whether it has an `#error` or `#warning` of its own."""
 
     @property
     def condition(self) -> Condition:
@@ -86,7 +86,7 @@ def blocks_of(path: str, found: list[Directive], surroundings: Surroundings) -> 
         elif keyword.startswith("include"):
             macros.pass_over(is_include=True)
             result.includes.append((directive, current))
-        elif keyword == "error":
+        elif keyword in ("error", "warning"):
             if current:
                 current.stops = True
         elif keyword.startswith("if"):

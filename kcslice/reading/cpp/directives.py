@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 TESTS = ("if", "ifdef", "ifndef", "elif", "elifdef", "elifndef")
-_KEYWORDS = "ifdef|ifndef|if|elifdef|elifndef|elif|else|endif|define|undef|include_next|include|error"
+_KEYWORDS = "ifdef|ifndef|if|elifdef|elifndef|elif|else|endif|define|undef|include_next|include|error|warning"
 _GAP = r"(?:[ \t\f]|\\\n|/\*(?:[^*]|\*(?!/))*+\*/)*+"
 _CANDIDATE = re.compile(rf"#{_GAP}({_KEYWORDS})\b")
 _LITERAL = r""""(?:[^"\\\n]|\\[\s\S])*+"|'(?:[^'\\\n]|\\[\s\S])*+'"""

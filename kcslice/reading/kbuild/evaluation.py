@@ -44,7 +44,7 @@ from kcslice.reading.kbuild.words import (
 )
 
 _MOST_DEPTH = 40
-_MOST_WORK = 2_000_000
+_MOST_WORK = 400_000
 """Words. A few lines of make can double a value again and again."""
 _BY_OPTION = re.compile(r"([\w./-]*)\$\((\w+)\)")
 _OF_CONFIGURATION = re.compile(r"(^|/)(\.config|auto\.conf|autoconf\.mk|\.\w+\.d)\b|\.cmd$")

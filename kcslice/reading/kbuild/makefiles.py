@@ -99,13 +99,13 @@ class Makefiles:
         texts, globs, scalars, given = found.basis
         holds = (
             given == inherited
-            and all(self._digest(read) == known for read, known in texts.items())
+            and all(self.digest(read) == known for read, known in texts.items())
             and all(self.snapshot.glob(pattern) == known for pattern, known in globs.items())
             and all((name in self.spelling.scalars) == known for name, known in scalars.items())
         )
         return found if holds else None
 
-    def _digest(self, path: str) -> bytes | None:
+    def digest(self, path: str) -> bytes | None:
         if path not in self._digests:
             text = self.snapshot.text(path)
             self._digests[path] = None if text is None else digest(text)

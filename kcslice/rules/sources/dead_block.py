@@ -20,6 +20,8 @@ def check(sources: Sources, source: Source) -> Iterator[Claim]:
         # A test that is constant as it is written, like `#if 0`, switches code off on purpose.
         if not names or block.stops or block.test == NEVER or any(each.test == ALWAYS for each in branches[1:]):
             continue
+        if not any(map(sources.is_written_with_option, branches)) and not sources.can_vary(block):
+            continue
         subject = " ".join(f"#{each.directive.keyword} {each.directive.text}".strip() for each in branches[::-1])
         claim = partial(
             sources.claim, RULE.name, names[0], source.path, block.directive.line, " ".join(subject.split())
@@ -82,7 +84,8 @@ RULE = SourceRule(
     manual="""
 A branch of an `#if` on options that no configuration compiles, given the conditionals around it and the condition
 under which its file is built. Only the outermost such block is reported, and none in a file that is dead itself.
-`#if 0` and a block with an `#error` are there on purpose. A condition that always holds and has no `#else` is a hint.
+`#if 0` and a block with an `#error` or `#warning` are there on purpose. A condition that always holds and has no
+`#else` is a hint.
 
 ```c wrong
 #ifdef CONFIG_SMP

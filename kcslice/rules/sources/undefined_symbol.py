@@ -21,6 +21,8 @@ from kcslice.rules.sources._rule import SourceRule
 _ASKED = re.compile(rf"({'|'.join(OPTION_TESTS)})\s*\(\s*(\w+)\s*[,)]")
 _MAKE_COMMENT = re.compile(r"(?<!\\)#(?:\\\n|.)*")
 _MAKE_USE = re.compile(r"\$[({](\w+)[)}:]|\bifn?def[ \t]+(\w+)(?![\w$])")
+_LIST = re.compile(r"\w(?<!flags)-$")
+"""What stands before an option in the name of a list. One of flags may well be meant for the command line."""
 _PHASED = re.compile(r"(\w+?)\$\((?:PHASE_|XPL_|SPL_|SPL_TPL_)\)(\w+)(?![\w$])")
 
 
@@ -38,8 +40,14 @@ def in_code(sources: Sources, source: Source) -> Iterator[Claim]:
     for use in uses.values():
         own = (each.text for each in source.directives if each.keyword in ("define", "undef"))
         for claim in _judge(sources, source.path, source.text, *use):
-            if not any(re.match(rf"{use.written}\b", text) for text in own) and not _is_switched_off(source, use.start):
+            is_own = any(re.match(rf"{use.written}\b", text) for text in own) or _is_parameter(source, use)
+            if not is_own and not _is_switched_off(source, use.start):
                 yield claim
+
+
+def _is_parameter(source: Source, use: _Use) -> bool:
+    inside = (each for each in source.directives if each.keyword == "define" and each.start < use.start < each.end)
+    return any(re.match(rf"\w+\([^)]*\b{use.written}\b", each.text) for each in inside)
 
 
 def _asked(sources: Sources, text: str) -> Iterator[_Use]:
@@ -111,7 +119,7 @@ def in_makefile(sources: Sources, path: str) -> Iterator[Claim]:
         name = written.removeprefix(prefix)
         if name != written and name and sources.is_undefined(name):
             yield _claim(sources, place_at(path, text, *found.span(group)), written, name)
-        elif name == written and name in defined and text[found.start() - 1 : found.start()] == "-":
+        elif name == written and name in defined and _LIST.search(text, max(0, found.start() - 9), found.start()):
             assignment = re.compile(rf"\b{name}\s*[:+?!]?=")
             if not any(assignment.search(code.snapshot.text(each) or "") for each in (path, *code.snapshot.makefiles)):
                 yield _claim(sources, place_at(path, text, *found.span(group)), written, name, lacks_prefix=True)
@@ -133,7 +141,11 @@ def _details(sources: Sources, place: Place, written: str, name: str, lacks_pref
         tree, folder = sources.tree, folder_of(place.path)
         beside = next((path for path in tree.texts if folder_of(path) == folder), "")
         near = sources.analysis.speller.suggest(name, beside)
-        near = written.removesuffix(name) + near if near in tree.definitions else ""
+        near = (
+            written.removesuffix(name) + near
+            if near in tree.definitions and near.count("_") >= name.count("_") - name.startswith("CONFIG_")
+            else ""
+        )
         message = f"{written} is defined nowhere" + (", unless in a file that is absent" if is_hint else "")
     return Details(
         severity="hint" if is_hint else "warning",
