@@ -4,7 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-.PHONY: demo test lint docs
+.PHONY: demo test replay lint docs
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -12,6 +12,10 @@ demo: .venv/installed
 test: .venv/installed
 	$(PIP) --editable '.[$(EXTRAS)]'
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
+
+replay: .venv/installed
+	$(PIP) --editable '.[test]'
+	KCSLICE_REPLAY=all $(BIN)/python -m pytest --quiet --capture no tests/replay
 
 # mypy names a package after its folder, so it is shown lsp/ under the name that it is imported by.
 lint: .venv/installed

@@ -26,9 +26,11 @@ from kcslice.text import normalise
 if TYPE_CHECKING:
     from kcslice.encoding.assumptions import Assumed, Assumption
     from kcslice.queries.explain import Explanation
+    from kcslice.queries.explain_code import Coverage
     from kcslice.queries.formulas import AtomicSets, Count
     from kcslice.queries.implied import Implied
     from kcslice.queries.slices import Slice
+    from kcslice.reading.code.code import Code
 
 _ENTRIES_PER_MEGABYTE = 20
 _SPARE_GATES = 100_000
@@ -289,5 +291,40 @@ class Workspace:
             start = StartingPoint(self.tree, os.path.join(self.root, config), self.relative(config), self.focus)
         try:
             return explain(self.tree, assumptions, self.focus, start, Meter(budget, progress))
+        except ExhaustedError as error:
+            return Unknown(str(error))
+
+    def code(self) -> "Code":
+        """The tree's Makefiles and C as they are now. It serves `explain_code` until a file changes."""
+        from kcslice.reading.code.code import Code
+        from kcslice.reading.code.snapshot import Snapshot
+
+        return Code(self.tree, Snapshot(self.files), self.layout.arches)
+
+    def explain_code(
+        self,
+        places: Iterable[str | os.PathLike[str]],
+        values: "Assumed | None" = None,
+        *,
+        config: str | os.PathLike[str] | None = None,
+        other_arches: bool = False,
+        code: "Code | None" = None,
+        budget: Budget = DEFAULT_BUDGET,
+        progress: Progress | None = None,
+    ) -> "Coverage | Unknown":
+        """As few configurations as have the values and compile these `FILE`, `FILE:LINE` or `FILE:FIRST-LAST`.
+
+        With `other_arches`, what the architecture of `config` cannot build is built on another, from the defaults.
+        """
+        from kcslice.analysis.starting_point import StartingPoint
+        from kcslice.queries.explain_code import Target, explain_code
+
+        written = [Target.parse(os.fspath(place)) for place in places]
+        targets = [target._replace(path=self.scope([target.path])[0]) for target in written]
+        assumptions, start, meter = self._assumptions(values)[0], None, Meter(budget, progress)
+        if config is not None:
+            start = StartingPoint(self.tree, os.path.join(self.root, config), self.relative(config), self.focus)
+        try:
+            return explain_code(code or self.code(), targets, assumptions, self.focus, start, other_arches, meter)
         except ExhaustedError as error:
             return Unknown(str(error))

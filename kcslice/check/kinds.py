@@ -8,6 +8,7 @@ from typing import Protocol
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.findings import Report, in_order
 from kcslice.analysis.notes import notes
+from kcslice.analysis.sources.losses import with_losses
 from kcslice.check.runner import OnRule
 from kcslice.check.unread import is_read, refuse_unread, unread_notes
 from kcslice.files import Files
@@ -16,7 +17,7 @@ from kcslice.project.discovery import Layout
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.rule import Kind
 
-_JUDGES: dict[Kind, str] = {Kind.CONFIGS: "kcslice.check.configs"}
+_JUDGES: dict[Kind, str] = {Kind.CONFIGS: "kcslice.check.configs", Kind.SOURCES: "kcslice.check.sources"}
 """The module of each kind other than Kconfig. It is imported only if a check needs it."""
 
 
@@ -69,7 +70,7 @@ def check_paths(request: Request, paths: Sequence[str], kconfig: Callable[[list[
     reports[0].notes += unread_notes(request.tree, files, folders)
     reports += [judge.check(request, own, under) for judge, own, under in work if own or under]
     return Report(
-        in_order(finding for report in reports for finding in report.findings),
+        with_losses(files, in_order(finding for report in reports for finding in report.findings)),
         list(dict.fromkeys(note for report in reports for note in report.notes)),
         next((report.unknown for report in reports if report.unknown), ""),
     )

@@ -19,10 +19,11 @@ _WORTH_STEERING = 300
 class Prover:
     """Keeps its verdicts, which stay right as the circuit grows."""
 
-    def __init__(self, circuit: Circuit, meter: Meter | None = None) -> None:
+    def __init__(self, circuit: Circuit, meter: Meter | None = None, lanes: int = LANES) -> None:
         self.circuit = circuit
         self.meter = meter or Meter()
-        self.simulation = Simulation(circuit)
+        self.simulation = Simulation(circuit, width=lanes)
+        self._lanes = lanes
         self._verdicts: dict[tuple[int, ...], bool] = {}
         self._steered: dict[int, list[int]] = {}
         self._rarities: dict[int, int] = {}
@@ -63,7 +64,8 @@ class Prover:
             self.meter.check()
             found = search(self.circuit, [literal], self._rarity, _EXAMPLE_PATIENCE) or ()
             self._steered[literal] = [on for on in found if abs(on) in self.circuit.keys]
-        self.simulation = Simulation(self.circuit, [example for example in self._steered.values() if example])
+        examples = [example for example in self._steered.values() if example]
+        self.simulation = Simulation(self.circuit, examples, self._lanes)
 
     def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:
         """Input literals that alone make the goals true and agree with the `given` ones; None if there are none."""
@@ -94,7 +96,7 @@ class Prover:
         rarity = self._rarities.get(literal)
         if rarity is None:
             is_gate = self.circuit.gates[abs(literal)]
-            rarity = self._rarities[literal] = -self.simulation.lanes(literal).bit_count() if is_gate else -LANES
+            rarity = self._rarities[literal] = -self.simulation.lanes(literal).bit_count() if is_gate else -self._lanes
         return rarity
 
     def solver(self) -> Solver:

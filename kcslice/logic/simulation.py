@@ -7,7 +7,8 @@ from functools import cache
 from kcslice.logic.circuit import SELDOM, UNSTEADY, Circuit
 
 LANES = 8192
-_BYTES = LANES // 8
+FEW_LANES = 2048
+"""For a circuit that is kept for long. Each gate costs a bit for each lane."""
 _POOL_BITS = 1 << 18
 # How often an input is true in each of eight neighbouring lanes, in 64ths. A deep gate needs nearly all its inputs
 # true, or nearly all false; and it often needs both, of the ordinary inputs and of the unsteady ones.
@@ -41,11 +42,11 @@ def _pool(odds: int) -> bytes:
 class Simulation:
     """Follows its circuit as that grows."""
 
-    def __init__(self, circuit: Circuit, examples: Sequence[Iterable[int]] = ()) -> None:
+    def __init__(self, circuit: Circuit, examples: Sequence[Iterable[int]] = (), width: int = LANES) -> None:
         """Each example is some input literals. It gets vectors of its own, in which the other inputs stay random."""
         self.circuit = circuit
         share = max(1, min(8, LANES // max(1, len(examples))))
-        self._bytes = _BYTES + min(LANES, share * len(examples) + 7) // 8 if examples else _BYTES
+        self._bytes = width // 8 + (min(LANES, share * len(examples) + 7) // 8 if examples else 0)
         self._steered: dict[int, int] = {}
         for index, example in enumerate(examples[:LANES]):
             lanes = (1 << share) - 1 << share * index
