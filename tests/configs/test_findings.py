@@ -76,6 +76,12 @@ def test_a_choice_names_the_member_that_wins(make_tree):
     ]
 
 
+def test_turning_off_what_does_not_exist_matters_only_if_it_is_misspelt(make_tree):
+    root = make_tree(option("WATCHDOG", "default y") + option("TRACING"))
+    findings = findings_in(root, "CONFIG_WATCHDOK=n CONFIG_TRACINK=n CONFIG_FLOPPY=n", hints=False)
+    assert [(finding.severity, finding.help) for finding in findings] == [("hint", "did you mean WATCHDOG?")]
+
+
 def test_what_the_toolchain_decides_is_a_hint(make_tree):
     root = make_tree(option("A", "depends on $(shell,true && echo y || echo n)"))
     [finding] = findings_in(root, "CONFIG_A=y")

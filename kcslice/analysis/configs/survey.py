@@ -179,8 +179,14 @@ class Survey:
             is_slip = wishes not in self._foreign and self.speller.slip(wish.name)
             if not wish.is_off or (is_slip and self.tree.dialect.name == "zephyr"):
                 yield Loss(wishes, wish, Fate.UNDEFINED if is_slip else Fate.FOREIGN, is_base or not is_slip)
-        elif not wish.is_off:
-            yield Loss(wishes, wish, Fate.UNDEFINED, is_base)
+        elif not wish.is_off or self._leaves_on(wishes, self.speller.slip(wish.name)):
+            yield Loss(wishes, wish, Fate.UNDEFINED, is_base or wish.is_off)
+
+    def _leaves_on(self, wishes: Wishes, meant: str) -> bool:
+        """What does not exist is off, but the option that a misspelt line was meant for may not be."""
+        if meant in wishes.last or not self.tree.is_boolean(meant):
+            return False
+        return self.outcomes.holds(self.outcomes.encoder.literal(meant, None), self._lanes[wishes])
 
     def _judge(self, wishes: Wishes, wish: Wish, literal: int, hints: bool) -> Loss | None:
         outcomes, build, lane = self.outcomes, wishes.build, self._lanes[wishes]
