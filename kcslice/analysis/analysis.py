@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
@@ -22,6 +23,13 @@ TOO_LONG = "the proof runs through too many options to be listed"
 _MOST_CONES = 64
 
 
+class Origin(NamedTuple):
+    root: str
+    """The first of a dead option's causes that is dead by itself. That may be the option."""
+    is_meant: bool
+    """Whether it, or an option through which it is dead, is switched off on purpose."""
+
+
 class Analysis:
     """Valid for one tree. The encoder must have a base, and may outlive the analysis."""
 
@@ -36,6 +44,7 @@ class Analysis:
         self.witnesses = Witnesses(encoder, prover)
         self._graphs: dict[int, Dependencies] = {}
         self._upstream: dict[tuple[str, int], set[str]] = {}
+        self._origins: dict[str, Origin] = {}
         self._deaths: dict[tuple[str, int], list[Fact]] = {}
 
     @cached_property
@@ -158,6 +167,11 @@ class Analysis:
             self._deaths[name, arches] = self.proof(lambda encoder: [encoder.value(name).tri[0]], own, name)
         return self._deaths[name, arches]
 
+    def _dead_through(self, name: str, arches: int) -> list[str]:
+        """The dead options that the proof of this one takes as facts."""
+        encoder, dead = self.encoder, (fact.name for fact in self.death(name, arches) if isinstance(fact, Dead))
+        return [other for other in dead if not self.possible(encoder.value(other).tri[0], encoder.present(arches))]
+
     def causes(self, name: str, arches: int) -> list[str]:
         """A dead option and the dead options that its proof rests on, depth first."""
         found: dict[str, None] = {}
@@ -165,24 +179,29 @@ class Analysis:
         while stack:
             if (name := stack.pop()) not in found:
                 found[name] = None
-                facts = reversed(self.death(name, arches))
-                stack += [
-                    f.name
-                    for f in facts
-                    if isinstance(f, Dead)
-                    and not self.possible(self.encoder.value(f.name).tri[0], self.encoder.present(arches))
-                ]
+                stack += reversed(self._dead_through(name, arches))
         return list(found)
 
+    def origin(self, name: str) -> Origin:
+        """Of an option that is dead on all architectures. Each is worked out once, however long the chain."""
+        origins, arches, entered, stack = self._origins, self.encoder.arches, set(), [name]
+        while stack:
+            top = stack[-1]
+            if top not in origins and top not in entered:
+                entered.add(top)
+                stack += [other for other in self._dead_through(top, arches) if other not in entered]
+            elif stack.pop() not in origins:
+                earlier = [origins[other] for other in self._dead_through(top, arches) if other in origins]
+                meant = self.is_meant(top, arches) or any(origin.is_meant for origin in earlier)
+                origins[top] = Origin(earlier[0].root if earlier else top, meant)
+        return origins[name]
+
     def root_cause(self, name: str) -> str:
-        """Of the causes of a dead option, the first that is dead by itself. That may be the option."""
-        arches = self.encoder.arches
-        causes = self.causes(name, arches)
-        roots = (c for c in causes if not any(isinstance(f, Dead) and f.name in causes for f in self.death(c, arches)))
-        return next(roots, name)
+        return self.origin(name).root
 
     def looks_intended(self, name: str, arches: int) -> bool:
-        """Whether a dead option, or one through which it is dead, is switched off on purpose."""
+        if arches == self.encoder.arches:
+            return self.origin(name).is_meant
         return any(self.is_meant(cause, arches) for cause in self.causes(name, arches))
 
     def is_meant(self, name: str, arches: int) -> bool:

@@ -22,7 +22,7 @@ def is_parked(analysis: Analysis, lines: list[Property]) -> bool:
         if name not in tree.definitions:
             return name == "n" or (not tree.open and name in analysis.switches)
         is_dead = tree.is_boolean(name) and not analysis.possible(encoder.value(name).tri[0])
-        return is_dead and analysis.looks_intended(name, encoder.arches)
+        return is_dead and analysis.origin(name).is_meant
 
     return all(any(isinstance(part, str) and is_switch(part) for part in conjuncts(each.condition)) for each in lines)
 
@@ -72,7 +72,7 @@ def _blame(analysis: Analysis, details: Details, lines: list[Property]) -> Detai
         text = f"{absent[0]} is not defined on {listing(tree.arch_names(arches), word='or')}"
         return replace(details, related=(related(tree, tree.definitions[absent[0]][0], text),))
     dead = (name for name in names if name not in odd and not analysis.possible(encoder.value(name).tri[0]))
-    return next((replace(details, cause=analysis.root_cause(name)) for name in dead), details)
+    return next((replace(details, cause=analysis.origin(name).root) for name in dead), details)
 
 
 def _own_reason(analysis: Analysis, line: Property) -> Related:

@@ -43,7 +43,7 @@ def _unavailable(analysis: Analysis, entry: Entry) -> Details:
 
 def _dead(analysis: Analysis, entry: Entry) -> Details:
     tree, name, arches = analysis.tree, entry.name, analysis.encoder.arches
-    facts, meant, root = analysis.death(name, arches), analysis.looks_intended(name, arches), analysis.root_cause(name)
+    facts, (root, meant) = analysis.death(name, arches), analysis.origin(name)
     lines = [fact for fact in facts if isinstance(fact, Property)]
     suggested = (
         analysis.speller.suggest(n, line.entry.path, line.entry.name)

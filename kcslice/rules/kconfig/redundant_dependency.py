@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from functools import partial
 
-from kcslice.analysis.analysis import Analysis, Site, symbol_of
+from kcslice.analysis.analysis import TOO_LONG, Analysis, Site, symbol_of
 from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.wording import title
 from kcslice.encoding.dependencies import dependency_lines
 from kcslice.encoding.encoder import Encoder
+from kcslice.encoding.proofs import Fact
 from kcslice.encoding.values import Tri
+from kcslice.reading.kconfig.expressions import conjuncts
 from kcslice.reading.kconfig.model import Property
 from kcslice.rules.rule import KconfigRule
 
@@ -43,14 +45,29 @@ def _lowers(encoder: Encoder, line: Property) -> set[int]:
     return {encoder.circuit.both(before[wire], -own[wire]) for wire in (0, 1)}
 
 
+def _repeated(analysis: Analysis, lines: list[Property]) -> list[Fact]:
+    """The earlier lines that say all that this one does, word for word; none if there is more to it."""
+    found: dict[Fact, None] = {}
+    for line in lines:
+        over = dependency_lines(analysis.tree, line.entry)[0]
+        said = {part: earlier for earlier in over[: over.index(line)] for part in conjuncts(earlier.value)}
+        if not all(part in said for part in conjuncts(line.value)):
+            return []
+        found |= dict.fromkeys(said[part] for part in conjuncts(line.value))
+    return list(found)
+
+
 def _details(analysis: Analysis, lines: list[Property]) -> Details:
     line = lines[0]
     arches = analysis.arches_of(lines)
-    facts = analysis.proof(lambda e: [e.circuit.any(way for each in lines for way in _lowers(e, each))], arches)
+    facts = _repeated(analysis, lines) or analysis.brief_proof(
+        lambda e: [e.circuit.any(way for each in lines for way in _lowers(e, each))], arches
+    )
     return Details(
         severity="hint",
         message=f"`{analysis.text_of(line)}` of {title(line.entry)} is already forced by its surroundings",
-        related=argue(analysis.tree, facts, arches, line.entry.name, lines),
+        related=argue(analysis.tree, facts or [], arches, line.entry.name, lines),
+        help=TOO_LONG if facts is None else "",
         fix=analysis.removal(line, safe=not analysis.tree.given.pins),
         rests_on_values=True,
     )

@@ -79,6 +79,15 @@ def _trigger(analysis: Analysis, goal: int, arches: int) -> tuple[Severity, Witn
     return ("error", best) if best else ("warning", witnesses.find([goal], first, witnesses.unaided()))
 
 
+def _whatever_is_absent(analysis: Analysis, target: str, force: Tri, goal: int, arches: int) -> int:
+    """The goal, narrowed if it can be so that a witness does not count on a board's devicetree lacking a node."""
+    if not analysis.tree.open:
+        return goal
+    ways = excess(analysis, target, force, direct_dependency(analysis.encoder, target))
+    firm = analysis.circuit.both(goal, analysis.circuit.any(map(analysis.witnesses.provided, ways)))
+    return firm if analysis.possible(firm, analysis.encoder.present(analysis.first_arch(arches))) else goal
+
+
 def _broken(analysis: Analysis, target: str, force: Tri, goal: int, arches: int) -> list[tuple[Property, Expression]]:
     """The parts of the target's dependencies that can fail, with their lines.
 
@@ -120,7 +129,9 @@ def _forced_first(analysis: Analysis, line: Property, missing: list[Expression],
 
 def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, arches: int) -> Details:
     line, target = lines[0], str(lines[0].value)
-    severity, witness = _trigger(analysis, goal, arches)
+    severity, witness = _trigger(analysis, _whatever_is_absent(analysis, target, force, goal, arches), arches)
+    if witness is None:
+        severity, witness = _trigger(analysis, goal, arches)
     broken = _broken(analysis, target, force, goal, arches)
     missing = list(dict.fromkeys(part for _, part in broken))
     needs = f" on {conjunction(missing)}" if missing else ""
