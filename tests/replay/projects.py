@@ -293,9 +293,9 @@ class Zephyr(Project):
         return [(self.workspace.random_setup(self.folder, n), range(n, min(n + 6, count + 1))) for n in starts]
 
     def all_setups(self):
-        workspace = self.workspace
-        own = {t.board: name for name, t in workspace.targets.items() if self.tree in t.folders[-1].parents}
-        return [workspace.setup(self.folder, name) for name in own.values()]
+        """One set-up opens the files of all the tree's own boards, where a build for each would take a minute."""
+        own = {name: t for name, t in self.workspace.targets.items() if self.tree in t.folders[-1].parents}
+        return [self.workspace.setup(self.folder, next(iter(own)), others=own.values())]
 
 
 class Zmk(Zephyr):

@@ -84,7 +84,7 @@ class Workspace:
         texts = "".join(path.read_text(encoding="utf-8") for path in paths)
         return sorted(set(re.findall(r"\bDT_HAS_(\w+)_ENABLED\b", texts)))
 
-    def setup(self, folder, name, devicetree=0, shields=(), toolchain="zephyr"):
+    def setup(self, folder, name, devicetree=0, shields=(), toolchain="zephyr", others=()):
         target, base, made = self.targets[name], self.base, folder / name
         glue = sorted(base.glob("modules/*/Kconfig"))
         flags = "".join(path.read_text(encoding="utf-8") for path in sorted(base.glob("modules/Kconfig.*")))
@@ -105,8 +105,9 @@ class Workspace:
         }
         for file in ("Kconfig", "Kconfig.soc", "Kconfig.defconfig"):
             files[f"soc/{file}"] = _sourcing(path.parent / file for path in self.soc_lists)
-        for file in ("Kconfig", f"Kconfig.{target.board}", "Kconfig.defconfig"):
-            files[f"board/{file}"] = _sourcing(place / file for place in target.folders)
+        for file in ("Kconfig", "Kconfig.{}", "Kconfig.defconfig"):
+            paths = (place / file.format(each.board) for each in (target, *others) for place in each.folders)
+            files[f"board/{file.format(target.board)}"] = _sourcing(dict.fromkeys(paths))
         for path, text in files.items():
             (made / path).parent.mkdir(parents=True, exist_ok=True)
             (made / path).write_text(text)
