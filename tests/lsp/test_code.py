@@ -92,7 +92,7 @@ async def test_a_dead_file_shows_on_its_line_of_the_makefile_and_in_the_file(edi
     editor.replace(MAKEFILE, "CONFIG_WIDGET_DEBUG", "CONFIG_LEAN")
     (listed,) = await editor.diagnostics(MAKEFILE)
     assert (listed.code, editor.covered(MAKEFILE, listed.range)) == ("dead-file", "debug.o")
-    (own,) = await editor.diagnostics("widget/debug.c", bool)
+    (own,) = await editor.diagnostics("widget/debug.c", lambda found: codes(found) == ["dead-file"])
     assert editor.shown(own.related_information[0].location) == (MAKEFILE, 2, "debug.o")
 
 
