@@ -1,14 +1,18 @@
-"""The findings in one Makefile or C file, as an editor shows them."""
+"""What an editor shows of Makefiles and C: the findings in one file, and the files that an option builds."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from kcslice.analysis.findings import Finding, Related, Report
 from kcslice.check.kinds import Request
 from kcslice.check.sources import Judging
 from kcslice.reading.code.code import Code
-from kcslice.reading.code.snapshot import is_c
+from kcslice.reading.code.conditions import options_in
+from kcslice.reading.code.snapshot import is_beside, is_c
+from kcslice.reading.kbuild.build import Build
+from kcslice.reading.kbuild.lists import Role
 
 
 class Judged(NamedTuple):
@@ -29,6 +33,19 @@ def judge(request: Request, code: Code, path: str) -> Judged:
         if source and block and not judging.sources.possible(code.compiled(path), block.condition):
             dead.append(range(source.text.count("\n", 0, block.directive.end) + 2, block.last_line + 1))
     return Judged(report, [lines for lines in dead if lines])
+
+
+def built_by_options(build: Build) -> dict[str, list[str]]:
+    """For each option, the sources and the folders whose own lines in a Makefile depend on it."""
+    folders = ((way.path + "/", way) for ways in build.entrances.values() for way in ways)
+    files = ((path, way) for path, ways in build.ways.items() for way in ways if not path.endswith(".o"))
+    found: dict[str, list[str]] = {}
+    for path, way in chain(folders, files):
+        item = way.item
+        if item.role is not Role.SINGLE and not is_beside(path):
+            for option in options_in(*(when for step in item.steps for when in (step.builtin, step.module))):
+                found.setdefault(option, []).append(path)
+    return found
 
 
 def _shown_in(path: str, findings: Iterable[Finding]) -> Iterator[Finding]:

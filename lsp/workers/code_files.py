@@ -1,5 +1,6 @@
 """The background worker's part for Makefiles and C: their diagnostics, and which files an option builds."""
 
+import gc
 import os
 import time
 from dataclasses import replace
@@ -13,7 +14,7 @@ from kcslice_lsp.workers.mirror import Mirror
 from kcslice.check.kinds import Request
 from kcslice.check.open_sources import OpenSources
 from kcslice.live.file_findings import FileFindings
-from kcslice.live.source_findings import judge
+from kcslice.live.source_findings import built_by_options, judge
 from kcslice.logic.budget import Meter
 from kcslice.reading.code.code import Code
 from kcslice.reading.code.snapshot import is_makefile
@@ -28,6 +29,7 @@ class CodeFiles:
         self._sources = OpenSources()
         self._judged: set[str] = set()
         """The paths of the documents whose diagnostics are up to date."""
+        self._built: dict[str, list[str]] | None = None
         self._consulted: frozenset[str] = frozenset()
 
     def follow(self, update: Update) -> None:
@@ -35,8 +37,11 @@ class CodeFiles:
         self._sources.files_changed(map(self._workspace.relative, update.on_disk))
         edited = [*update.closed, *(document.path for document in update.documents)]
         self._judged.difference_update(edited)
-        if update.revision != self._mirror.revision or any(map(is_makefile, map(self._mirror.name, edited))):
+        if update.revision != self._mirror.revision:
             self._judged.clear()
+        if any(is_makefile(self._mirror.name(path)) for path in (*edited, *update.on_disk)):
+            self._judged.clear()
+            self._built = None
 
     def waiting(self) -> list[Document]:
         """The last edited comes first."""
@@ -44,7 +49,7 @@ class CodeFiles:
         return [d for d in documents if d.path not in self._judged and d.is_code]
 
     def judge(self, document: Document, ledger: FileFindings, meter: Meter) -> None:
-        self._send(Busy("Checking", os.path.basename(document.path)))
+        self._send(Busy("Checking", "Makefiles and C"))
         view, request = self._mirror.view(document), self._request(ledger, meter)
         # BusyBox has Kconfig in its C files.
         findings, items = list(ledger.report(view.path).findings), []
@@ -63,12 +68,19 @@ class CodeFiles:
         request = self._request(ledger, meter)
         if not request.tree.dialect.prefix:
             return []
-        self._code(request)
-        return self._sources.built_by(request, name)
+        if self._built is None:
+            self._built = built_by_options(self._code(request).build)
+            if not any(document.is_code for document in self._mirror.documents.values()):
+                # What was read of a kernel's Makefiles takes as much memory as its Kconfig files do.
+                self._sources = OpenSources()
+                gc.collect()
+        return self._built.get(name, [])
 
     def _request(self, ledger: FileFindings, meter: Meter) -> Request:
         request = self._workspace.request(self._mirror.start.preferences.hints, meter)
-        return replace(request, analysis=lambda: ledger.analysis)
+        return replace(
+            request, analysis=lambda: ledger.analysis, on_rule=lambda step: self._send(Busy("Checking", step))
+        )
 
     def _code(self, request: Request) -> Code:
         since_ns, code = time.time_ns(), self._sources.code(request)

@@ -5,7 +5,8 @@ import os
 import re
 import sys
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest_lsp
 from lsprotocol import types
@@ -25,6 +26,10 @@ async def until(probe, what="a condition"):
                 await asyncio.sleep(0.02)
     except TimeoutError:
         raise AssertionError(f"gave up waiting for {what}") from None
+
+
+def _path(uri):
+    return Path(url2pathname(urlsplit(uri).path.replace("%3A", ":")))
 
 
 def codes(diagnostics):
@@ -142,7 +147,7 @@ class Editor:
         return text[self._offset(text, span.start) : self._offset(text, span.end)]
 
     def file_of(self, uri):
-        return unquote(uri).removeprefix(f"file://{self.root}/")
+        return _path(uri).relative_to(self.root).as_posix()
 
     def shown(self, location):
         """A location as its file, its line from 1 and the text that it covers."""
@@ -167,9 +172,7 @@ class Editor:
 
     def current(self, file):
         """The diagnostics of the file's newest version; None if there are none yet."""
-        last = next(
-            (params for params in reversed(self.published) if unquote(params.uri) == unquote(self.uri(file))), None
-        )
+        last = next((params for params in reversed(self.published) if _path(params.uri) == self.root / file), None)
         is_newest = last and last.version == (self.versions[file] if file in self.texts else None)
         return list(last.diagnostics) if is_newest else None
 

@@ -42,7 +42,8 @@ def test_other_uris_name_no_file(uri):
 async def test_opening_a_file_keeps_its_findings_however_its_uri_is_spelt(start_editor, make_tree):
     file = "c++/é/Kconfig"
     editor = await start_editor(make_tree({"Kconfig": top(file), file: NEVER}), settings={"wholeTree": True})
-    editor.spell = lambda path: f"file://{path}"
+    # As Neovim spells names, and as VS Code spells a drive.
+    editor.spell = lambda path: f"file://{path.drive and f'/{path.drive[0].lower()}%3A'}/{'/'.join(path.parts[1:])}"
     editor.open("Kconfig")
     await editor.diagnostics(file, bool)
     editor.open(file)

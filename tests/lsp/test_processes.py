@@ -67,6 +67,17 @@ async def test_no_worker_outlives_the_server(editor, end):
     assert (editor.process.returncode == 0) == (end == "shutdown")
 
 
+async def test_many_folders_take_few_of_the_users_inotify_instances(start_editor, make_tree):
+    files = {f"part{number}/Kconfig": f'config A{number}\n\tbool "A"\n' for number in range(40)}
+    editor = await start_editor(make_tree({"Kconfig": 'source "*/Kconfig"\n', **files}))
+    editor.open("Kconfig")
+    await editor.diagnostics("Kconfig")
+    (editor.root / "part1/Kconfig").write_text("broken\n")
+    await editor.diagnostics("part1/Kconfig", bool)
+    descriptors = Path(f"/proc/{editor.process.pid}/fd").iterdir()
+    assert 1 <= sum("inotify" in os.path.realpath(descriptor) for descriptor in descriptors) <= 2
+
+
 async def test_long_work_is_shown_as_progress(editor):
     workers = await running_workers(editor)
     editor.client.progress_reports.clear()
