@@ -107,8 +107,9 @@ class Boards:
         old.add_found(path for path in earlier if old.request.files.is_file(path))
 
     def newly_lost(self) -> Report:
+        is_asked = "ineffective-setting" in self._after.layout.settings.rules
         try:
-            old, new = self._dockets(not self._is_idle)
+            old, new = self._dockets(is_asked and not self._is_idle)
             findings = self._findings(old, new) if new.files else []
         except ExhaustedError as error:
             return Report(unknown=str(error))

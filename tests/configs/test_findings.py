@@ -105,6 +105,8 @@ def test_fragments_are_merged_over_the_base_in_their_order(make_tree):
     assert found(root, "on.config", "--config", "base") == []
     assert found(root, "on.config", "off.config", "--config", "base") == [f"{RULE} BOUNDS"]
     assert found(root, "on.config", "off.config", "again.config", "--config", "base") == []
+    write(root, {"bad.config": "CONFIG_TRACE=m\nCONFIG_GONE=y\n", "mend.config": "CONFIG_TRACE=y\nCONFIG_GONE=n\n"})
+    assert found(root, "bad.config", "mend.config", "--config", "base") == []
     write(root, {"base": "CONFIG_SANITY=y\nCONFIG_BOUNDS=y\n"})
     [finding] = document(root, "check", "off.config", "--config", "base")["findings"]
     assert (finding["path"], finding["severity"]) == ("base", "warning")

@@ -56,7 +56,7 @@ class Wishes:
                 value = text if text == "y" and kind == "bool" else value_of(text, kind, semantics.kconfiglib)
                 wish = Wish(line, file, role, name, kind, value, rename)
                 self.all.append(wish)
-                if kind and build.is_merged_by_hand:
+                if build.is_merged_by_hand:
                     if name in refused and refused[name].file is not file:
                         refused.pop(name).later = wish
                     if value is None:

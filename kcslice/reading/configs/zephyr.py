@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from kcslice.files import Files
@@ -141,21 +141,23 @@ class Zephyr:
             role = Role.OWN if other == path or (role is Role.OWN and path.endswith("prj.conf")) else Role.BASE
             layers += shelf.layers(other, role)
         is_open = target is None or merges_more or bool(self._dialect.variables.get("SHIELD"))
-        facts = self._facts(target is not None and target == self._asked, is_open)
+        facts = _facts(self._devicetree if self._asked in (None, target) else None, is_open)
         given = {target.option: "y"} if target else {}
         board = target.name if target else ""
         return Build(
             path, layers, 1, int(is_open), board=board, given=given, facts=facts, presumed={} if target else _NO_BOARD
         )
 
-    def _facts(self, is_built: bool, may_have_shields: bool) -> Facts:
-        devicetree = self._devicetree if is_built or not self._asked else None
 
-        def answer(subject: str) -> bool | None:
-            if subject == f"{GUARD}ANOTHER":
-                return True
-            if not may_have_shields and _SHIELD.fullmatch(subject):
-                return False
-            return devicetree(subject) if devicetree else None
+@lru_cache(8)
+def _facts(devicetree: Facts | None, may_have_shields: bool) -> Facts:
+    """Builds that know the same share one, and so it is asked once for all of them."""
 
-        return answer
+    def answer(subject: str) -> bool | None:
+        if subject == f"{GUARD}ANOTHER":
+            return True
+        if not may_have_shields and _SHIELD.fullmatch(subject):
+            return False
+        return devicetree(subject) if devicetree else None
+
+    return answer
