@@ -4,7 +4,11 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
+<<<<<<< ours
 .PHONY: demo test replay lint docs
+=======
+.PHONY: demo test lint docs configs
+>>>>>>> theirs
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -24,6 +28,11 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	mkdir -p build/typing && ln -sfn ../../lsp build/typing/kcslice_lsp
 	MYPYPATH=build/typing $(BIN)/mypy --package kcslice --package kcslice_lsp
+
+# All defconfigs of Linux and barebox, 100 merges and three Zephyr boards, against the real tools.
+configs: .venv/installed
+	$(PIP) --editable '.[$(EXTRAS)]'
+	KCSLICE_ALL_CONFIGS=1 $(BIN)/python -m pytest --numprocesses auto tests/configs/test_real_trees.py
 
 docs: .venv/installed
 	$(BIN)/python -m kcslice.rules.manual >docs/rules.md

@@ -11,6 +11,7 @@ from kcslice.analysis.notes import notes
 from kcslice.analysis.sources.losses import with_losses
 from kcslice.check.runner import OnRule
 from kcslice.check.unread import is_read, refuse_unread, unread_notes
+from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.logic.budget import Meter
 from kcslice.project.discovery import Layout
@@ -62,6 +63,8 @@ def check_paths(request: Request, paths: Sequence[str], kconfig: Callable[[list[
             others = [path for path in others if path not in own]
             work.append((judge, own, folders if kind in included else []))
     taken = {path for _, own, _ in work for path in own}
+    if request.config and Kind.CONFIGS not in included and not (work and work[0][1]):
+        raise KcsliceError(f"--config needs fragments to merge over {request.config}; name them as paths")
     rest = [path for path in paths if path not in taken and is_read(request.tree, path)]
     for path in paths:
         if path not in taken and path not in rest and not (path in folders and included):
