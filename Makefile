@@ -4,11 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-<<<<<<< ours
-.PHONY: demo test replay lint docs
-=======
-.PHONY: demo test lint docs configs
->>>>>>> theirs
+.PHONY: demo test lint docs replay configs edits
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -41,3 +37,7 @@ docs: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(PIP) --editable .
 	touch $@
+
+# Warm against cold findings over 2,000 random edits.
+edits: .venv/installed
+	KCSLICE_EDITS=2000 $(BIN)/python -m pytest tests/check/test_kept.py

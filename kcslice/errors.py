@@ -27,3 +27,7 @@ def unknown_name(kind: str, name: str, known: Iterable[str], place: str = "") ->
     else:
         advice = f"; known: {', '.join(names)}" if 0 < len(names) <= 30 else ""
     return KcsliceError(f"{place + ': ' if place else ''}unknown {kind} '{name}'{advice}")
+
+
+class ExhaustedError(Exception):
+    """Unwinds a computation to its entry point, which returns `Unknown`."""

@@ -10,9 +10,11 @@ import hashlib
 import os
 import stat
 import time
+from collections.abc import Iterator
 
 MAX_BYTES = 512 << 20
 
+_SWITCH = "KCSLICE_NO_CACHE"
 _MARK = b"kcslice store 1\n"
 _DIGEST_BYTES = 32
 _ENTRY = ".entry"
@@ -37,8 +39,24 @@ def cache_folder() -> str:
     return folder if os.path.isabs(folder) else os.path.expanduser("~/.cache/kcslice")
 
 
+@contextlib.contextmanager
+def switched_off() -> Iterator[None]:
+    """Meanwhile nothing is read or written, also by the processes that are started."""
+    before, os.environ[_SWITCH] = os.environ.get(_SWITCH, ""), "1"
+    try:
+        yield
+    finally:
+        os.environ[_SWITCH] = before
+
+
+def is_on() -> bool:
+    return not os.environ.get(_SWITCH)
+
+
 def get(key: str | bytes) -> bytes | None:
     """The data last put under `key`; None if there is none, or if it is damaged."""
+    if not is_on():
+        return None
     name = _digest(key)
     path = os.path.join(cache_folder(), name.hex() + _ENTRY)
     try:
@@ -61,7 +79,7 @@ def put(key: str | bytes, data: bytes) -> bool:
     """Keep `data` under `key`, and tell whether that worked."""
     folder = cache_folder()
     # Without a home folder the path stays relative, and would land in the user's tree.
-    if len(data) > MAX_BYTES // 2 or not os.path.isabs(folder):
+    if not is_on() or len(data) > MAX_BYTES // 2 or not os.path.isabs(folder):
         return False
     name = _digest(key)
     partial = os.path.join(folder, os.urandom(12).hex() + _PARTIAL)

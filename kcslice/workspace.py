@@ -1,13 +1,20 @@
 """The API that the command line and the language server share."""
 
 import os
+<<<<<<< ours
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+=======
+import sys
 from collections.abc import Collection, Iterable, Sequence
+>>>>>>> theirs
 from typing import TYPE_CHECKING
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Report
 from kcslice.check.kinds import Request, check_paths
+from kcslice.check.rechecking import check_with_kept
 from kcslice.check.runner import Check, OnRule, claims
 from kcslice.encoding.encoder import Encoder
 from kcslice.errors import KcsliceError, near_names, unknown_name
@@ -75,7 +82,7 @@ class Workspace:
             name = self.files.name(
                 os.path.realpath(name) if os.path.isdir(name) else os.path.join(os.path.realpath(folder), base)
             )
-        return "." if name == self.root else name
+        return "." if name == self.root.replace(os.sep, "/") else name
 
     def set_text(self, path: str | os.PathLike[str], text: str | None) -> None:
         """Use this text in place of the file on disk; with None, take the file to be absent."""
@@ -102,6 +109,16 @@ class Workspace:
             self._tree = self.reader.read(self._changed)
             self._changed = set()
         return self._tree
+
+    def _tree_with(self, texts: Mapping[str, str | None]) -> Tree:
+        """As it would be with these texts. It shares the entries of all other files with the present one."""
+        overlay = dict(self.files.overlay)
+        self.files.overlay.update(texts)
+        try:
+            return self.reader.read(texts)
+        finally:
+            self.files.overlay = overlay
+            self.reader.linker.forget(texts)
 
     # Names
 
@@ -145,11 +162,22 @@ class Workspace:
 
     def scope(self, paths: Iterable[str | os.PathLike[str]]) -> list[str]:
         """Paths as findings name them; the root for none."""
-        names = [self.relative(path) for path in paths]
+        names = [self._as_sourced(self.relative(path)) for path in paths]
         for name in names:
             if not self.files.exists(name) and not any(path.startswith(name + "/") for path in self.files.overlay):
                 raise KcsliceError(f"{name}: no such file or folder in {self.root}")
         return names or ["."]
+
+    def _as_sourced(self, name: str) -> str:
+        """Where the file system ignores case, a user may spell a path otherwise than the tree does."""
+        if name == "." or sys.platform == "linux":
+            return name
+        absolute, folded = self.files.absolute, f"{name}/".lower()
+        spellings = {path[: len(name)] for path in self.tree.texts if f"{path}/".lower().startswith(folded)}
+        if name in spellings or not os.path.exists(absolute(name)):
+            return name
+        others = (other for other in sorted(spellings) if os.path.exists(absolute(other)))
+        return next((other for other in others if os.path.samefile(absolute(other), absolute(name))), name)
 
     # Questions
 
@@ -199,11 +227,13 @@ class Workspace:
         if DEFAULT_BUDGET.megabytes and meter.budget.megabytes == DEFAULT_BUDGET.megabytes:
             # A check's memory is in step with the tree, so the usual bound grows for trees far larger than Linux.
             megabytes = max(DEFAULT_BUDGET.megabytes, len(self.tree.entries) // _ENTRIES_PER_MEGABYTE)
-            meter.budget = Budget(meter.budget.seconds, megabytes)
+            meter.budget = replace(meter.budget, megabytes=megabytes)
         base = "" if config is None else self.scope([config])[0]
         request = self.request(hints, meter, jobs or cores(), on_rule, base)
 
         def kconfig(own: list[str]) -> Report:
+            if names is None and self._analysis is None:
+                return check_with_kept(request, own, self._tree_with)
             return Check(self.analysis, self.settings, own, names, hints).report(meter, request.jobs, on_rule)
 
         return check_paths(request, scope, kconfig)

@@ -29,11 +29,12 @@ class Plan(NamedTuple):
     """For whichever is free."""
 
 
-def plan(rules: Iterable[KconfigRule], sites: list[Site], undivided: bool) -> Plan:
+def plan(whole: Iterable[Task], undivided: bool) -> Plan:
     """With `undivided`, each rule is one task, and so its claims can be seen together."""
-    tasks, size = Plan([], [], []), len(sites)
-    step = max(_SITES_PER_TASK, size if undivided else size // _MOST_PARTS + 1)
-    for rule in rules:
+    tasks = Plan([], [], [])
+    for rule, sites in whole:
+        size = len(sites)
+        step = max(_SITES_PER_TASK, size if undivided else size // _MOST_PARTS + 1)
         if rule.tasks is Tasks.DIVISIBLE:
             tasks.shared.extend(Task(rule, sites[at : at + step]) for at in range(0, size, step))
         elif rule.tasks is Tasks.WITNESSES and size > WORTH_A_FORK and not undivided:

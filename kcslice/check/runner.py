@@ -40,6 +40,8 @@ class Check:
         self.rules = {rule.name: rule for rule in to_run(KconfigRule, settings.rules, hints)}
         entries = analysis.tree.entries_under(paths)
         self.sites = analysis.sites(entries if names is None else touching(entries, names))
+        self.sites_of: dict[str, list[Site]] = {}
+        """For the rules that are to check other sites than those."""
 
     def claims(self, rule: KconfigRule, sites: list[Site]) -> Iterator[Claim]:
         for claim in rule.check(self.analysis, sites):
@@ -56,19 +58,21 @@ class Check:
                 if entry.name:
                     analysis.encoder.value(entry.name)
         tree = analysis.tree
-        members = dict.fromkeys(e.name for site in self.sites for e in site if e.name in tree.choices)
+        # A large check also meets the members that are not its own, such as the boards that stand in for Zephyr's.
+        own = (entry.name for site in self.sites for entry in site if entry.name in tree.choices)
         long = [
             name
-            for name in members
-            if name in analysis.encoder.values
-            and any(len(tree.members[choice]) >= _LONG_CHOICE for choice in tree.choices[name])
+            for name in dict.fromkeys(tree.choices if len(self.sites) > WORTH_A_FORK else own)
+            if name in analysis.encoder.values and any(len(tree.members[c]) >= _LONG_CHOICE for c in tree.choices[name])
         ]
         analysis.prover.steer([analysis.witnesses.closed(analysis.encoder.value(name).tri[0]) for name in long])
         analysis.prover.simulation.update()
 
     def report(self, meter: Meter, jobs: int, on_rule: OnRule | None, sift: Sift | None = None) -> Report:
         report = Report(notes=notes(self.analysis.tree))
-        tasks = plan(self.rules.values(), self.sites, undivided=sift is not None)
+        tasks = plan(
+            [Task(rule, self.sites_of.get(name, self.sites)) for name, rule in self.rules.items()], sift is not None
+        )
         own, apart, shared = ([partial(self._run, task, on_rule, sift) for task in queue] for queue in tasks)
         jobs = min(jobs, _MAX_JOBS) if len(self.sites) > WORTH_A_FORK else 1
         try:

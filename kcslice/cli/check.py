@@ -125,6 +125,14 @@ def _changes(arguments: argparse.Namespace, known: "Baseline | None") -> "Result
     return replace(_results(arguments, found.workspace, found.report, known, found.since), patches=found.patches)
 
 
+def show_nothing_known(arguments: argparse.Namespace, reason: str) -> Status:
+    from kcslice.output.results import Results
+
+    root = arguments.workspace.root if hasattr(arguments, "workspace") else os.getcwd()
+    _print(Results(root, unknown=reason), arguments)
+    return Status.UNKNOWN
+
+
 def _needs_hints(arguments: argparse.Namespace) -> bool:
     return _shows_hints(arguments) or arguments.format == "json" or bool(arguments.write_baseline)
 

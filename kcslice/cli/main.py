@@ -8,12 +8,13 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from importlib import import_module
 from typing import NoReturn
 
+from kcslice import deadline
 from kcslice.cli.status import Status
-from kcslice.errors import KcsliceError, unknown_name
+from kcslice.errors import ExhaustedError, KcsliceError, unknown_name
 from kcslice.version import VERSION
 
 COMMANDS = {
@@ -29,6 +30,18 @@ COMMANDS = {
     "completion": ("print the code that gives a shell completion", "completion bash >>~/.bashrc"),
     "lsp": ("serve an editor on standard input and output", "lsp"),
 }
+
+
+_UNANSWERED = {
+    "check": "findings",
+    "count": "count",
+    "implied": "implied",
+    "explain": "possible",
+    "atomic-sets": "sets",
+    "sample": "samples",
+    "slice": "file",
+}
+"""The commands that `--timeout` bounds as a whole, each with the field of its answer. Others bound each question."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -120,8 +133,32 @@ def _run(arguments: argparse.Namespace) -> int:
 
     if getattr(arguments, "jobs", None) and not arguments.forks:
         note(f"--jobs has no effect on {arguments.command}")
-    with log_shown() if getattr(arguments, "verbose", False) else nullcontext():
-        return int(arguments.run(arguments))
+    with ExitStack() as stack:
+        if getattr(arguments, "verbose", False):
+            stack.enter_context(log_shown())
+        if getattr(arguments, "no_cache", False):
+            from kcslice import store
+
+            stack.enter_context(store.switched_off())
+        if getattr(arguments, "timeout", None) is not None and arguments.command in _UNANSWERED:
+            arguments.deadline = stack.enter_context(deadline.limited(arguments.timeout))
+        try:
+            return int(arguments.run(arguments))
+        except ExhaustedError as error:
+            return _out_of_time(arguments, str(error))
+
+
+def _out_of_time(arguments: argparse.Namespace, reason: str) -> int:
+    """For a command that did not get as far as its question."""
+    if arguments.command == "check":
+        from kcslice.cli.check import show_nothing_known
+
+        return show_nothing_known(arguments, reason)
+    from kcslice.cli.questions import show_unknown
+    from kcslice.logic.budget import Unknown
+
+    arguments.workspace = None
+    return show_unknown(arguments, Unknown(reason), {_UNANSWERED.get(arguments.command, "answer"): None})
 
 
 def _drop_output() -> None:

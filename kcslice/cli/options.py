@@ -40,6 +40,7 @@ def add_tree_arguments(
     jobs = "processes to use at most (default: all cores)" if forks else argparse.SUPPRESS
     parser.add_argument("-j", "--jobs", type=_jobs, metavar="N", help=jobs)
     parser.set_defaults(forks=forks)
+    parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     parser.add_argument("-v", "--verbose", action="store_true", help="say more, such as how the tree was found")
     tree = parser.add_argument_group("the tree (found without these; also in .kcslice.toml)")
     tree.add_argument("--root", default="", metavar="DIR", help="the folder that `source` paths start from")
@@ -108,4 +109,4 @@ def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> 
 def budget_of(arguments: argparse.Namespace) -> "Budget":
     from kcslice.logic.budget import Budget
 
-    return Budget(arguments.timeout)
+    return Budget(arguments.timeout, deadline=getattr(arguments, "deadline", None))

@@ -11,9 +11,9 @@ from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, Severity, in_order
 from kcslice.check.baseline import Known, known, new_among, placeless
 from kcslice.check.kinds import Request
+from kcslice.check.reach import Reach
 from kcslice.check.runner import Check, touching
 from kcslice.compare.absorption import unabsorbed
-from kcslice.compare.reach import Reach
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
 from kcslice.errors import NoTreeError

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Protocol
 
 from kcslice.analysis.findings import Report, in_order
@@ -56,6 +55,6 @@ def new_findings(comparison: "Comparison", after: "Request", paths: Sequence[str
 def _judges(layout: Layout) -> Iterator[ChangeJudge]:
     wanted = set(layout.settings.rules)
     for kind in (Kind.CONFIGS, Kind.SOURCES):
-        if wanted.intersection(names_of(kind)) and find_spec(module := f"kcslice.compare.{kind}"):
-            judge: ChangeJudge = import_module(module)
+        if wanted.intersection(names_of(kind)):
+            judge: ChangeJudge = import_module(f"kcslice.compare.{kind}")
             yield judge

@@ -66,7 +66,10 @@ def reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | 
                 yield from _entry_reads(tree, line.entry, arches, ())
     for choice, mask in tree.choices.get(name, {}).items():
         if mask & arches:
-            yield choice, next(member for member in tree.members[choice] if member.name == name)
+            yield (
+                choice,
+                next(entry for entry in tree.definitions[name] if entry.arches & mask and tree.is_member(entry)),
+            )
     for member in dict.fromkeys(member.name for member in tree.members.get(name, ()) if member.arches & arches):
         for entry in tree.definitions[member]:
             if entry.arches & arches and entry.prompt is not None:

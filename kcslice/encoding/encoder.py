@@ -5,6 +5,7 @@ cycle, its options are encoded once for each architecture and joined by a choice
 left free, since no value of theirs can be proved.
 """
 
+from kcslice import deadline
 from kcslice.encoding import options
 from kcslice.encoding.dependencies import Dependencies, changed_names, folded_reads
 from kcslice.encoding.inputs import Input, Who
@@ -43,6 +44,7 @@ class Encoder(LineEncoder):
         value = self.values.get(name)
         if value is None:
             for component in components([name], self.graph.successors, self.values):
+                deadline.step()
                 first = component[0]
                 if len(component) == 1 and first not in self.graph.successors(first):
                     self.values[first] = self.encode(first)

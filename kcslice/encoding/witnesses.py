@@ -41,6 +41,7 @@ class Witnesses:
         self._closed: dict[int, int] = {}
         self._provided: dict[int, int] = {}
         self._external: list[int] = []
+        self._doubts: list[int] = []
         self._costs: dict[int, dict[int, int]] = {}
         self._foreign: list[tuple[int, Who | None]] = []
         self._rests: dict[int, int] = {}
@@ -85,6 +86,7 @@ class Witnesses:
                 self._external.append(-variable)
             elif who not in USER and who is not Who.VARIANT:
                 self._foreign.append((variable, None if self._is_pick(variable) else who))
+                self._doubts += [variable] * (who is Who.DOUBT)
         self._sorted = len(keys)
         holds = {Who.PROBE: True, Who.UNKNOWN: unknown, Who.DOUBT: doubt, None: False}
         given = [variable if holds.get(who) else -variable for variable, who in self._foreign]
@@ -92,7 +94,9 @@ class Witnesses:
 
     def unaided(self, doubt: bool = False) -> list[int]:
         """The part of `ordinary` that leaves the toolchain open, for a goal that is `closed`."""
-        return [on for on in self.ordinary(True, doubt, True) if self.origin(abs(on)).who in (Who.EXTERNAL, Who.DOUBT)]
+        self.ordinary(True, doubt, True)
+        doubts = [on if doubt and not self._is_pick(on) else -on for on in self._doubts]
+        return doubts if self.encoder.tree.open else doubts + self._external
 
     def example(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> list[int] | None:
         return self.prover.example([*goals, self.encoder.present(arch)], given, lambda on: self._cost(on, arch))
@@ -124,7 +128,7 @@ class Witnesses:
             keys = [key for key in keys if key not in dropped]
         settings = {key.subject: self._setting(key.subject, groups[key], arch) for key in keys if key.who in USER}
         assumes = tuple(dict.fromkeys(self._assumption(k.who, k.subject, groups[k]) for k in keys if k.who not in USER))
-        order = {name: index for index, name in enumerate(self.encoder.tree.definitions) if name in settings}
+        order = sorted(settings, key=self._positions.__getitem__)
         return Witness("".join(self.encoder.tree.arch_names(arch)), {name: settings[name] for name in order}, assumes)
 
     def _holds(
@@ -182,6 +186,10 @@ class Witnesses:
                 f"the probe {f'of {owner}' if owner else f'`{subject}`'} {'succeeds' if literals[0] > 0 else 'fails'}"
             )
         return f"{owner or subject} has a suitable value"
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.encoder.tree.definitions)}
 
     @cached_property
     def _owners(self) -> dict[str, str]:

@@ -6,6 +6,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from kcslice.errors import ExhaustedError
+
+__all__ = ["DEFAULT_BUDGET", "Budget", "ExhaustedError", "Meter", "Progress", "Unknown"]
+
 Progress = Callable[[], object]
 """Called without arguments about ten times a second. An exception that it raises cancels the work."""
 
@@ -20,6 +24,8 @@ class Budget:
     """Wall time."""
     megabytes: int | None = 1800
     """Memory on top of what the process held at the start. The default keeps a process under 2 GB."""
+    deadline: float | None = None
+    """A time by `time.monotonic` at which `seconds` count as spent, whenever the computation began."""
 
 
 DEFAULT_BUDGET = Budget()
@@ -30,10 +36,6 @@ class Unknown:
     """The answer of a computation whose budget ran out."""
 
     reason: str
-
-
-class ExhaustedError(Exception):
-    """Unwinds a computation to its entry point, which returns `Unknown`."""
 
 
 class Meter:
@@ -52,8 +54,8 @@ class Meter:
     def check(self) -> None:
         """Report progress if it is due, and raise `ExhaustedError` if the budget is spent."""
         now = time.monotonic()
-        seconds = self.budget.seconds
-        if seconds is not None and now - self._started >= seconds:
+        seconds, deadline = self.budget.seconds, self.budget.deadline
+        if seconds is not None and (now - self._started >= seconds or (deadline is not None and now >= deadline)):
             raise ExhaustedError(f"the time budget of {seconds:g} s ran out")
         if now < self._next_report:
             return

@@ -4,7 +4,7 @@ Gates are only ever added, and a gate's operands are older than the gate. So a l
 the circuit's whole life, equal formulas share their gates, and every input vector is a solution.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from kcslice.logic.cnf import Cnf
@@ -14,6 +14,10 @@ UNSTEADY = -1
 """The `odds` of an input that is needed false about as often as true."""
 SELDOM = -2
 """The `odds` of an input of a kind that is mostly needed false all at once."""
+
+
+Gates = Sequence[tuple[int, ...]] | Mapping[int, tuple[int, ...]]
+"""The operands of each variable."""
 
 
 class Pick(NamedTuple):
@@ -209,20 +213,26 @@ class Circuit:
                 values[variable] = value if operands else inputs(variable)
         return values[literal] if literal > 0 else values[-literal] ^ full
 
-    def justify(self, literals: Iterable[int], holds: Callable[[int], bool], seen: set[int]) -> list[int]:
-        """Input literals that alone make these true, given a solution. What is `seen` is taken as justified."""
+    def justify(
+        self, literals: Iterable[int], holds: Callable[[int], bool], seen: set[int], order: Gates | None = None
+    ) -> list[int]:
+        """Input literals that alone make these true, given a solution. What is `seen` is taken as justified.
+
+        Of a gate's false operands, the oldest is followed, or the first in the given `order`.
+        """
         stack, needed = list(literals), []
         while stack:
             literal = stack.pop()
             if literal in seen:
                 continue
             seen.add(literal)
-            operands = self.gates[abs(literal)]
+            operands = (self.gates if order is None else order)[abs(literal)]
             if not operands:
                 if literal != TRUE:
                     needed.append(literal)
             elif literal > 0:
                 stack += operands
             elif not any(-operand in seen for operand in operands):
-                stack.append(-min((operand for operand in operands if not holds(operand)), key=abs))
+                false = (operand for operand in operands if not holds(operand))
+                stack.append(-(min(false, key=abs) if order is None else next(false)))
         return needed

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from kcslice.logic.budget import Meter
+from kcslice.logic.canonical import CanonicalOrder
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
 from kcslice.logic.search import search
 from kcslice.logic.simulation import LANES, Simulation
@@ -11,6 +12,7 @@ from kcslice.logic.solver import Solver
 
 _EXAMPLE_PATIENCE = 100_000
 _STEERED_PATIENCE = 20_000
+_NEIGHBOUR_PATIENCE = 300
 _SOLVER_SIZE = 130_000
 _RARE = 4
 _WORTH_STEERING = 300
@@ -28,6 +30,16 @@ class Prover:
         self._steered: dict[int, list[int]] = {}
         self._rarities: dict[int, int] = {}
         self._solver: Solver | None = None
+        self._facts = {TRUE: 0}
+        """Literals that always hold."""
+        self._example = {TRUE: 0}
+        """Literals that hold together. Neighbouring questions mostly need only a few more."""
+        self._order = CanonicalOrder(circuit)
+
+    @property
+    def is_steered(self) -> bool:
+        """If not, an `example` depends only on the cone of its goals."""
+        return bool(self._steered)
 
     @contextmanager
     def spending(self, meter: Meter) -> Iterator[None]:
@@ -51,9 +63,20 @@ class Prover:
         verdict = self._verdicts.get(literals)
         if verdict is None:
             self.meter.check()
-            found = search(self.circuit, literals, self._rarity)
-            verdict = self._verdicts[literals] = self.solver().solve(literals) if found is None else bool(found)
+            verdict = self._verdicts[literals] = self._decide([literal for literal in literals if literal != TRUE])
         return verdict
+
+    def _decide(self, literals: list[int]) -> bool:
+        gates, facts = self.circuit.gates, self._facts
+        if len(self._example) > 1 and search(gates, literals, self._rarity, self._example, _NEIGHBOUR_PATIENCE):
+            return True
+        known = len(facts)
+        found = search(gates, literals, self._rarity, facts)
+        if found:
+            self._example = dict([(TRUE, 0), *(facts.popitem() for _ in range(len(facts) - known))])
+        elif not (found := found is None and self.solver().solve(literals)) and len(literals) == 1:
+            facts[-literals[0]] = 0
+        return found
 
     def steer(self, literals: Sequence[int]) -> None:
         """Has the simulation visit these literals, such as the boards of a long choice, which chance would miss."""
@@ -62,7 +85,7 @@ class Prover:
             return
         for literal in rare:
             self.meter.check()
-            found = search(self.circuit, [literal], self._rarity, _EXAMPLE_PATIENCE) or ()
+            search(self.circuit.gates, [literal], self._rarity, found := {TRUE: 0}, _EXAMPLE_PATIENCE)
             self._steered[literal] = [on for on in found if abs(on) in self.circuit.keys]
         examples = [example for example in self._steered.values() if example]
         self.simulation = Simulation(self.circuit, examples, self._lanes)
@@ -70,27 +93,39 @@ class Prover:
     def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:
         """Input literals that alone make the goals true and agree with the `given` ones; None if there are none."""
         self.meter.check()
-        patience = (_STEERED_PATIENCE if self._steered else _EXAMPLE_PATIENCE) + 40 * len(given)
-        found = search(self.circuit, [*goals, *given], cost, patience)
-        if found is None and self._steered:
-            # A long choice defeats the search and makes every cone large. So the solver that is loaded picks a member.
-            shared = self.solver()
-            if not shared.solve([*given, *goals]):
-                return None
-            needed = self.circuit.justify(goals, shared.holds, set())
-            picks = [literal for literal in needed if self.circuit.odds.get(literal, 0) > 0]
-            found = search(self.circuit, [*picks, *given, *goals], cost, patience)
-            if not found:
-                return needed
-        if found is not None:
-            return self.circuit.justify(goals, lambda literal: -literal not in found, set()) if found else None
-        solver = Solver(self.circuit, self.meter)
-        cone = set(self.circuit.cone(goals))
-        solver.load(goals)
-        solver.prefer([min(variable, -variable, key=cost) for variable in cone if variable in self.circuit.keys])
-        if not solver.solve([*(literal for literal in given if abs(literal) in cone), *goals]):
+        order = None if self._steered else self._order
+        true = dict.fromkeys([TRUE, *given], 0)
+        patience = _STEERED_PATIENCE if self._steered else _EXAMPLE_PATIENCE
+        found = search(self.circuit.gates if order is None else order, goals, cost, true, patience)
+        if found is None:
+            return (
+                self._steered_example(goals, given, cost) if self._steered else self._solved_example(goals, given, cost)
+            )
+        return self.circuit.justify(goals, lambda literal: -literal not in true, set(), order) if found else None
+
+    def _steered_example(
+        self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]
+    ) -> list[int] | None:
+        """A long choice defeats the search and makes every cone large. So the solver that is loaded picks a member."""
+        circuit, shared = self.circuit, self.solver()
+        if not shared.solve([*given, *goals]):
             return None
-        return self.circuit.justify(goals, solver.holds, set())
+        needed = circuit.justify(goals, shared.holds, set())
+        true = dict.fromkeys([TRUE, *given, *(on for on in needed if circuit.odds.get(on, 0) > 0)], 0)
+        if search(circuit.gates, goals, cost, true, _STEERED_PATIENCE):
+            return circuit.justify(goals, lambda literal: -literal not in true, set())
+        return needed
+
+    def _solved_example(
+        self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]
+    ) -> list[int] | None:
+        copy, numbers = self._order.copy_of(list(goals))
+        solver, wanted = Solver(copy, self.meter), [numbers[goal] for goal in goals]
+        solver.load(wanted)
+        solver.prefer([numbers[min(on, -on, key=cost)] for on in numbers if on in self.circuit.keys])
+        if not solver.solve([*sorted(numbers[literal] for literal in given if literal in numbers), *wanted]):
+            return None
+        return self.circuit.justify(goals, lambda literal: solver.holds(numbers[literal]), set(), self._order)
 
     def _rarity(self, literal: int) -> int:
         rarity = self._rarities.get(literal)

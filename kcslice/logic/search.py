@@ -5,24 +5,37 @@ such need is met, the inputs that it reached make the goal true. That touches a 
 have tens of thousands, and settles most questions before a solver could have been loaded.
 """
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
+from itertools import islice
 
-from kcslice.logic.circuit import TRUE, Circuit
+from kcslice.logic.circuit import Gates
 
 _MAX_CONFLICTS = 40
 
 
 def search(
-    circuit: Circuit, goals: Iterable[int], cost: Callable[[int], int], patience: int = 4000
-) -> Collection[int] | None:
-    """True literals that make the goals hold; none if they cannot; None if that takes more than a few conflicts.
+    gates: Gates, goals: Iterable[int], cost: Callable[[int], int], true: dict[int, int], patience: int = 4000
+) -> bool | None:
+    """Whether the goals can hold beside the literals in `true`; None if that takes more than a few conflicts.
 
-    Where there are several ways, the literal of the lowest cost is tried first. `patience` bounds the sum, over all
-    conflicts, of the literals that were true.
+    `true` must hold `TRUE`, and maps each literal to 0. It gains those that make the goals hold, or else stays as it
+    was. Where there are several ways, the literal of the lowest cost is tried first. `patience` bounds the sum, over
+    all conflicts, of the literals that were added.
     """
-    gates = circuit.gates
-    # For each true literal, the decisions that it follows from, as bits. A conflict undoes only those it rests on.
-    true: dict[int, int] = {TRUE: 0}
+    start = len(true)
+    found = _extend(gates, goals, cost, true, patience)
+    if found:
+        true.update(dict.fromkeys(islice(reversed(true), len(true) - start), 0))
+    for _ in range(0 if found else len(true) - start):
+        true.popitem()
+    return found
+
+
+def _extend(
+    gates: Gates, goals: Iterable[int], cost: Callable[[int], int], true: dict[int, int], patience: int
+) -> bool | None:
+    # `true` has for each literal the decisions that it follows from, as bits. A conflict undoes only those it rests on.
+    start = len(true)
     learnt: list[tuple[int, int]] = []
     decisions: list[tuple[int, int, int, int]] = []
     # The false gates, in the order in which they became so. Those before `met` have a false operand.
@@ -54,7 +67,7 @@ def search(
                     gate = needs[met]
                     met += 1
                 else:
-                    return true
+                    return True
                 reasons, free = true[-gate], []
                 for operand in gates[gate]:
                     if -operand in true:
@@ -73,8 +86,8 @@ def search(
                         queue.append((literal, 1 << len(decisions)))
                         decisions.append((literal, len(true), looked, met - 1))
         if not conflict:
-            return ()
-        work += len(true)
+            return False
+        work += len(true) - start
         if work > patience:
             return None
         level = conflict.bit_length() - 1

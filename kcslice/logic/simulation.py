@@ -6,7 +6,7 @@ from functools import cache
 
 from kcslice.logic.circuit import SELDOM, UNSTEADY, Circuit
 
-LANES = 8192
+LANES = 4096
 FEW_LANES = 2048
 """For a circuit that is kept for long. Each gate costs a bit for each lane."""
 _POOL_BITS = 1 << 18

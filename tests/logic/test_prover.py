@@ -47,7 +47,7 @@ def test_every_way_of_deciding_agrees_with_the_truth_table(seed):
             rows &= tables[goal]
         outcomes.add(bool(rows))
         assert prover.possible(*goals) == solver.solve(goals) == bool(rows)
-        found = search(circuit, goals, lambda _: generator.random())
+        found = search(circuit.gates, goals, lambda _: generator.random(), {TRUE: 0})
         assert found is None or bool(found) == bool(rows)
         assert (
             circuit.evaluate(goals[0], lambda variable: COLUMNS[circuit.keys[variable]], FULL, {}) == tables[goals[0]]
@@ -132,3 +132,19 @@ def test_components_are_the_classes_of_mutual_reach_in_order(seed):
         done.update(component)
         assert reach[component[0]] <= done
     assert done == set(nodes)
+
+
+@pytest.mark.parametrize("patience", [0, 100_000])
+def test_an_example_does_not_depend_on_the_order_in_which_gates_were_made(monkeypatch, patience):
+    monkeypatch.setattr("kcslice.logic.prover._EXAMPLE_PATIENCE", patience)
+    for seed in range(30):
+        source = random.Random(seed)
+        clauses = [[(source.randrange(12), source.choice((1, -1))) for _ in range(3)] for _ in range(40)]
+        examples = []
+        for _ in range(2):
+            circuit = Circuit()
+            source.shuffle(clauses)
+            goal = circuit.all([circuit.any([sign * circuit.input(n) for n, sign in clause]) for clause in clauses])
+            found = Prover(circuit).example([goal], [], lambda _: 0)
+            examples.append(found and {(circuit.keys[abs(literal)], literal > 0) for literal in found})
+        assert examples[0] == examples[1]

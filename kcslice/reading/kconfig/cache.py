@@ -4,7 +4,9 @@ A file is looked up by the hash of its text, and the whole entry by that of the 
 come back. The entry holds only numbers, texts and tuples.
 """
 
+import contextlib
 import hashlib
+import logging
 import marshal
 import sys
 from array import array
@@ -19,6 +21,7 @@ from kcslice.reading.kconfig import expressions, grammar, lexer, parser
 from kcslice.reading.kconfig.lexer import Statement
 from kcslice.reading.kconfig.parser import Line, Parser
 
+_log = logging.getLogger(__name__)
 _FORMAT = "parsed files 1"
 _PARSING = (lexer, parser, expressions, grammar, kcslice.text, kcslice.errors)
 _WORTH_SAVING = 10_000
@@ -26,16 +29,19 @@ _WORTH_SAVING = 10_000
 
 
 class ParseCache:
-    def __init__(self, parser: Parser, root: str, syntax: str) -> None:
+    def __init__(self, parser: Parser, project: str, syntax: str) -> None:
+        """Trees of one `project` share an entry, wherever they lie."""
         self._parser = parser
-        self._key = _key(root, syntax)
+        self._key = _key(project, syntax)
         self._statements: list[Statement] = []
         self._files: dict[bytes, bytes] = {}
         self._parsed = 0
         data = store.get(self._key) if self._key else None
+        _log.info("parsed files are %s", "taken from the cache, if unchanged" if data else "not in the cache")
         if data:
-            statements, self._files = marshal.loads(data)
-            self._statements = list(map(tuple.__new__, repeat(Statement), statements))
+            with contextlib.suppress(EOFError, ValueError, TypeError):
+                statements, files = marshal.loads(data)
+                self._statements, self._files = list(map(tuple.__new__, repeat(Statement), statements)), dict(files)
 
     def parse(self, text: str) -> list[Line]:
         packed = self._files.get(_digest(text)) if self._files else None
@@ -66,9 +72,9 @@ def _digest(text: str) -> bytes:
     return hashlib.sha256(text.encode(errors="surrogatepass")).digest()
 
 
-def _key(root: str, syntax: str) -> bytes | None:
+def _key(project: str, syntax: str) -> bytes | None:
     """None where the code is not there to be read, as in a zipped installation."""
-    parts = [repr((_FORMAT, sys.version, sys.byteorder, root, syntax)).encode()]
+    parts = [repr((_FORMAT, sys.version, sys.byteorder, project, syntax)).encode()]
     try:
         for module in _PARSING:
             with open(module.__file__ or "", "rb") as file:

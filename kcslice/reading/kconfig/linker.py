@@ -4,8 +4,10 @@ The walk carries a mask of architectures, which splits where a `source` path dep
 becomes a `Unit`. A unit is kept until a file in it changes, so an edit relinks one file and those that source it.
 """
 
+import re
 from collections.abc import Iterable
 
+from kcslice import deadline
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.reading.kconfig.cache import ParseCache
@@ -43,7 +45,9 @@ class Linker:
     def link(self, top: str, variables: Variables, arches: int) -> Unit:
         """Raises `UnreadableError` if the top file cannot be read."""
         self._open, self._linked, self.preprocessor.work = [], 0, 0
-        self._cache = self._cache or ParseCache(self._parser, self.files.root, self.dialect.syntax)
+        self._cache = self._cache or ParseCache(
+            self._parser, project_name(self.files, self.dialect, top), self.dialect.syntax
+        )
         root = self.unit(top, None, variables, arches)
         self._cache.close(self._parsed)
         self._units = {unit.key: unit for unit in root.walk()}
@@ -69,6 +73,7 @@ class Linker:
         self._units = dict(reversed(kept.items()))
 
     def unit(self, path: str, parent: Entry | None, variables: Variables, arches: int) -> Unit:
+        deadline.step()
         self.wanted.add(path)
         if path in self._open:
             cycle = " -> ".join([*self._open[self._open.index(path) :], path])
@@ -112,6 +117,16 @@ class Linker:
         if repeated + expanded > MAX_ADDED + self._distinct:
             cause = "files that are sourced again and again" if repeated > expanded else "macros"
             raise KcsliceError(f"{path}:{line}: {cause} expand past the limit of {MAX_ADDED} added statements")
+
+
+def project_name(files: Files, dialect: Dialect, top: str) -> str:
+    """Tells projects apart, but not the branches and checkouts of one. Their caches would only displace each other."""
+    if dialect.markers:
+        return f"{dialect.name} {top}"
+    title = re.search(
+        r"^\s*(mainmenu|menu|source|config).*", "" if is_stand_in(top) else files.text_or_empty(top), re.M
+    )
+    return f"{dialect.name} {top} {title and title[0]}"
 
 
 def _size(text: str, lines: list[Line]) -> int:

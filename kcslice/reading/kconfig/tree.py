@@ -65,6 +65,7 @@ class Tree:
         """Names that a syntax error touches. Nothing is claimed of them."""
         self.open = bool(self.absent) or "*" in self.doubtful
         """Whether a part of the tree is missing, which may define and select options."""
+        self._member_entries: set[Entry] = set()
         self._lines: dict[str, list[str]] = {}
         self._collect(root)
         self._index()
@@ -126,6 +127,7 @@ class Tree:
             if "damaged" in entry.flags and not entry.type:
                 self.doubtful.add(choice.name)
             self.members.setdefault(choice.name, []).append(entry)
+            self._member_entries.add(entry)
             choices = self.choices.setdefault(entry.name, {})
             choices[choice.name] = choices.get(choice.name, 0) | entry.arches
 
@@ -166,6 +168,10 @@ class Tree:
 
     def is_boolean(self, name: str, arches: int = -1) -> bool:
         return any(kind in BOOLEAN_TYPES and mask & arches for kind, mask in self.types(name).items())
+
+    def is_member(self, entry: Entry) -> bool:
+        """Whether this definition is the one that makes its option a member of a choice."""
+        return entry in self._member_entries
 
     def is_transitional(self, name: str) -> bool:
         """Whether the option is only read from an old `.config`, and never written."""

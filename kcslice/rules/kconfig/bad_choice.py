@@ -37,13 +37,12 @@ def _faults(tree: Tree, entry: Entry) -> Iterator[tuple[Entry | Property, str]]:
             yield line, f"{name} implies {line.value} to no effect: it is a member of a choice"
     if not sum(tree.choices.get(name, {}).values()) & entry.arches:
         return
-    own = [member for choice in tree.choices[name] for member in tree.members[choice] if member.name == name]
     for line in entry.properties:
         if line.kind == "default":
             yield line, f"{name} is a member of a choice, so only the choice can have a default for it"
-        elif line.kind == "prompt" and entry not in own:
+        elif line.kind == "prompt" and not tree.is_member(entry):
             yield line, f"{name} is a member of a choice, but has a prompt outside it"
-    if entry in own:
+    if tree.is_member(entry):
         kinds = {other.type for other in tree.definitions[name] if other.type and other.arches & entry.arches}
         if entry.prompt is None:
             yield entry, f"{name} is a member of a choice, but has no prompt"

@@ -27,7 +27,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         for line in lines:
             name = line.entry.name
             kind = line.entry.type or tree.type_of(name, line.arches)
-            can_misfit = kind in SCALAR_TYPES or (kind and line.kind == "range")
+            can_misfit = kind in SCALAR_TYPES or (kind and (line.kind == "range" or _is_number_for_bool(tree, line)))
             if can_misfit and kind == tree.type_of(name, line.arches) and (fault := _fault(tree, line, kind)):
                 text = analysis.text_of(line)
                 is_refused = tree.dialect.semantics.kconfiglib and not isinstance(line.value, str)
@@ -37,8 +37,17 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
                 break
 
 
+def _is_number_for_bool(tree: Tree, line: Property) -> bool:
+    """Only ESP-IDF's tool warns of that."""
+    return (
+        tree.dialect.esp_keywords and line.kind == "default" and isinstance(line.value, str) and is_number(line.value)
+    )
+
+
 def _fault(tree: Tree, line: Property, kind: str) -> str:
     value = line.value
+    if kind not in SCALAR_TYPES and line.kind == "default":
+        return "a number counts as n"
     if line.kind in ("select", "imply"):
         return f"only a bool or tristate can {line.kind}"
     if line.kind == "range" and kind not in _NUMBERS:

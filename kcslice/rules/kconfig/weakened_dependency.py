@@ -11,7 +11,7 @@ from kcslice.encoding.dependencies import dependency_lines
 from kcslice.reading.kconfig.expressions import (
     show,
 )
-from kcslice.reading.kconfig.model import OPTIONS, Entry, Property
+from kcslice.reading.kconfig.model import OPTIONS, Entry, Property, is_stand_in
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.rule import KconfigRule
 
@@ -62,7 +62,7 @@ def _gives_value(analysis: Analysis, lines: list[Property]) -> int:
 
 def _details(analysis: Analysis, line: Property, real: list[Entry], severity: Severity) -> Details:
     tree, name = analysis.tree, line.entry.name
-    needs = _needs(tree, real[0])
+    needs = [need for need in _needs(tree, real[0]) if not is_stand_in(need.entry.path)] or _needs(tree, real[0])
     others = ", or on the conditions of the other places that source it" * (len(real) > 1)
     words = show(("&&", *(need.value for need in needs))) if len(needs) > 1 else show(needs[0].value)
     is_zephyr = tree.dialect.name == "zephyr"
