@@ -53,7 +53,8 @@ def test_a_quick_count_stays_exact(ask, gadget):
 def test_an_estimate_is_never_shown_as_a_count(ask, folder):
     answer = ask("count hard.cnf --estimate --per-option", folder)
     number = r"\d\.\d\de\d+"
-    head = f"an estimated {number} configurations of 48 .*\n  very likely: {number} to {number}\n  proved: at least {number}\n"
+    head = f"an estimated {number} configurations of 48 .*\n  very likely: {number} to {number}\n"
+    head += f"  proved: at least {number}\n"
     assert answer.status == 0 and re.match(head, answer.out)
     assert answer.out.endswith("\nThe shares are estimates.\n") and not re.search(r" 0%|100%", answer.out)
     document = ask("count hard.cnf --estimate --per-option --format json", folder).json
