@@ -17,15 +17,17 @@ import tempfile
 from pathlib import Path
 
 import compiler_runs as tools
+from compiler_confirmation import confirm
 from compiler_plot import cactus
-from compiler_runs import cpu_seconds, run
+from compiler_runs import cpu_seconds, head, row, run
 
 from kcslice import Settings, Workspace
 from kcslice.ddnnf.techniques import Techniques
 from kcslice.logic.dimacs import format_dimacs, read_dimacs
 
-PARTS = ("folders", "models", "atomic-sets", "files", "ablation", "hard")
+PARTS = ("folders", "models", "atomic-sets", "files", "ablation", "hard", "confirmation")
 FOLDERS = ("drivers/nvme", "mm", "drivers/hwmon", "drivers/i2c", "net/netfilter", "fs")
+UNCONFIRMED = ("mm", "drivers/i2c", "fs", "crypto")
 HARD_FOLDERS = ("crypto", "drivers/gpu/drm", "sound/soc")
 ABLATED = ("drivers/i2c", "net/netfilter", "financialservices01 30%", "am31_sim 80%")
 # The number of atomic sets and of variables in them, from Table 1 of the atomic-sets paper.
@@ -40,16 +42,6 @@ PUBLISHED = {
     "linux-2.6.33.3": (251, 1072),
 }
 FILE_LIMIT = ABLATION_LIMIT = 2
-
-
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def head(*cells):
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def magnitude(result):
@@ -175,15 +167,22 @@ class Benchmark:
             ours = self.own(limit, tools.kcslice, self.formula(name), off)
             row(f"`{name}`", f"`{off[0]}`" if off else "nothing", magnitude(ours), ours, f"{ours.megabytes:.0f}")
 
+    def confirmation(self):
+        head("Folder", "Count", "Ganak on the preprocessed formula", "No solution lost", "Samples that are solutions")
+        for name in UNCONFIRMED:
+            cells, agrees = confirm(self.formula(name), self.options.limit)
+            row(f"`{name}`", *cells)
+            self.agreements.append((name, agrees))
+
     def summary(self):
         wrong = [name for name, equal in self.agreements if not equal]
         equal = " ".join([f"{len(self.agreements) - len(wrong)} of {len(self.agreements)}", *wrong])
         if self.agreements:
             self.verdicts.append(("Counts equal to Ganak's where both end", equal, not wrong))
         self.verdicts.append(("Memory under 2 GB", f"{self.megabytes:.0f} MB at most", self.megabytes < 2048))
-        head("Target", "Measured", "Met")
-        for target, figure, met in self.verdicts:
-            row(target, figure, "yes" if met else "no")
+        head("Measure", "Result")
+        for measure, figure, _ in self.verdicts:
+            row(measure, figure)
         return all(met for _, _, met in self.verdicts)
 
 

@@ -106,6 +106,8 @@ class Search:
         self.literals: dict[tuple[int, int], tuple[int, ...]] = {}
         self.steps = 0
         """The work so far, in units of about one decision. It does not depend on the clock."""
+        self.walked = 0
+        """The variables of all that was split. Where components stay large, they tell the time better than steps."""
         self.next_sat_check = _STEPS_PER_SAT_CHECK
         self.begin(formula.whole)
 
@@ -381,6 +383,7 @@ class Search:
         if self.techniques.components:
             parts = self.splits.get((free, active))
             if parts is None:
+                self.walked += free.bit_count()
                 parts = self.splits[free, active] = self.formula.split(free, active, touched)
             return parts
         _, loose = self.formula.split(free, active, free)

@@ -88,6 +88,7 @@ def test_a_count_that_runs_out_says_what_it_knows(ask, folder, short_of, limit):
 def test_estimates_give_way_to_the_count_and_honour_assumptions(folder, monkeypatch, quick):
     monkeypatch.setattr(race, "QUICK_CLAUSES", quick)
     monkeypatch.setattr(race, "DEFAULT_STEPS", 10**7)
+    monkeypatch.setattr(race, "QUICK_STEPS", 10**7)
     cnf = hard_cnf(1, 36, 2)
     (folder / "a.cnf").write_text(format_dimacs(Cnf(37, [*cnf.clauses, [1, -37], [-1, 37]])))
     *estimates, compiled = DimacsFile(folder / "a.cnf", ["37=n"]).estimates()

@@ -10,3 +10,5 @@ class Aim(Enum):
     """Estimates as early as possible, and the count only if it is quick."""
     ANSWER = auto()
     """The same, but the time limit waits for the first estimate."""
+    ESTIMATE_ONLY = auto()
+    """The compiler gets no turn. This is for measuring the estimator on formulas whose count is known."""

@@ -13,7 +13,7 @@ lighter side draws one solution, and counts only if the heavier side does not ha
 import math
 import random
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import count
@@ -30,10 +30,14 @@ from kcslice.ddnnf.techniques import ALL_TECHNIQUES
 from kcslice.logic.budget import Meter
 
 _PROMISING_MARGIN = 8
+_SCOUTED_SHARE = 25
+_FEW_VARIABLES = 100
+_MODAL_FREEDOM = 0.2
 _LEARNING_RATE = 0.25
 _WHOLE = 1 << 60
 _VARIABLES_PER_STEP = 100
-_VARIABLES_PER_SPLIT_STEP = 20
+_VARIABLES_PER_SPLIT_STEP = 40
+_VARIABLES_PER_SLOWDOWN = 2500
 _FORKS_PER_STEP = 6
 _HUBS_PER_SPLIT = 8
 _MANY_HUBS = 24
@@ -115,7 +119,13 @@ class _Dive:
 
 class Cubes:
     def __init__(
-        self, clauses: Sequence[list[int]], shown: set[int], generator: random.Random, meter: Meter, width: int
+        self,
+        clauses: Sequence[list[int]],
+        shown: set[int],
+        generator: random.Random,
+        meter: Meter,
+        width: int,
+        odds: Mapping[int, float],
     ) -> None:
         """The clauses are connected, have a solution, and none is a unit. Wider leaves need fewer hubs."""
         variables = {abs(literal) for clause in clauses for literal in clause}
@@ -131,7 +141,7 @@ class Cubes:
         self._leaves = Leaves(self.search)
         self.hubs = self.formula.mask(hubs)
         self._forks: dict[Component, _Fork] = {}
-        self._odds: dict[int, float] = {}
+        self._odds = {self.formula.index[hub]: odds[hub] for hub in hubs if hub in odds}
         """For each hub that was tried both ways, the binary logarithm of how much heavier true was than false."""
         self._checks: Counter[int] = Counter()
         self._new: Counter[int] = Counter()
@@ -139,6 +149,7 @@ class Cubes:
         self._flows: Counter[_Side] = Counter()
         self._models: deque[set[int]] = deque(maxlen=4)
         self._phase = _Phase.FIRST
+        self._scouted_margin = max(2 * _PROMISING_MARGIN, len(self.projected) // _SCOUTED_SHARE)
         self._depth = 1
         self._steps = len(clauses)
         self._root = self._side(0, 0, 0, [self.formula.whole], [])
@@ -157,7 +168,8 @@ class Cubes:
 
     @property
     def steps(self) -> int:
-        return self._steps + self.search.steps
+        steps = self._steps + self.search.steps + self.search.walked // _VARIABLES_PER_SPLIT_STEP
+        return steps + steps * (len(self.formula.variables) // _VARIABLES_PER_SLOWDOWN) // 2
 
     @property
     def bound(self) -> int:
@@ -198,6 +210,14 @@ class Cubes:
     def is_scouted(self) -> bool:
         return self._phase.value > _Phase.SCOUTING.value
 
+    @property
+    def has_modes(self) -> bool:
+        """Whether a few variables seem to decide nearly all others, as a choice of boards does.
+
+        The heaviest cube can then be anywhere, and the dives so far say nothing of those that they have not met.
+        """
+        return len(self.projected) > _FEW_VARIABLES and self.guess < len(self.projected) * _MODAL_FREEDOM
+
     def decisive(self, min_odds: float) -> list[Lopsided]:
         """Literals that nearly all solutions seem to have. They have a solution together.
 
@@ -217,7 +237,8 @@ class Cubes:
                     alternatives.append([*path, -literal])
                 elif sign * fork.margin >= _PROMISING_MARGIN:
                     found[literal] = odds
-                elif sign * fork.margin <= -_PROMISING_MARGIN and not self.is_scouted:
+                elif sign * fork.margin <= -_PROMISING_MARGIN:
+                    alternatives.append([*path, -literal])
                     continue
             pending += [(below, [*path, literal]) for below in fork.sides[value].forks]
         oracle = self.search.oracle
@@ -228,9 +249,13 @@ class Cubes:
         variables = self.formula.variables
         return [Lopsided(variables[abs(x) - 1] * (1 if x > 0 else -1), odds) for x, odds in found.items()]
 
+    def projected_odds(self) -> dict[int, float]:
+        variables = self.formula.variables
+        return {variables[hub]: odds for hub, odds in self._odds.items() if variables[hub] in self.projected}
+
     def stop_probing(self) -> None:
         """Leave to chance the hubs that do not look lopsided."""
-        if self.is_scouted:
+        if self.is_scouted and not self.has_modes:
             self._phase = _Phase.SAMPLING
 
     def shares(self) -> Callable[[], dict[int, float]]:
@@ -292,7 +317,7 @@ class Cubes:
         return not self.search.shown & self.formula.bit[fork.hub]
 
     def _is_worth_probing(self, fork: _Fork) -> bool:
-        is_due = self._phase is _Phase.PROBING or abs(fork.margin) >= _PROMISING_MARGIN
+        is_due = self._phase is _Phase.PROBING or abs(fork.margin) >= self._scouted_margin
         return is_due and bool(fork.sides) and fork.hub not in self._odds
 
     def _may_hide_more(self, fork: _Fork, heavier: bool) -> bool:

@@ -20,20 +20,21 @@ from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_sli
 WIDTH = 12
 SCOUTING_WIDTH = 7
 GIANT_VARIABLES = 5000
+SOME_DIVES = 1500
+MANY_DIVES = 50_000
 FEW_HUBS = 10
 """With no more than these, fixing hubs costs more than it saves."""
 
 _DECISIVE_ODDS = 12
 _ODDS_ERROR = 6
-_SCOUTING_STEPS = 30_000
-_PROBING_STEPS = 30_000
+_SCOUTING_STEPS = 40_000
+_PROBING_STEPS = 25_000
 _MAX_ROUNDS = 5
 _MIN_EFFECTIVE_DIVES = 4
 _STANDARD_ERRORS = 3
 _UNSEEN = 4
 _LEAST_SPREAD = 0.15
 """In bits. Cubes that are drawn very seldom hold a part of the count that no variance shows."""
-_ENOUGH_DIVES = 2000
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class Estimator:
         self._ceiling = _ceiling(formula)
         self._scouts: dict[Cubes, int] = {}
         """The parts whose hubs may still be fixed, and how often that was done on the way to each."""
+        self._odds: dict[int, float] = {}
+        """What scouts have measured of projected hubs, which their successors need not measure again."""
         self._proved = 0
         self._add(formula, 0)
 
@@ -76,8 +79,8 @@ class Estimator:
     def steps(self) -> int:
         return self._steps + sum(part.steps for part in self._parts)
 
-    def improve(self, steps: int) -> bool:
-        """Work for about so many steps, on the parts that are least certain; False if nothing is left to gain."""
+    def improve(self, steps: int, enough: int = MANY_DIVES) -> bool:
+        """Work for about so many steps, on the parts that are least certain; False if all have `enough` dives."""
         limit = self.steps + steps
         while self._scouts and self.steps < limit:
             scout = max(self._scouts, key=lambda part: part.hubs.bit_count())
@@ -88,10 +91,10 @@ class Estimator:
         if self.steps >= limit:
             return True
         steps = limit - self.steps
-        needs = {part: _spread(part) for part in self._parts if not _is_settled(part)}
+        needs = {part: _spread(part) for part in self._parts if not _is_settled(part, enough)}
         for part, need in needs.items():
             limit = part.steps + math.ceil(steps * need / sum(needs.values()))
-            while part.steps < limit and not _is_settled(part):
+            while part.steps < limit and not _is_settled(part, enough):
                 if part.diving_steps > _PROBING_STEPS:
                     part.stop_probing()
                 part.dive()
@@ -109,7 +112,7 @@ class Estimator:
             min(self._ceiling, scaled(at_least, logarithm)) if logarithm > 0 else at_least
             for logarithm in (excess, excess - spread, excess + spread + doubt)
         )
-        if is_rough := self._is_guesswork or not all(map(_is_sampled, open_parts)):
+        if is_rough := self._is_guesswork or any(part.has_modes or not _is_sampled(part) for part in open_parts):
             low, high = at_least, self._ceiling
         # Fixing hubs starts the bound afresh, but what was proved before still holds.
         at_least = self._proved = max(self._proved, at_least)
@@ -131,31 +134,34 @@ class Estimator:
                 self._is_guesswork = True
                 self._add(self._fixed(clauses, shown, guess_hubs(clauses, shown, self._meter), False), rounds)
             elif shown:
-                width = min(self._width, SCOUTING_WIDTH) if rounds < _MAX_ROUNDS else self._width
-                self._parts.append(part := Cubes(clauses, shown, self._generator, self._meter, width))
-                if rounds < _MAX_ROUNDS and part.hubs.bit_count() > FEW_HUBS:
+                is_last = rounds >= _MAX_ROUNDS
+                width = self._width if is_last else min(self._width, SCOUTING_WIDTH)
+                self._parts.append(part := Cubes(clauses, shown, self._generator, self._meter, width, self._odds))
+                if not is_last and part.hubs.bit_count() > FEW_HUBS:
                     self._scouts[part] = rounds
 
     def _narrow(self, scout: Cubes) -> None:
         """Replace the part by what its decisive hubs leave, or else by one with wider leaves."""
-        rounds, decisive = self._scouts.pop(scout), scout.decisive(_DECISIVE_ODDS)
-        if not decisive and not scout.is_scouted:
+        rounds, decisive = self._scouts.pop(scout), [] if scout.has_modes else scout.decisive(_DECISIVE_ODDS)
+        if scout.has_modes or not (decisive or scout.is_scouted):
             return
         self._parts.remove(scout)
         self._steps += scout.steps
         scout.search.close()
+        self._odds |= scout.projected_odds()
         if decisive:
             self._left_out += [hub.odds for hub in decisive]
             literals = [hub.literal for hub in decisive]
             self._add(self._fixed(scout.search.clauses, scout.projected, literals, True), rounds + 1)
         else:
-            self._parts.append(Cubes(scout.clauses, scout.projected, self._generator, self._meter, self._width))
+            wider = Cubes(scout.clauses, scout.projected, self._generator, self._meter, self._width, self._odds)
+            self._parts.append(wider)
 
     def _fixed(self, clauses: Sequence[list[int]], shown: set[int], literals: list[int], is_thorough: bool) -> Reduced:
         unused = 1 + max(abs(literal) for clause in clauses for literal in clause)
         formula = Reduced([*clauses, *([literal] for literal in literals)], set(shown), unused)
         formula.normalise()
-        self._steps += 2 * len(formula.clauses)
+        self._steps += 4 * len(formula.clauses)
         resolve_sliced(formula, self._meter, passes=4 if is_thorough else 1)
         formula.normalise()
         if is_thorough:
@@ -175,9 +181,9 @@ def _restored(parts: list[dict[int, float]], free: list[int], simplified: list[R
     return shares
 
 
-def _is_settled(part: Cubes) -> bool:
+def _is_settled(part: Cubes, enough: int) -> bool:
     """A part whose count is known may still need dives for its shares."""
-    return part.is_one_leaf or part.weights.effective >= _ENOUGH_DIVES * (1 if part.is_complete else 25)
+    return part.is_one_leaf or part.weights.effective >= (SOME_DIVES if part.is_complete else enough)
 
 
 def _is_sampled(part: Cubes) -> bool:

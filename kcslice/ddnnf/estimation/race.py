@@ -4,27 +4,30 @@ Turns are measured in steps, and a time limit is turned into a number of steps t
 So a seed gives the same answers in every run, unless the machine is so slow or busy that the clock ends the work first.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from kcslice.ddnnf.circuit import Ddnnf
 from kcslice.ddnnf.compiler import compile_reduced, lean, simplify, without_gates
 from kcslice.ddnnf.estimation.aim import Aim
-from kcslice.ddnnf.estimation.estimator import Estimator, Tally
+from kcslice.ddnnf.estimation.estimator import GIANT_VARIABLES, MANY_DIVES, SOME_DIVES, Estimator, Tally
 from kcslice.ddnnf.techniques import ALL_TECHNIQUES
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
 from kcslice.logic.cnf import Cnf
-from kcslice.logic.preprocess import Reduced
+from kcslice.logic.preprocess import Reduced, resolve_sliced
 
-DEFAULT_STEPS = 150_000
+DEFAULT_STEPS = 215_000
+QUICK_STEPS = 35_000
+"""Without a time limit, those that the compiler's search gets of them."""
 STEPS_PER_SECOND = 20_000
 QUICK_CLAUSES = 6000
 """Up to so many clauses are simplified fully and given to the compiler before anything is estimated."""
 
 _TURN_STEPS = 6000
+_TURNS_PER_DOUBLING = 16
 _STEPS_PER_SIMPLIFIED_CLAUSE = 5
-_RAW_CLAUSES_PER_STEP = 3
+_STEPS_PER_RESOLVED_CLAUSE = 1
+_RAW_CLAUSES_PER_STEP = 2
 _COUNTING_PRIORITY = 4
 
 
@@ -37,20 +40,21 @@ def race(
     """
     meter = Meter(replace(budget, seconds=None) if aim is Aim.ANSWER else budget, progress)
     with lean():
-        runners = _Runners(cnf, given, seed, meter)
+        runners = _Runners(cnf, given, seed, meter, SOME_DIVES if budget.seconds is None else MANY_DIVES)
     if aim is Aim.COUNT:
         yield from _count(runners, budget, progress)
         return
     allowed = DEFAULT_STEPS if budget.seconds is None else budget.seconds * STEPS_PER_SECOND
     allowed -= len(cnf.clauses) // _RAW_CLAUSES_PER_STEP
-    if runners.is_small and (circuit := runners.compile()):
+    if aim is not Aim.ESTIMATE_ONLY and runners.is_small and (circuit := runners.compile()):
         yield circuit
         return
     yield (tally := runners.estimate())
     meter.budget = budget
     while runners.estimating + runners.compiling < allowed:
         left = allowed - runners.estimating - runners.compiling
-        can_compile = runners.is_simplified or runners.simplifying < left
+        can_compile = aim is not Aim.ESTIMATE_ONLY and (runners.is_simplified or runners.simplifying < left)
+        can_compile &= budget.seconds is not None or runners.compiling < runners.simplifying + QUICK_STEPS
         is_due = runners.is_settled or (not tally.is_rough and runners.compiling <= runners.estimating)
         if can_compile and is_due:
             if circuit := runners.compile():
@@ -84,11 +88,13 @@ def _count(runners: "_Runners", budget: Budget, progress: Progress | None) -> It
 
 
 class _Runners:
-    def __init__(self, cnf: Cnf, given: Sequence[int], seed: int, meter: Meter) -> None:
+    def __init__(self, cnf: Cnf, given: Sequence[int], seed: int, meter: Meter, dives: int) -> None:
         self.meter = meter
+        self._dives = dives
         self._projected = cnf.projected
         self._given = given
         self._seed = seed
+        self._prepared = 0
         self._formula = self._start = without_gates(cnf, ALL_TECHNIQUES, meter)
         self._turns: Iterator[int | Ddnnf] | None = None
         self._estimator: Estimator | None = None
@@ -124,12 +130,18 @@ class _Runners:
             if self._estimator is None:
                 self._estimator = Estimator(self._assumed(), self._seed, self.meter)
             else:
-                self.is_settled = not self._estimator.improve(max(_TURN_STEPS, math.ceil(self.estimating / 20)))
-            self.estimating = max(1, self._estimator.steps)
+                steps = max(_TURN_STEPS, self.estimating // _TURNS_PER_DOUBLING)
+                self.is_settled = not self._estimator.improve(steps, self._dives)
+            self.estimating = 1 + self._prepared + self._estimator.steps
             return self._estimator.tally()
 
     def _assumed(self) -> Reduced:
         formula = self._start.copy()
         formula.clauses += [[literal] for literal in self._given]
         formula.normalise()
+        if not self.is_simplified and len(formula.shown) <= GIANT_VARIABLES:
+            # Every sliced variable that this removes would be a hub, and would slow every dive.
+            self._prepared = len(formula.clauses) * _STEPS_PER_RESOLVED_CLAUSE
+            resolve_sliced(formula, self.meter, passes=1)
+            formula.normalise()
         return formula
