@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from itertools import count
 
 from kcslice.ddnnf.circuit import Ddnnf, rooted_at
+from kcslice.ddnnf.dominance import fix_dominant
 from kcslice.ddnnf.nodes import FALSE, TRUE, NodeTable
 from kcslice.ddnnf.portfolio import compile_part
 from kcslice.ddnnf.techniques import ALL_TECHNIQUES, Techniques
@@ -70,6 +71,9 @@ def simplify(formula: Reduced, techniques: Techniques, meter: Meter) -> None:
         eliminate_atomic_sets(formula, meter, techniques.backbone, techniques.equivalences)
         if techniques.resolution and formula.size < before:
             resolve_sliced(formula, meter, techniques.blocked_clauses)
+        formula.normalise()
+    if techniques.dominance and [] not in formula.clauses and fix_dominant(formula, meter) and techniques.resolution:
+        resolve_sliced(formula, meter, techniques.blocked_clauses)
         formula.normalise()
 
 

@@ -18,6 +18,7 @@ FIRST_STEPS = 3000
 TURN_STEPS = 1000
 MIN_PARTITIONED_CLAUSES = 100
 
+_HEAD_START = 2
 _LONG = 6
 _DEFERRED_WEIGHT = 2
 _SLICED_WEIGHT = 1000
@@ -65,8 +66,8 @@ def compile_part(
 
 def _plans(
     plain: SearchInput, fresh: Iterator[int], techniques: Techniques, meter: Meter
-) -> Iterator[tuple[SearchInput, Order, int]]:
-    """Each with its share of the steps. They are made on demand, since an order can cost more than a search."""
+) -> Iterator[tuple[SearchInput, Order, int] | None]:
+    """For each turn the search that joins, if any, with its share of the steps. An order is made only on demand."""
 
     def greedy(problem: SearchInput, deferring: bool) -> Order:
         if techniques.tree_decomposition:
@@ -90,13 +91,17 @@ def _plans(
 
     deferring = techniques.deferral and bool(plain.shown)
     yield plain, greedy(plain, deferring), 1
+    if deferring:
+        problem = flagged(plain)
+        yield problem, cut(problem, True) or greedy(problem, True), 12
+        # This search wins most often, and each rival costs an order and a part of the cache.
+        yield from [None] * _HEAD_START
     named = plain
     if techniques.definitions:
         clauses, defined = name_alternatives(plain.clauses, plain.shown, fresh)
         named = SearchInput(clauses, plain.shown.union(defined)) if defined else plain
-    if deferring:
-        for source, share in [(named, 12)] if named is plain else [(named, 12), (plain, 4)]:
-            problem = flagged(source)
-            yield problem, cut(problem, True) or greedy(problem, True), share
+    if deferring and named is not plain:
+        problem = flagged(named)
+        yield problem, cut(problem, True) or greedy(problem, True), 12
     # The paper's own order defers nothing, so this search cannot be too wide.
     yield named, cut(named, False) or greedy(named, False), 1 if deferring else 12

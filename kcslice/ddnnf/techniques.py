@@ -35,6 +35,8 @@ class Techniques:
     """Branch in the order of a greedy tree decomposition."""
     vsads: bool = True
     """Prefer variables that occur in many clauses and in recent conflicts."""
+    dominance: bool = True
+    """Fix a frequent sliced variable if one of its values allows all that the other does."""
 
 
 ALL_TECHNIQUES = Techniques()

@@ -13,11 +13,11 @@ EXAMPLES = dict(re.findall(r"```console\n\$ kcslice ([^\n]*)\n(.*?)```", MANUAL,
 @pytest.mark.parametrize("line", EXAMPLES)
 def test_commands(ask, gadget, line):
     answer = ask(line, gadget)
-    if line.startswith("sample"):
-        # Which sample a seed gives depends on the shape of the compiled circuit.
-        assert answer.out.splitlines()[0] == EXAMPLES[line].splitlines()[0]
-    else:
-        assert sorted(answer.out.splitlines()) == sorted(EXAMPLES[line].splitlines())
+    assert (answer.status, answer.out) == (0, EXAMPLES[line])
+
+
+def test_every_command_has_an_example():
+    assert {line.split()[0] for line in EXAMPLES} == set(re.findall(r"^\| \[`(.*?)`\]", MANUAL, re.MULTILINE))
 
 
 def test_python(monkeypatch):
