@@ -1,13 +1,9 @@
 """The API that the command line and the language server share."""
 
 import os
-<<<<<<< ours
+import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-=======
-import sys
-from collections.abc import Collection, Iterable, Sequence
->>>>>>> theirs
 from typing import TYPE_CHECKING
 
 from kcslice.analysis.analysis import Analysis
