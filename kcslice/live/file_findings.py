@@ -12,13 +12,14 @@ from kcslice.encoding.dependencies import changed_names
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
 from kcslice.logic.prover import Prover
+from kcslice.logic.simulation import FEW_LANES
 from kcslice.reading.kconfig.model import REVERSE, Entry
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.kconfig.unit import Unit
 from kcslice.workspace import Workspace
 
 MAX_GATES = 150_000
-"""Gates are never removed, and each costs over a kilobyte with its simulation. One file needs well under half."""
+"""Gates are never removed, and each costs most of a kilobyte with its simulation. One file needs well under half."""
 _MAX_ORIGIN_GATES = 60_000
 _MAX_GATES_OF_MANY = 600_000
 """Twice what a whole kernel needs."""
@@ -39,7 +40,7 @@ def _meaning(units: list[Unit]) -> list[object]:
 
 def _empty_analysis(tree: Tree, focus: int, like: Encoder | None = None) -> Analysis:
     encoder = Encoder(tree, tree.everywhere, base={}, like=like)
-    return Analysis(encoder, Prover(encoder.circuit), focus)
+    return Analysis(encoder, Prover(encoder.circuit, lanes=FEW_LANES), focus)
 
 
 class FileFindings:

@@ -12,6 +12,7 @@ from kcslice.encoding.assumptions import VALUES, Assumption, NamingEncoder, cano
 from kcslice.logic.budget import Meter
 from kcslice.logic.circuit import FALSE
 from kcslice.logic.prover import Prover
+from kcslice.logic.simulation import FEW_LANES
 from kcslice.logic.solver import Solver
 from kcslice.queries.conflicts import Conflict, analyse, conflict
 from kcslice.queries.implied_reasons import Reason, reasons
@@ -35,7 +36,7 @@ class Implications:
     def __init__(self, tree: Tree, arch: int, named: Sequence[Assumption] = ()) -> None:
         """`arch` is a bit. `named` must hold all assumptions about ints, hexes and strings that will be made."""
         self._encoder = NamingEncoder(tree, arch, named)
-        self._prover = Prover(self._encoder.circuit)
+        self._prover = Prover(self._encoder.circuit, lanes=FEW_LANES)
 
     def move_to(self, tree: Tree) -> bool:
         """Follow an edit, where no values were `named`. Returns whether any answer may have changed."""
