@@ -4,9 +4,7 @@ from collections.abc import Iterable
 
 from kcslice.check.kinds import Request
 from kcslice.reading.code.code import Code
-from kcslice.reading.code.conditions import options_in
-from kcslice.reading.code.snapshot import Snapshot, is_beside, is_c, is_makefile
-from kcslice.reading.kbuild.lists import Item, Role
+from kcslice.reading.code.snapshot import Snapshot, is_c, is_makefile
 
 
 class OpenSources:
@@ -28,20 +26,3 @@ class OpenSources:
             code = self._code = Code(request.tree, Snapshot(request.files), request.layout.arches, code)
         self._overlay, self._is_stale = overlay, False
         return code
-
-    def built_by(self, request: Request, option: str) -> list[str]:
-        """The sources, and the folders with a slash at their end, whose own lines in a Makefile depend on an option."""
-        build = self.code(request).build
-        reading = {path for path, read in build.makefiles.items() if option in read.basis.scalars}
-        folders = [(way.path + "/", way) for ways in build.entrances.values() for way in ways]
-        files = [(path, way) for path, ways in build.ways.items() for way in ways if not path.endswith(".o")]
-        found = {
-            path
-            for path, way in (*files, *folders)
-            if way.makefile in reading and _depends(way.item, option) and not is_beside(path)
-        }
-        return sorted(found)
-
-
-def _depends(item: Item, option: str) -> bool:
-    return item.role is not Role.SINGLE and option in options_in(*(step.builtin for step in item.steps))

@@ -19,18 +19,19 @@ from tests.sources.oracles import Lanes, LinuxMake, block_faults
 ARCHES = ("x86", "arm64", "powerpc", "mips")
 
 
-def random_configuration(root, conf, arch, seed):
-    """By `conf`. It finds this folder's macros before the tree's, and so all probes succeed without being run."""
+def configured(root, conf, arch, mode, start="", seed=0):
+    """The values that `conf` writes. It finds this folder's macros first, so all probes succeed without being run."""
     with tempfile.TemporaryDirectory() as folder:
         macros = (Path(root) / "scripts/Kconfig.include").read_text()
         (Path(folder) / "scripts").mkdir()
         (Path(folder) / "scripts/Kconfig.include").write_text(
             re.sub(r"(?m)^if-success = .*", "if-success = $(2)", macros).replace("$(error-if", "$(warning-if")
         )
+        (Path(folder) / ".config").write_text(start)
         tools = f"{root}/scripts/dummy-tools/"
         given = {"srctree": str(root), "ARCH": arch, "SRCARCH": arch, "CC": tools + "gcc", "LD": tools + "ld"}
         given |= {"KCONFIG_SEED": str(seed), "KCONFIG_PROBABILITY": "70:35:35", "PATH": os.environ["PATH"]}
-        subprocess.run([conf, "--randconfig", "Kconfig"], cwd=folder, env=given, check=True, capture_output=True)
+        subprocess.run([conf, mode, "Kconfig"], cwd=folder, env=given, check=True, capture_output=True)
         lines, _ = parse((Path(folder) / ".config").read_text(), "CONFIG_")
     return {line.name: line.value for line in lines if line.value != "n"} | {"ARCH": arch}
 
@@ -81,7 +82,7 @@ def main():
     certain = sum(is_certain(code.compiled(path)) for path in own)
     print(f"{certain} of {len(own)} C files ({certain / len(own):.1%}) have a condition with no unknown", flush=True)
     seeds = range(1, arguments.configurations + 1)
-    configurations = [random_configuration(root, conf, arch, seed) for arch in ARCHES for seed in seeds]
+    configurations = [configured(root, conf, arch, "--randconfig", seed=seed) for arch in ARCHES for seed in seeds]
     faults, built = file_faults(code, Lanes(configurations))
     print(f"make built {built} objects in {len(configurations)} configurations; faults: {faults}", flush=True)
     lanes = Lanes([values | ({"MODULE": "y"} if index % 2 else {}) for index, values in enumerate(configurations)])

@@ -125,8 +125,8 @@ def test_an_editor_is_answered_about_its_buffers(root):
     def request():
         return workspace.request(False, Meter())
 
-    assert sources.built_by(request(), "CARD") == ["net/card.c"]
+    first = sources.code(request())
     workspace.set_text("net/card.c", "#ifndef CONFIG_CARD\n\n#endif\n")
     assert [block.last_line for block in sources.code(request()).source("net/card.c").blocks.blocks] == [2]
-    workspace.set_text("Makefile", "obj-$(CONFIG_CARD) += net/\n")
-    assert sources.built_by(request(), "CARD") == ["net/", "net/card.c"]
+    workspace.set_text("Makefile", "obj-y += other/\n")
+    assert sources.code(request()).compiled("net/card.c") != first.compiled("net/card.c")

@@ -104,7 +104,8 @@ class Sources:
         if not self.possible(*outcomes.values(), arches=arches):
             compiled, steps = ALWAYS, {}
         # The line that enters an architecture's folder says more than an option that only it defines.
-        for step in sorted(list(steps)[::-1], key=lambda step: any(a.about is About.ARCH for a in atoms(step.builtin))):
+        by_arch = [step for step in steps if any(each.about is About.ARCH for each in atoms(step.builtin))]
+        for step in [*(step for step in reversed(steps) if step not in by_arch), *by_arch]:
             wider = code.compiled(path, {*waived, step})
             if not self.possible(wider, *outcomes.values(), arches=arches):
                 compiled = wider

@@ -21,6 +21,7 @@ from kcslice.rules.sources._rule import SourceRule
 _ASKED = re.compile(rf"({'|'.join(OPTION_TESTS)})\s*\(\s*(\w+)\s*[,)]")
 _MAKE_COMMENT = re.compile(r"(?<!\\)#(?:\\\n|.)*")
 _MAKE_USE = re.compile(r"\$[({](\w+)[)}:]|\bifn?def[ \t]+(\w+)(?![\w$])")
+_SHORT = 3
 _LIST = re.compile(r"\w(?<!flags)-$")
 """What stands before an option in the name of a list. One of flags may well be meant for the command line."""
 _PHASED = re.compile(r"(\w+?)\$\((?:PHASE_|XPL_|SPL_|SPL_TPL_)\)(\w+)(?![\w$])")
@@ -138,14 +139,10 @@ def _details(sources: Sources, place: Place, written: str, name: str, lacks_pref
     if lacks_prefix:
         near, message = sources.code.spelling.prefix + name, f"{name} is defined nowhere; the option lacks its prefix"
     else:
-        tree, folder = sources.tree, folder_of(place.path)
-        beside = next((path for path in tree.texts if folder_of(path) == folder), "")
-        near = sources.analysis.speller.suggest(name, beside)
-        near = (
-            written.removesuffix(name) + near
-            if near in tree.definitions and near.count("_") >= name.count("_") - name.startswith("CONFIG_")
-            else ""
-        )
+        # Code that was taken from another project names its options, and among short names any is near another.
+        near = sources.analysis.speller.suggest(name, "")
+        is_likely = near in sources.tree.definitions and (len(name) > _SHORT or sorted(near) == sorted(name.upper()))
+        near = written.removesuffix(name) + near if is_likely else ""
         message = f"{written} is defined nowhere" + (", unless in a file that is absent" if is_hint else "")
     return Details(
         severity="hint" if is_hint else "warning",
