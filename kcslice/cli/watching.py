@@ -47,6 +47,7 @@ class Watch:
     def _open(self) -> None:
         workspace, self._paths = open_workspace(self._arguments, self._arguments.paths)
         self._ledger = FileFindings(workspace, self._hints)
+        self._ledger.recall()
         self._subsystems = Subsystems(workspace, self._arguments.timeout)
         self._workspace: Workspace = workspace
         self._is_outdated = False

@@ -1,19 +1,21 @@
 """Keeps each file's findings across edits, and knows which files must be checked again."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.analysis.notes import notes
+from kcslice.check.kept import Kept, tree_digest
 from kcslice.check.runner import Check, claims
 from kcslice.encoding.dependencies import changed_names
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
 from kcslice.logic.prover import Prover
 from kcslice.logic.simulation import FEW_LANES
-from kcslice.reading.kconfig.model import REVERSE, Entry
+from kcslice.reading.kconfig.model import REVERSE, Entry, is_stand_in
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.kconfig.unit import Unit
 from kcslice.workspace import Workspace
@@ -101,6 +103,26 @@ class FileFindings:
                 found[path] = replace(record, units=units)
         return found
 
+    def recall(self) -> None:
+        """Starts from the findings that `kcslice check` has kept, if it has checked this very tree."""
+        workspace, digest = self._workspace, tree_digest(self.analysis.tree)
+        for hints in dict.fromkeys((self._hints, True)):
+            kept = Kept(workspace.layout, workspace.files, workspace.focus, ["."], hints)
+            if kept.is_usable and (findings := kept.findings(digest)) is not None:
+                own = [path for path in self._units if not is_stand_in(path) and not os.path.isabs(path)]
+                self._enter(own, (f for f in findings if self._hints or f.severity != "hint"))
+                return
+
+    def _enter(self, paths: Iterable[str], findings: Iterable[Finding]) -> None:
+        """`findings` holds all that these files have."""
+        by_file: dict[str, list[Finding]] = {}
+        for finding in findings:
+            by_file.setdefault(finding.path, []).append(finding)
+        for path in paths:
+            if path in by_file:
+                self._reports[path] = Report(by_file[path])
+            (self._records if path in by_file else self._clean)[path] = self._record(path)
+
     def prepare_for_edits(self) -> None:
         """Builds the tables that the first edit would otherwise have to wait for."""
         self.analysis.encoder.graph.downstream(())
@@ -142,10 +164,7 @@ class FileFindings:
             findings = report.findings
         else:
             findings = []
-            for finding in report.findings:
-                self._reports.setdefault(finding.path, Report()).findings.append(finding)
-            for path in pending:
-                (self._records if path in self._reports else self._clean)[path] = self._record(path)
+            self._enter(pending, report.findings)
         findings += [finding for path in paths if path in self._reports for finding in self._reports[path].findings]
         return Report(in_order(findings), notes(self.analysis.tree), report.unknown)
 

@@ -227,7 +227,9 @@ class Worker:
     def _ledger_since(self, origin: Origin) -> FileFindings:
         workspace = self._workspace
         if self._mirror.start.preferences.whole_tree:
-            return FileFindings(workspace, hints=False)
+            ledger = FileFindings(workspace, hints=False)
+            ledger.recall()
+            return ledger
         now, buffers = workspace.tree.texts, dict(workspace.files.overlay)
         differing = [path for path, text in origin.texts.items() if now.get(path) != text]
         for path in differing:

@@ -164,6 +164,25 @@ def test_a_folder_that_exceeds_its_budget_is_not_tried_after_each_edit(gadget, c
     assert compiled == [("drivers",), (file,), (file,)]
 
 
+def test_a_ledger_starts_from_kept_findings_only_while_the_tree_is_the_same(make_tree):
+    filler = "".join(f'config F{number}\n\tbool "F"\n' for number in range(3))
+    files = {"Kconfig": 'source "a"\nsource "b"\n', "a": filler, "b": 'config B\n\tbool "B"\n\tdepends on F1 && !F1\n'}
+    root = make_tree(files)
+    expected = Workspace(root).check().findings
+    workspace = Workspace(root)
+    ledger = FileFindings(workspace, hints=False)
+    ledger.recall()
+    gates = len(ledger.analysis.circuit.gates)
+    assert (ledger.is_clean("a"), ledger.report("b").findings) == (True, expected)
+    assert len(ledger.analysis.circuit.gates) == gates
+    workspace.set_text("b", files["b"].replace("!F1", "!F2"))
+    ledger.advance()
+    assert ledger.report("b").findings == []
+    edited = FileFindings(workspace, hints=False)
+    edited.recall()
+    assert not edited.is_clean("a")
+
+
 def test_an_edit_leaves_the_files_alone_that_it_cannot_affect(gadget):
     workspace = Workspace(gadget)
     ledger = FileFindings(workspace, hints=False, only_new=True)
