@@ -32,7 +32,7 @@ def compile_part(
     techniques: Techniques,
     meter: Meter,
 ) -> Generator[int, None, int]:
-    """Returns the node of a connected formula without unit clauses, and yields the steps of each turn before that.
+    """Returns the node of a connected formula without unit clauses, and yields the cost of each spell before that.
 
     `fresh` gives unused variables.
     """
@@ -49,15 +49,16 @@ def compile_part(
             for entry in list(searches):
                 search, share = entry
                 search.cache_share = len(searches)
+                started = search.steps
                 try:
-                    node = search.run(search.steps + (turn * share))
+                    for part in range(1, share + 1):
+                        before = search.cost
+                        if (node := search.run(started + turn * part)) is not None:
+                            return node
+                        yield search.cost - before
                 except TooWideError:
                     search.close()
                     searches.remove(entry)
-                else:
-                    if node is not None:
-                        return node
-                yield turn * share
             turn = TURN_STEPS
     finally:
         for search, _ in searches:

@@ -38,6 +38,8 @@ _ENTRY_BYTES = 300
 _MAX_GROWTH_PER_STEP = 50
 _MAX_MEMO_ENTRIES = 20_000
 _PAIRS_PER_STEP = 16
+_WALKED_PER_STEP = 40
+_OPERATIONS_PER_STEP = 20
 _STEPS_PER_SAT_CHECK = 1024
 _CONFLICTS_PER_DECAY = 256
 
@@ -106,10 +108,14 @@ class Search:
         self.literals: dict[tuple[int, int], tuple[int, ...]] = {}
         self.steps = 0
         """The work so far, in units of about one decision. It does not depend on the clock."""
-        self.walked = 0
-        """The variables of all that was split. Where components stay large, they tell the time better than steps."""
+        self._walked = 0
         self.next_sat_check = _STEPS_PER_SAT_CHECK
         self.begin(formula.whole)
+
+    @property
+    def cost(self) -> int:
+        """The steps, and as many more as splitting large components and combining conditions took time for."""
+        return self.steps + self._walked // _WALKED_PER_STEP + len(self.conditions) // _OPERATIONS_PER_STEP
 
     @cached_property
     def oracle(self) -> Oracle:
@@ -383,7 +389,7 @@ class Search:
         if self.techniques.components:
             parts = self.splits.get((free, active))
             if parts is None:
-                self.walked += free.bit_count()
+                self._walked += free.bit_count()
                 parts = self.splits[free, active] = self.formula.split(free, active, touched)
             return parts
         _, loose = self.formula.split(free, active, free)

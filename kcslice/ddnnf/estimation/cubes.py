@@ -14,11 +14,11 @@ import math
 import random
 from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import count
 from typing import NamedTuple
 
+from kcslice.ddnnf.estimation.forks import Dive, Fork, Side
 from kcslice.ddnnf.estimation.leaves import Leaves
 from kcslice.ddnnf.estimation.weights import Weights, add_logs, chance, lookahead_odds
 from kcslice.ddnnf.factoring import name_alternatives
@@ -58,65 +58,6 @@ class _Phase(Enum):
     SAMPLING = auto()
 
 
-@dataclass(slots=True, eq=False)
-class _Side:
-    """What one value of a hub leaves of a component."""
-
-    true: int
-    false: int
-    factor: int
-    """The number of solutions of the leaves and the free variables."""
-    leaves: list[int] = field(default_factory=list)
-    forks: list["_Fork"] = field(default_factory=list)
-    bound: int = 0
-    guess: float = 0
-    """The binary logarithm of the count, as far as it is known. It only steers dives."""
-    is_complete: bool = False
-
-    def update(self) -> None:
-        self.bound, self.guess, self.is_complete = self.factor, math.log2(self.factor), True
-        for fork in self.forks:
-            self.bound *= fork.bound
-            self.guess += fork.guess
-            self.is_complete &= fork.is_complete
-
-
-@dataclass(slots=True, eq=False)
-class _Fork:
-    """A component that is split on a hub."""
-
-    component: Component
-    hub: int
-    values: tuple[bool, ...] = ()
-    """Those that have a solution; none before the first dive."""
-    margin: int = 0
-    """How many more projected variables propagation leaves free if the hub is true than if it is false."""
-    sides: dict[bool, _Side] = field(default_factory=dict)
-    bound: int = 0
-    guess: float = 0
-    is_complete: bool = False
-    is_searched: bool = False
-    """Whether the side that leaves more freedom has been probed throughout."""
-
-    def literal(self, value: bool) -> int:
-        """For the oracle."""
-        return self.hub + 1 if value else -self.hub - 1
-
-
-@dataclass
-class _Dive:
-    sides: list[_Side] = field(default_factory=list)
-    forks: list[_Fork] = field(default_factory=list)
-    opened: set[_Fork] = field(default_factory=set)
-    rivals: list[list[int]] = field(default_factory=list)
-    """For each sliced hub at which it took the lighter side, the path into the heavier one."""
-    surprise: float = 0
-    """The negative binary logarithm of its probability."""
-    has_probed: bool = False
-    detours: list[_Fork] = field(default_factory=list)
-    """Where it took the lighter side to probe there."""
-
-
 class Cubes:
     def __init__(
         self,
@@ -140,20 +81,20 @@ class Cubes:
         self._generator = generator
         self._leaves = Leaves(self.search)
         self.hubs = self.formula.mask(hubs)
-        self._forks: dict[Component, _Fork] = {}
+        self._forks: dict[Component, Fork] = {}
         self._odds = {self.formula.index[hub]: odds[hub] for hub in hubs if hub in odds}
         """For each hub that was tried both ways, the binary logarithm of how much heavier true was than false."""
         self._checks: Counter[int] = Counter()
         self._new: Counter[int] = Counter()
         """For a sliced literal, how many solutions were drawn without it, and how many of them it does not allow."""
-        self._flows: Counter[_Side] = Counter()
+        self._flows: Counter[Side] = Counter()
         self._models: deque[set[int]] = deque(maxlen=4)
         self._phase = _Phase.FIRST
         self._scouted_margin = max(2 * _PROMISING_MARGIN, len(self.projected) // _SCOUTED_SHARE)
         self._depth = 1
         self._steps = len(clauses)
         self._root = self._side(0, 0, 0, [self.formula.whole], [])
-        self._heaviest = _Dive()
+        self._heaviest = Dive()
         self.dive()
         self._first_steps = self.steps
 
@@ -168,7 +109,7 @@ class Cubes:
 
     @property
     def steps(self) -> int:
-        steps = self._steps + self.search.steps + self.search.walked // _VARIABLES_PER_SPLIT_STEP
+        steps = self._steps + self.search.cost
         return steps + steps * (len(self.formula.variables) // _VARIABLES_PER_SLOWDOWN) // 2
 
     @property
@@ -226,7 +167,7 @@ class Cubes:
         """
         found: dict[int, float] = {}
         alternatives = []
-        pending: list[tuple[_Fork, list[int]]] = [(fork, []) for fork in self._root.forks]
+        pending: list[tuple[Fork, list[int]]] = [(fork, []) for fork in self._root.forks]
         while pending:
             fork, path = pending.pop()
             value = max(fork.sides, key=lambda value: fork.sides[value].guess)
@@ -279,9 +220,9 @@ class Cubes:
 
         return work_out
 
-    def _descend(self) -> _Dive:
-        dive = _Dive([self._root])
-        pending: list[tuple[_Fork, list[int], bool]] = [
+    def _descend(self) -> Dive:
+        dive = Dive([self._root])
+        pending: list[tuple[Fork, list[int], bool]] = [
             (f, [], self._phase is not _Phase.FIRST) for f in self._root.forks
         ]
         while pending:
@@ -313,19 +254,19 @@ class Cubes:
             pending += [(below, path, may_probe) for below in fork.sides[value].forks]
         return dive
 
-    def _is_sliced(self, fork: _Fork) -> bool:
+    def _is_sliced(self, fork: Fork) -> bool:
         return not self.search.shown & self.formula.bit[fork.hub]
 
-    def _is_worth_probing(self, fork: _Fork) -> bool:
+    def _is_worth_probing(self, fork: Fork) -> bool:
         is_due = self._phase is _Phase.PROBING or abs(fork.margin) >= self._scouted_margin
         return is_due and bool(fork.sides) and fork.hub not in self._odds
 
-    def _may_hide_more(self, fork: _Fork, heavier: bool) -> bool:
+    def _may_hide_more(self, fork: Fork, heavier: bool) -> bool:
         """Of a choice, "not this member" looks light until the heaviest of the others has been found."""
         freedom = -fork.margin if heavier else fork.margin
         return freedom >= _PROMISING_MARGIN and len(fork.sides) == 2 and not fork.is_searched
 
-    def _look_ahead(self, fork: _Fork, path: list[int]) -> None:
+    def _look_ahead(self, fork: Fork, path: list[int]) -> None:
         self._steps += 2 + len(self.formula.variables) // _VARIABLES_PER_STEP
         fork.values = tuple(value for value in (False, True) if self._has_solution([*path, fork.literal(value)]))
         if len(fork.values) == 2:
@@ -333,6 +274,7 @@ class Cubes:
             fork.margin = left[True] - left[False]
 
     def _has_solution(self, literals: list[int]) -> bool:
+        """The solution found for one hub usually serves the next few too."""
         for model in self._models:
             if model.issuperset(literals):
                 return True
@@ -340,13 +282,13 @@ class Cubes:
             self._models.appendleft(set(self.search.oracle.solver.get_model()))
         return is_possible
 
-    def _assigned(self, fork: _Fork, value: bool) -> tuple[int, int, int, int, int]:
+    def _assigned(self, fork: Fork, value: bool) -> tuple[int, int, int, int, int]:
         (variables, clauses, _), chosen = fork.component, self.formula.bit[fork.hub]
         state = self.formula.propagate(variables, clauses, chosen if value else 0, 0 if value else chosen)
         assert state is not None
         return state
 
-    def _open(self, fork: _Fork, value: bool, path: list[int]) -> _Side:
+    def _open(self, fork: Fork, value: bool, path: list[int]) -> Side:
         free, active, true, false, touched = self._assigned(fork, value)
         free, active, _ = self.formula.satisfy_pure(free, active, touched, self.search.droppable)
         self._steps += 2
@@ -357,9 +299,9 @@ class Cubes:
         self._steps += free.bit_count() // _VARIABLES_PER_SPLIT_STEP
         return self._side(true, false, loose, components, path)
 
-    def _side(self, true: int, false: int, loose: int, components: list[Component], path: list[int]) -> _Side:
+    def _side(self, true: int, false: int, loose: int, components: list[Component], path: list[int]) -> Side:
         projected = self._leaves.projected
-        side = _Side(true & projected, false & projected, 1 << (loose & projected).bit_count())
+        side = Side(true & projected, false & projected, 1 << (loose & projected).bit_count())
         for component in components:
             variables, _, _ = component
             is_split = variables & projected and (variables & self.hubs or component in self._forks)
@@ -367,24 +309,24 @@ class Cubes:
                 side.factor *= leaf.solutions
                 side.leaves += [] if leaf.node == TRUE else [leaf.node]
             else:
-                side.forks.append(self._forks.setdefault(component, _Fork(component, variables.bit_length() - 1)))
+                side.forks.append(self._forks.setdefault(component, Fork(component, variables.bit_length() - 1)))
         return side
 
-    def _odds_at(self, fork: _Fork) -> float:
+    def _odds_at(self, fork: Fork) -> float:
         if len(fork.sides) == 2:
             return fork.sides[True].guess - fork.sides[False].guess
         if fork.hub in self._odds:
             return self._odds[fork.hub]
         return lookahead_odds(fork.margin)
 
-    def _added_odds(self, fork: _Fork, odds: float) -> float:
+    def _added_odds(self, fork: Fork, odds: float) -> float:
         """The binary logarithm of what the lighter side adds to the heavier one, relative to that."""
         if not self._is_sliced(fork):
             return -abs(odds)
         literal = fork.literal(odds >= 0)
         return math.log2((self._new[literal] + 0.25) / (self._checks[literal] + 0.5)) - abs(odds)
 
-    def _chance_of_lighter(self, fork: _Fork, odds: float) -> float:
+    def _chance_of_lighter(self, fork: Fork, odds: float) -> float:
         """Odds may be wrong, and a side that is drawn too seldom spoils the estimate more than one drawn too often."""
         expected = chance(self._added_odds(fork, odds))
         if fork.is_complete:
@@ -392,7 +334,7 @@ class Cubes:
         doubt: float = expected**0.15 * min(0.25, 1 / self._depth)
         return max(expected, doubt)
 
-    def _update(self, fork: _Fork, is_opened: bool) -> None:
+    def _update(self, fork: Fork, is_opened: bool) -> None:
         sides = fork.sides.values()
         for side in sides:
             side.update()
@@ -414,7 +356,7 @@ class Cubes:
             odds = true - false
         self._odds[hub] = odds
 
-    def _draw(self, dive: _Dive) -> _Side:
+    def _draw(self, dive: Dive) -> Side:
         """One uniform solution of the dive's cube."""
         formula, projected = self.formula, self._leaves.projected
         literals = self._leaves.evaluation.draw([node for side in dive.sides for node in side.leaves], self._generator)
@@ -422,9 +364,9 @@ class Cubes:
         for side in dive.sides:
             true, false = true | side.true, false | side.false
         true |= self._generator.getrandbits(len(formula.variables)) & projected & ~false
-        return _Side(true, projected ^ true, 1)
+        return Side(true, projected ^ true, 1)
 
-    def _is_new(self, solution: _Side, rivals: list[list[int]]) -> bool:
+    def _is_new(self, solution: Side, rivals: list[list[int]]) -> bool:
         literals = [index + 1 for index in bits(solution.true)] + [-index - 1 for index in bits(solution.false)]
         self._steps += (8 + len(rivals)) * len(literals) // _VARIABLES_PER_STEP
         is_new = True

@@ -119,3 +119,24 @@ def test_a_seed_decides_the_answer():
     first, again, other = (tallies(hard_cnf(1, 40, 2), 3, 3, seed=seed) for seed in (1, 1, 2))
     assert first == again != other
     assert first[-1].shares() == again[-1].shares()
+
+
+def test_no_interval_is_claimed_where_a_choice_decides_nearly_everything():
+    # Each board turns on 11 options of its own, and allows a few of 12 more. The last allows all.
+    boards, options, rng = range(1, 13), range(13, 25), random.Random(0)
+    clauses = [list(boards), *([-a, -b] for a, b in itertools.combinations(boards, 2))]
+    for board in boards:
+        own = range(14 + 11 * board, 25 + 11 * board)
+        clauses += [clause for x in own for clause in ([-board, x], [-x, board, rng.choice(options)], [-x, board, -1])]
+        clauses += [[-x, board, 1] for x in own] + [[-board, -option] for option in options[board:]]
+    cnf = Cnf(24 + 11 * 12, [*clauses, [-1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]])
+    count = queries.count(compiled(cnf))
+    formula = Reduced.of(cnf)
+    formula.normalise()
+    running = Estimator(formula, 0, Meter(), 1)
+    seen = []
+    while running.improve(50) and len(seen) < 200:
+        seen.append(running.tally())
+    assert seen[0].at_least < count
+    assert all(tally.at_least <= count <= tally.high for tally in seen)
+    assert all(tally.is_rough or tally.at_least == count for tally in seen)
