@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from kcslice.queries.conflicts import Conflict
     from kcslice.queries.dimacs_file import DimacsFile
     from kcslice.queries.explain import Change, Explanation
-    from kcslice.queries.formulas import AtomicSets, Count, Export, Sample, Samples
+    from kcslice.queries.explain_code import Coverage
+    from kcslice.queries.formulas import AtomicSets, Count, Estimate, Export, Sample, Samples
     from kcslice.queries.implied import Implied
     from kcslice.queries.implied_reasons import Reason
     from kcslice.queries.slices import Slice
@@ -26,7 +27,9 @@ __all__ = [
     "Change",
     "Conflict",
     "Count",
+    "Coverage",
     "DimacsFile",
+    "Estimate",
     "Explanation",
     "Export",
     "Finding",
@@ -52,7 +55,8 @@ _MODULES = {
     "queries.conflicts": ("Conflict",),
     "queries.dimacs_file": ("DimacsFile",),
     "queries.explain": ("Change", "Explanation"),
-    "queries.formulas": ("AtomicSets", "Count", "Export", "Sample", "Samples"),
+    "queries.explain_code": ("Coverage",),
+    "queries.formulas": ("AtomicSets", "Count", "Estimate", "Export", "Sample", "Samples"),
     "queries.implied": ("Implied",),
     "queries.implied_reasons": ("Reason",),
     "project.settings": ("Settings",),

@@ -20,7 +20,7 @@ from kcslice.version import VERSION
 COMMANDS = {
     "check": ("report dead options, unmet dependencies and more", "check --since origin/master"),
     "count": ("count the configurations of a slice", "count fs/ext4 --per-option"),
-    "implied": ("list every setting that some settings force", "implied BTRFS_FS=y"),
+    "implied": ("list every value that some values force", "implied BTRFS_FS=y"),
     "explain": ("say why a value is impossible, or how to reach it", "explain NFSD_V4=y --config .config"),
     "atomic-sets": ("list options that always go together", "atomic-sets net/netfilter"),
     "sample": ("draw uniform samples of a slice", "sample fs/nfs -n 5 --seed 1"),
