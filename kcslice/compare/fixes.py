@@ -13,14 +13,17 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from kcslice.analysis.analysis import Analysis
-from kcslice.analysis.findings import Finding, Fix
+from kcslice.analysis.findings import Finding, Fix, Report
+from kcslice.check.kinds import Request
 from kcslice.check.runner import Check
+from kcslice.compare import configs
 from kcslice.compare.comparison import Comparison
 from kcslice.compare.kinds import new_findings
 from kcslice.compare.rewriting import overlap, rewritten
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError, Meter
 from kcslice.project.settings import Settings
+from kcslice.rules.rule import Kind
 from kcslice.text import UnreadableError, decode
 from kcslice.workspace import Workspace
 
@@ -144,7 +147,7 @@ class Mender:
         workspace = comparison.workspace
         workspace.settings = replace(workspace.settings, select=(), ignore=(), exemptions=())
         workspace.layout = replace(workspace.layout, settings=workspace.settings)
-        report = new_findings(comparison, workspace.request(True, self.meter, self.jobs), ["."])
+        report = _brought(comparison, workspace.request(True, self.meter, self.jobs))
         if report.unknown:
             raise ExhaustedError(report.unknown)
         blamed: dict[int, Finding | None] = {}
@@ -170,6 +173,15 @@ class Mender:
         )
         had.subtract(finding.key for finding in findings)
         return [index for index, finding in enumerate(findings) if left[finding.key] > max(had[finding.key], 0)]
+
+
+def _brought(comparison: Comparison, request: Request) -> Report:
+    """Defconfigs are always judged. Makefiles and C cost the most, and are judged only if the check includes them."""
+    if Kind.SOURCES in request.layout.settings.include:
+        return new_findings(comparison, request, ["."])
+    own = comparison.kconfig_findings(request, ["."])
+    lost = configs.check(comparison, comparison.earlier(request), request, ["."])
+    return Report([*own.findings, *lost.findings], unknown=own.unknown or lost.unknown)
 
 
 def _again(workspace: Workspace, findings: list[Finding], meter: Meter, jobs: int) -> list[Finding]:
