@@ -99,7 +99,4 @@ def test_zephyr_applications(shared_tree, make_tree, tmp_path, board):
             losses[path].append({name for name, value in values.items() if tree.syms[name].str_value != value})
     warned = {(f.path, f.symbol) for f in findings if f.severity == "warning" and f.path in files}
     always = {(path, name) for path, sets in losses.items() for name in set.intersection(*sets)}
-    print(f"{len(warned)} warnings, for {len(always)} lines that every devicetree loses")
-    assert warned <= always
-    # A devicetree that was not tried may save the rest.
-    assert len(warned) >= 0.9 * len(always) > 0
+    assert warned == always != set()
