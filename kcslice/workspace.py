@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from kcslice.encoding.assumptions import Assumed, Assumption
     from kcslice.queries.explain import Explanation
     from kcslice.queries.explain_code import Coverage
-    from kcslice.queries.formulas import AtomicSets, Count
+    from kcslice.queries.formulas import AtomicSets, Count, Estimate
     from kcslice.queries.implied import Implied
     from kcslice.queries.slices import Slice
     from kcslice.reading.code.code import Code
@@ -268,9 +268,17 @@ class Workspace:
         per_option: bool = False,
         budget: Budget = DEFAULT_BUDGET,
         progress: Progress | None = None,
-    ) -> "Count | Unknown":
-        """In how many ways the configurations that agree with `assume` set the slice's options."""
-        return self.formula(paths, assume).count(per_option, budget, progress)
+        estimate: bool = False,
+        seed: int = 0,
+    ) -> "Count | Estimate | Unknown":
+        """In how many ways the configurations that agree with `assume` set the slice's options.
+
+        Only with `estimate` can the result be an `Estimate`, which it is if counting is not quick.
+        """
+        formula = self.formula(paths, assume)
+        if estimate:
+            return formula.estimate(per_option, budget, progress, seed)
+        return formula.count(per_option, budget, progress)
 
     def atomic_sets(
         self,

@@ -140,7 +140,9 @@ def _run(arguments: argparse.Namespace) -> int:
             from kcslice import store
 
             stack.enter_context(store.switched_off())
-        if getattr(arguments, "timeout", None) is not None and arguments.command in _UNANSWERED:
+        # An estimate is promised however short the time, so reading the tree for it is never cut off.
+        may_give_up = arguments.command in _UNANSWERED and not getattr(arguments, "estimate", False)
+        if getattr(arguments, "timeout", None) is not None and may_give_up:
             arguments.deadline = stack.enter_context(deadline.limited(arguments.timeout))
         try:
             return int(arguments.run(arguments))
