@@ -13,7 +13,6 @@ from kcslice.queries.slices import Slice
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.workspace import Workspace
 
-DEFAULT_SECONDS = 10.0
 MAX_FOLDER_ENTRIES = 2000
 """Of a larger folder, the formula alone would take much of the budget to build."""
 _MEGABYTES = 300
@@ -94,8 +93,9 @@ class Subsystems:
     """Counts a subsystem again only when its formula has changed."""
 
     def __init__(self, workspace: Workspace, seconds: float | None = None) -> None:
+        """Without `seconds`, a count ends after a number of steps, so a busy machine only makes it later."""
         self._workspace = workspace
-        self._budget = Budget(DEFAULT_SECONDS if seconds is None else seconds, _MEGABYTES)
+        self._budget = Budget(seconds, _MEGABYTES)
         self._known: dict[tuple[str, int], _Known] = {}
         self._too_large: set[tuple[str, int]] = set()
 
