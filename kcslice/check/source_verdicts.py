@@ -5,10 +5,11 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from kcslice.analysis.findings import Finding
+from kcslice.check.kept import tree_digest
 from kcslice.check.kinds import Request
 from kcslice.reading.code.code import Code
 from kcslice.reading.code.index import Index
-from kcslice.reading.code.kept import Kept
+from kcslice.reading.code.stored import Stored
 
 _CODE = (
     *("analysis", "analysis/sources", "check", "encoding", "logic", "rules/sources"),
@@ -34,7 +35,7 @@ class Verdicts:
 
     def __init__(self, request: Request, code: Code, index: Index) -> None:
         self._code, self._index = code, index
-        self._kept = Kept((code.snapshot.root, request.hints, repr(request.layout.settings)), *_CODE)
+        self._kept = Stored((code.snapshot.root, request.hints, repr(request.layout.settings)), *_CODE)
         self._basis = _basis(request, code, index)
         basis, known = self._kept.load() or (None, {})
         self._known: dict[tuple[int, str], tuple[int, bytes]] = known if basis == self._basis else {}
@@ -80,7 +81,7 @@ def _basis(request: Request, code: Code, index: Index) -> bytes:
         repr((request.focus, tree.open, sorted(index.definers.items()), sorted(index.assigners.items()))),
         repr(sorted(index.inclusions())),
         "\n".join(sorted(code.snapshot.paths)),
-        *(f"{path}\n{text}" for path, text in tree.texts.items()),
+        tree_digest(tree).hex(),
         *(f"{path}\n{code.makefiles.digest(path)!r}" for path in code.snapshot.makefiles),
         *(repr(read.basis.texts) for read in code.build.makefiles.values()),
     ]

@@ -173,6 +173,8 @@ class Judging:
             subjects = [subject for subject, found in zip(subjects, known, strict=True) if found is None]
         if request.on_rule:
             request.on_rule("Makefiles and C")
+        if len(subjects) >= WORTH_KEEPING:
+            self._prepare()
         tasks = [partial(self._run, subjects[at : at + _PER_TASK]) for at in range(0, len(subjects), _PER_TASK)]
         jobs = min(request.jobs, _MOST_JOBS) if len(tasks) > 2 else 1
         for part in share([], [], tasks, jobs, request.meter.follow_parent):
@@ -188,6 +190,16 @@ class Judging:
             report.findings += self.findings(self.claims(Scope(options=scope.options)))
         report.findings = in_order(report.findings)
         return report
+
+    def _prepare(self) -> None:
+        """Encodes before the fork, and has the simulation visit each board of a long choice."""
+        analysis = self.sources.analysis
+        for name in analysis.tree.definitions:
+            self.request.meter.check()
+            analysis.encoder.value(name)
+        members = (analysis.encoder.value(name).tri[0] for name in analysis.tree.choices)
+        analysis.prover.steer(list(map(analysis.witnesses.closed, members)))
+        analysis.prover.simulation.update()
 
     def _run(self, subjects: list[Subject]) -> _Part:
         found = []

@@ -11,6 +11,7 @@ from kcslice.analysis.sources.places import MakeLines, directive_place, quoted, 
 from kcslice.analysis.wording import listing
 from kcslice.encoding.build_conditions import Gates, Loose, without_doubts
 from kcslice.encoding.proofs import Dead, Fact
+from kcslice.logic.circuit import FALSE
 from kcslice.reading.code.code import Code, Source
 from kcslice.reading.code.conditions import (
     ALWAYS,
@@ -97,6 +98,9 @@ class Sources:
         """Why a file is never compiled with these outcomes of its tests. The first test is not cited."""
         code = self.code
         outcomes = {block: block.test if wanted else negated(block.test) for block, wanted in tests}
+        for outcome in list(outcomes.values())[:1]:
+            if self.gates.of(outcome) == FALSE and (why := self._for_a_name(outcome, arches)):
+                return why
         route = code.build.route(code.build.ways.get(path, []))
         steps = {step: way for way in route for step in way.item.steps[::-1] if step.builtin != ALWAYS}
         waived: set[Step] = set()
@@ -157,16 +161,21 @@ class Sources:
             self._proofs[condition, arches] = self._prove(condition, arches)
         return self._proofs[condition, arches]
 
+    def _for_a_name(self, condition: Condition, arches: int) -> Why | None:
+        """If the condition could hold but for the undefined names in it."""
+        analysis, is_free = self.analysis, self.code.is_defined_elsewhere
+        if undefined := list(filter(self.is_undefined, options_in(condition))):
+            freed = Gates(analysis.encoder, lambda name: name in undefined or is_free(name))
+            if analysis.possible(freed.of(condition), analysis.encoder.present(arches or self.tree.everywhere)):
+                advice = f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere"
+                return Why((), undefined[0], UNDEFINED, help=advice)
+        return None
+
     def _prove(self, condition: Condition, arches: int) -> Why:
         analysis, tree, is_free = self.analysis, self.tree, self.code.is_defined_elsewhere
+        if why := self._for_a_name(condition, arches):
+            return why
         names = options_in(condition)
-        undefined = [name for name in names if self.is_undefined(name)]
-        if undefined:
-            freed = Gates(analysis.encoder, lambda name: name in undefined or is_free(name))
-            if analysis.possible(freed.of(condition), analysis.encoder.present(arches or tree.everywhere)):
-                return Why(
-                    (), undefined[0], UNDEFINED, help=f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere"
-                )
         arches = arches or self._arches_named(condition)
         facts = analysis.brief_proof(lambda relaxed: [Gates(relaxed, is_free).of(condition)], arches)
         if facts is None:

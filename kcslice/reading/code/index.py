@@ -7,9 +7,9 @@ from functools import cached_property, partial
 from typing import Any
 
 from kcslice.processes import share
-from kcslice.reading.code.kept import Kept
 from kcslice.reading.code.snapshot import Snapshot
 from kcslice.reading.code.spelling import Spelling
+from kcslice.reading.code.stored import Stored
 from kcslice.reading.code.summaries import NOTHING, Scanner, Summary
 from kcslice.text import MAX_FILE_BYTES
 
@@ -35,7 +35,7 @@ class Index:
         """`check` is called now and then, and may raise. `like` lends what it has read of the unchanged disk."""
         self.snapshot = snapshot
         self._spelling, self._check, self._jobs = spelling, check, jobs
-        self._kept = Kept(
+        self._kept = Stored(
             (snapshot.root, spelling.prefix, spelling.has_enable, spelling.phase_makefile), "reading/code/summaries.py"
         )
         self._watched: set[str]

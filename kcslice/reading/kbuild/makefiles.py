@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from kcslice.reading.code.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, negated
-from kcslice.reading.code.kept import Kept, digest
 from kcslice.reading.code.snapshot import Snapshot, folder_of
 from kcslice.reading.code.spelling import Spelling
+from kcslice.reading.code.stored import Stored, digest
 from kcslice.reading.kbuild.evaluation import Evaluation, TooLargeError, Variable
 from kcslice.reading.kbuild.lists import EMPTY_AT_FIRST, Item, Role, Step, items
 from kcslice.reading.kbuild.results import Basis, Exports, Makefile, fingerprint
@@ -63,7 +63,7 @@ class Makefiles:
         self.spelling = spelling
         self.arches = arches
         self._key: object = (snapshot.root, spelling.prefix, spelling.phase_makefile, repr(arches))
-        self._kept = Kept(self._key, "reading/kbuild", "reading/code/conditions.py", "reading/code/spelling.py")
+        self._kept = Stored(self._key, "reading/kbuild", "reading/code/conditions.py", "reading/code/spelling.py")
         self._earlier: dict[str, Makefile] = like.read if like and like._key == self._key else {}
         self._stored: dict[str, Any] = {} if self._earlier else self._kept.load() or {}
         self._digests: dict[str, bytes | None] = {}

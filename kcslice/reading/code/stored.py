@@ -32,7 +32,7 @@ def code_digest(*places: str) -> bytes | None:
     return found.digest()
 
 
-class Kept:
+class Stored:
     """One entry of the store, of plain values only. It is valid for one version of the code in these places."""
 
     def __init__(self, key: object, *places: str) -> None:
