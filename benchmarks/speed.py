@@ -1,53 +1,120 @@
-"""Times whole `kcslice` processes on a Linux tree, against Y, the time of `make olddefconfig` in the same run.
+"""Times whole `kcslice` processes on a Linux tree, in K: the time in which stock kconfiglib only reads it.
 
     python benchmarks/speed.py LINUX [--runs N] [--only TEXT]
+    python benchmarks/speed.py LINUX --against CHECKOUT --trees TREE...
 
-It needs Linux's /proc, git, and flex, bison and gcc for the kernel's own `conf`. It works on a copy of the tree.
+The second form times cold checks of other trees, here and with another checkout of kcslice. It needs Linux's /proc and
+git, and works on hard links to the tree.
 """
 
 import argparse
+import itertools
+import os
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 from measuring import timed, yardstick
 
-FIXTURE = Path(__file__).resolve().parent.parent / "fixtures" / "gadget"
-DRIVER = "drivers/hwmon/Kconfig"
-NEW_DRIVER = '\nconfig SENSORS_NEW\n\ttristate "A new sensor"\n\tdepends on I2C\n\tselect REGMAP_I2C\n'
-# Name, arguments, the file with a staged change, warm cache, and the targets in Y and in megabytes.
+KCSLICE = [sys.executable, "-m", "kcslice"]
+DRIVER = '\nconfig SENSORS_NEW{}\n\ttristate "A new sensor"\n'
+NUMBERS = itertools.count()
+
+
+class Row(NamedTuple):
+    name: str
+    words: str
+    is_warm: bool = True
+    path: str = ""
+    """The file that gains `text`, anew before each run."""
+    text: str = ""
+
+
 ROWS = (
-    ("check, all architectures, cold", ["check"], None, False, 8, 2000),
-    ("check --format json (with hints), cold", ["check", "--format", "json"], None, False, 8, 2000),
-    ("check --arch x86, cold", ["check", "--arch", "x86"], None, False, 3, 1000),
-    ("check --staged, a driver changed, cold", ["check", "--staged"], DRIVER, False, 2, 1000),
-    ("check --staged, a driver changed, warm", ["check", "--staged"], DRIVER, True, 1, 1000),
-    ("check --staged, no Kconfig file changed", ["check", "--staged"], "drivers/hwmon/Makefile", False, 0.1, None),
-    ("count fs/ext4, cold", ["count", "fs/ext4"], None, False, 1, 500),
-    ("count fs/ext4, warm", ["count", "fs/ext4"], None, True, 0.5, 500),
-    ("--help", ["--help"], None, False, 0.1, None),
-    ("check on the sample tree", ["check", str(FIXTURE)], None, False, 0.1, None),
+    Row("`check`, cold", "check", is_warm=False),
+    Row("`check --format json`, with hints, cold", "check --format json", is_warm=False),
+    Row("`check`, nothing changed", "check"),
+    Row("`check` after one file's edit", "check", True, "drivers/hwmon/Kconfig", DRIVER + "\tdepends on I2C\n"),
+    Row(
+        "`--staged`, an ordinary driver", "check --staged", True, "drivers/hwmon/Kconfig", DRIVER + "\tdepends on I2C\n"
+    ),
+    Row(
+        "`--staged`, a driver that selects a bus",
+        "check --staged",
+        True,
+        "drivers/hwmon/Kconfig",
+        DRIVER + "\tselect I2C\n",
+    ),
+    Row("`--staged`, C without a condition", "check --staged", True, "drivers/hwmon/lm75.c", "int added{};\n"),
+    Row("`explain NFSD_V4=y`", "explain NFSD_V4=y"),
+    Row("`implied BTRFS_FS=y`", "implied BTRFS_FS=y"),
+    Row("`count fs/ext4`", "count fs/ext4"),
+    Row("`count fs/ext4`, cold", "count fs/ext4", is_warm=False),
 )
 
 
 def git(root, *words):
-    identity = ["-c", "user.name=benchmark", "-c", "user.email=benchmark@example.invalid"]
+    identity = [
+        "-c",
+        "user.name=benchmark",
+        "-c",
+        "core.compression=0",
+        "-c",
+        "gc.auto=0",
+        "-c",
+        "user.email=benchmark@example.invalid",
+    ]
     subprocess.run(["git", *identity, *words], cwd=root, check=True, capture_output=True)
 
 
-def measure(command, root, scratch, warm, runs):
+def measure(row, root, scratch, runs):
+    """The median seconds, and the peak megabytes."""
     cache = tempfile.mkdtemp(dir=scratch)
+    original = (root / row.path).read_text() if row.path else ""
+
+    def write(text):
+        (root / row.path).unlink()  # It is a link to the user's file.
+        (root / row.path).write_text(text)
+        git(root, "add", row.path)
 
     def run(watch_memory=False):
-        environment = {"XDG_CACHE_HOME": cache if warm else tempfile.mkdtemp(dir=scratch)}
-        return timed(command, root, environment, watch_memory)
+        if row.path:
+            write(original + row.text.format(next(NUMBERS)))
+        environment = {"XDG_CACHE_HOME": cache if row.is_warm else tempfile.mkdtemp(dir=scratch)}
+        return timed([*KCSLICE, *row.words.split()], root, environment, watch_memory)
 
-    if warm:
+    if row.is_warm:
         run()
-    return statistics.median(run()[0] for _ in range(runs)), run(watch_memory=True)[1]
+    result = statistics.median(run()[0] for _ in range(runs)), run(watch_memory=True)[1]
+    if row.path:
+        write(original)
+    return result
+
+
+def on_linux(linux, k, only, runs):
+    with tempfile.TemporaryDirectory(dir=linux.parent) as scratch:
+        root = Path(scratch) / "linux"
+        shutil.copytree(linux, root, symlinks=True, ignore=shutil.ignore_patterns(".git"), copy_function=os.link)
+        for words in (["init"], ["add", "--force", "."], ["commit", "-m", "Base"]):
+            git(root, *words)
+        print("| Work | Seconds | In K | Peak MB |\n|---|---|---|---|")
+        for row in ROWS:
+            if only in row.name:
+                seconds, peak = measure(row, root, scratch, runs)
+                print(f"| {row.name} | {seconds:.2f} | {seconds / k:.1f} | {peak:.0f} |", flush=True)
+
+
+def on_trees(trees, other, k):
+    print("| Tree | Seconds | In K | Of the other checkout's time |\n|---|---|---|---|")
+    for tree in trees:
+        with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
+            own = timed([*KCSLICE, "check"], tree, {"XDG_CACHE_HOME": first})[0]
+            theirs = timed([*KCSLICE, "check"], tree, {"XDG_CACHE_HOME": second, "PYTHONPATH": str(other.resolve())})[0]
+        print(f"| {tree.name} | {own:.1f} | {own / k:.1f} | {own / theirs:.2f} |", flush=True)
 
 
 def main():
@@ -55,35 +122,15 @@ def main():
     parser.add_argument("linux", type=Path)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--only", default="", help="only the rows with this in their name")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--trees", type=Path, nargs="+", default=[], metavar="TREE")
     arguments = parser.parse_args()
-    program = Path(sys.executable).with_name("kcslice")
-    with tempfile.TemporaryDirectory() as scratch:
-        root = Path(
-            shutil.copytree(
-                arguments.linux, Path(scratch) / "linux", symlinks=True, ignore=shutil.ignore_patterns(".git")
-            )
-        )
-        for words in (["init"], ["add", "--force", "."], ["commit", "-m", "Base"]):
-            git(root, *words)
-        y = yardstick(root, Path(scratch) / "build", arguments.runs)
-        print(
-            f"Y = {y:.2f} s\n\n"
-            "| Work | Seconds | In Y | Target | Peak MB | Target | Met |\n|---|---|---|---|---|---|---|"
-        )
-        for name, words, staged, warm, limit, memory_limit in ROWS:
-            if arguments.only not in name:
-                continue
-            if staged:
-                with open(root / staged, "a") as file:
-                    file.write(NEW_DRIVER if staged == DRIVER else "\n")
-                git(root, "add", staged)
-            seconds, peak = measure([program, *words], root, scratch, warm, arguments.runs)
-            git(root, "reset", "--hard")
-            met = "yes" if seconds <= limit * y and peak <= (memory_limit or peak) else "no"
-            print(
-                f"| {name} | {seconds:.2f} | {seconds / y:.2f} | {limit} | {peak:.0f} | {memory_limit or ''} | {met} |",
-                flush=True,
-            )
+    k = yardstick(arguments.linux)
+    print(f"K = {k:.2f} s\n")
+    if arguments.against:
+        on_trees(arguments.trees, arguments.against, k)
+    else:
+        on_linux(arguments.linux.resolve(), k, arguments.only, arguments.runs)
 
 
 if __name__ == "__main__":

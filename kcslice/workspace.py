@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Report
+from kcslice.check.kept import Kept
 from kcslice.check.kinds import Request, check_paths
 from kcslice.check.rechecking import check_with_kept
 from kcslice.check.runner import Check, OnRule, claims
@@ -300,11 +301,18 @@ class Workspace:
         progress: Progress | None = None,
     ) -> "Implied | Unknown":
         """Every setting that these force, anywhere in the tree, on the architecture that `arch_for` picks."""
-        from kcslice.queries.implied import Implications
+        from kcslice.queries.implied import Implications, Implied
 
         assumptions, arch = self._assumptions(assume)
         try:
-            return Implications(self.tree, arch, assumptions).of(assumptions, reasons, Meter(budget, progress))
+            meter, kept = (
+                Meter(budget, progress),
+                Kept(self.layout, self.files, self.focus, ("implied", assumptions, reasons)),
+            )
+            meter.check()
+            return kept.answer(
+                self.tree, Implied, lambda: Implications(self.tree, arch, assumptions).of(assumptions, reasons, meter)
+            )
         except ExhaustedError as error:
             return Unknown(str(error))
 
@@ -318,13 +326,21 @@ class Workspace:
     ) -> "Explanation | Unknown":
         """Why these values are impossible, or the prompts to change in `config`, or in the defaults, to reach them."""
         from kcslice.analysis.starting_point import StartingPoint
-        from kcslice.queries.explain import explain
+        from kcslice.queries.explain import Explanation, explain
 
         assumptions, start = self._assumptions(goals)[0], None
         if config is not None:
             start = StartingPoint(self.tree, os.path.join(self.root, config), self.relative(config), self.focus)
         try:
-            return explain(self.tree, assumptions, self.focus, start, Meter(budget, progress))
+            shown = start and (start.name, start.values, start.arch, start.probed, start.notes)
+            meter, kept = (
+                Meter(budget, progress),
+                Kept(self.layout, self.files, self.focus, ("explain", assumptions, shown)),
+            )
+            meter.check()
+            return kept.answer(
+                self.tree, Explanation, lambda: explain(self.tree, assumptions, self.focus, start, meter)
+            )
         except ExhaustedError as error:
             return Unknown(str(error))
 

@@ -1,15 +1,16 @@
-"""Keeps the findings in Kconfig files between runs.
+"""Keeps the findings in Kconfig files, and the answers to questions, between runs.
 
 Findings are kept under a digest of all that they depend on: the code, the settings and the tree. Beside them, the texts
 of a project's last checked tree are kept, so that after an edit only what the edit can reach is checked again.
 """
 
+import contextlib
 import hashlib
 import logging
 import os
 import sys
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cache
 from typing import TypeVar
@@ -39,9 +40,9 @@ class Run:
 
 
 class Kept:
-    """For one question to one project."""
+    """For one question to one project. The question is told by its `repr`."""
 
-    def __init__(self, layout: Layout, files: Files, focus: int, paths: Sequence[str], hints: bool) -> None:
+    def __init__(self, layout: Layout, files: Files, focus: int, question: object) -> None:
         dialect, settings = layout.dialect, layout.settings
         grammar = [sorted(value) if isinstance(value, frozenset) else value for value in vars(dialect.grammar).values()]
         plain = [
@@ -50,7 +51,7 @@ class Kept:
             if isinstance(value := getattr(dialect, field.name), str | bool | dict) and field.name != "functions"
         ]
         about = project_name(files, dialect, layout.top), dialect.semantics, grammar, plain, dialect.meant_dead
-        asked = layout.arches, focus, layout.defines, settings.rules, settings.exemptions, list(paths), hints
+        asked = layout.arches, focus, layout.defines, settings.rules, settings.exemptions, question
         self._question = _digest(_code(), repr((about, asked)))
         self.is_usable = store.is_on() and bool(_code()) and not settings.run_probes
         """A probe that is run can answer otherwise next time."""
@@ -58,21 +59,32 @@ class Kept:
     def findings(self, tree: bytes) -> list[Finding] | None:
         return _decoded(store.get(b"findings" + self._question + tree), list[Finding])
 
+    def answer(self, tree: Tree, kind: type[_Record], ask: Callable[[], _Record]) -> _Record:
+        """For a question other than a check."""
+        if not self.is_usable:
+            return ask()
+        key = b"answer" + self._question + tree_digest(tree)
+        found = _decoded(store.get(key), kind)
+        _log.info("the answer is %s", "not in the cache" if found is None else "reused from the cache")
+        if found is None:
+            _keep(key, found := ask())
+        return found
+
     def last_run(self) -> Run | None:
         return _decoded(store.get(b"last run" + self._question), Run)
 
     def keep(self, run: Run) -> None:
-        import msgspec
+        _keep(b"findings" + self._question + run.tree, run.findings)
+        _keep(b"last run" + self._question, run)
 
-        try:
-            findings, whole = (zlib.compress(msgspec.msgpack.encode(part), 1) for part in (run.findings, run))
-        except UnicodeError:  # A file's name is no valid text.
-            return
-        if not (
-            store.put(b"findings" + self._question + run.tree, findings)
-            and store.put(b"last run" + self._question, whole)
-        ):
-            _log.info("the findings are not kept: the cache cannot be written")
+
+def _keep(key: bytes, record: object) -> None:
+    import msgspec
+
+    # A file's name may be no valid text.
+    with contextlib.suppress(UnicodeError):
+        if not store.put(key, zlib.compress(msgspec.msgpack.encode(record), 1)):
+            _log.info("nothing is kept: the cache cannot be written")
 
 
 def tree_digest(tree: Tree) -> bytes:

@@ -31,7 +31,7 @@ class _AnewError(Exception):
 
 def check_with_kept(request: Request, paths: Sequence[str], earlier: Earlier) -> Report:
     tree, settings = request.tree, request.layout.settings
-    kept = Kept(request.layout, request.files, request.focus, paths, request.hints)
+    kept = Kept(request.layout, request.files, request.focus, (list(paths), request.hints))
     digest = tree_digest(tree) if kept.is_usable else b""
     if digest and (findings := kept.findings(digest)) is not None:
         _log.info("all findings in Kconfig files are reused from the cache: nothing has changed")

@@ -9,15 +9,16 @@ from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.analysis.notes import notes
 from kcslice.check.exemptions import is_exempt
 from kcslice.check.plan import WORTH_A_FORK, Task, plan
+from kcslice.encoding.prompts import answer
 from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError, Meter
+from kcslice.logic.simulation import MANY
 from kcslice.processes import share
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.model import Entry
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.rule import KconfigRule
 
-_LONG_CHOICE = 8
 _MAX_JOBS = 4
 """Each process costs memory, and two of them have half of the work."""
 
@@ -63,9 +64,12 @@ class Check:
         long = [
             name
             for name in dict.fromkeys(tree.choices if len(self.sites) > WORTH_A_FORK else own)
-            if name in analysis.encoder.values and any(len(tree.members[c]) >= _LONG_CHOICE for c in tree.choices[name])
+            if name in analysis.encoder.values and any(len(tree.members[c]) >= MANY for c in tree.choices[name])
         ]
-        analysis.prover.steer([analysis.witnesses.closed(analysis.encoder.value(name).tri[0]) for name in long])
+        closed, encoder = analysis.witnesses.closed, analysis.encoder
+        picks = {name: answer(encoder, name, "bool")[1][0] for name in long}
+        values = ((encoder.value(name), picks[name]) for name in long)
+        analysis.prover.steer({closed(value.tri[0]): (pick, closed(value.visible[1])) for value, pick in values})
         analysis.prover.simulation.update()
 
     def report(self, meter: Meter, jobs: int, on_rule: OnRule | None, sift: Sift | None = None) -> Report:

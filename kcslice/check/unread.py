@@ -43,11 +43,11 @@ def _unsourced(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:
     """Trees of their own, such as samples, and what a build has made are not meant to be sourced."""
     found = {files.name(path) for folder in paths for path in kconfig_files(files.absolute(folder))}
     found.update(filter(files.is_file, paths))
-    real = {os.path.realpath(files.absolute(path)) for path in tree.texts} if found - tree.texts.keys() else set()
+    real = {_identity(files, path) for path in tree.texts} if found - tree.texts.keys() else set()
     texts = {
         path: files.text_or_empty(path)
         for path in sorted(found - tree.texts.keys())
-        if files.absolute(path) not in real and posixpath.basename(path) not in tree.dialect.originals
+        if _identity(files, path) not in real and posixpath.basename(path) not in tree.dialect.originals
     }
     folders = {posixpath.dirname(path): path for path in texts}
     apart = [folder for folder in folders if folder and application_at(files.absolute(folder), False)]
@@ -60,3 +60,12 @@ def _unsourced(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:
         for path, text in texts.items()
         if path not in tops and OPTION.search(text) and not is_within(path, [*apart, *build])
     ]
+
+
+def _identity(files: Files, path: str) -> object:
+    """Equal for the names that links give one file."""
+    try:
+        status = os.stat(files.absolute(path))
+    except (OSError, ValueError):
+        return path
+    return (status.st_dev, status.st_ino) if status.st_ino else path

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from kcslice.logic.cnf import Cnf
 
 TRUE, FALSE = 1, -1
+_MOST_PREMISES = 150
 UNSTEADY = -1
 """The `odds` of an input that is needed false about as often as true."""
 SELDOM = -2
@@ -176,7 +177,7 @@ class Circuit:
         """True if that shows in the gates next to the two literals. False says nothing."""
         gates, known, stack = self.gates, {TRUE}, [premise]
         for literal in stack:
-            if literal > 0 and literal not in known:
+            if literal > 0 and literal not in known and len(stack) < _MOST_PREMISES:
                 stack += gates[literal]
             known.add(literal)
 

@@ -1,13 +1,13 @@
 """Decides whether literals of a circuit can be true: by simulation, then by a short search, then by SAT."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from kcslice.logic.budget import Meter
 from kcslice.logic.canonical import CanonicalOrder
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
 from kcslice.logic.search import search
-from kcslice.logic.simulation import LANES, Simulation
+from kcslice.logic.simulation import LANES, MANY, Simulation
 from kcslice.logic.solver import Solver
 
 _EXAMPLE_PATIENCE = 100_000
@@ -78,15 +78,19 @@ class Prover:
             facts[-literals[0]] = 0
         return found
 
-    def steer(self, literals: Sequence[int]) -> None:
-        """Has the simulation visit these literals, such as the boards of a long choice, which chance would miss."""
-        rare = [on for on in literals if on not in self._steered and self.simulation.lanes(on).bit_count() < _RARE]
+    def steer(self, rarities: Mapping[int, Sequence[int]]) -> None:
+        """Has the simulation visit these literals, such as the boards of a long choice, which chance would miss.
+
+        Each comes with the literals that make it true while no other of many things is picked.
+        """
+        rare = [on for on in rarities if on not in self._steered and self.simulation.lanes(on).bit_count() < _RARE]
         if len(rare) < _WORTH_STEERING:
             return
         for literal in rare:
             self.meter.check()
-            search(self.circuit.gates, [literal], self._rarity, found := {TRUE: 0}, _EXAMPLE_PATIENCE)
-            self._steered[literal] = [on for on in found if abs(on) in self.circuit.keys]
+            search(self.circuit.gates, rarities[literal], self._rarity, found := {TRUE: 0}, _EXAMPLE_PATIENCE)
+            inputs = (on for on in found if abs(on) in self.circuit.keys)
+            self._steered[literal] = [on for on in inputs if on > 0 or self.circuit.odds.get(-on, 0) < MANY]
         examples = [example for example in self._steered.values() if example]
         self.simulation = Simulation(self.circuit, examples, self._lanes)
 

@@ -13,7 +13,9 @@ KCONFIG_NAME = re.compile(
 _FOREIGN = frozenset(("node_modules", "__pycache__", "venv"))
 
 
-def files_under(folder: str, depth: int | None = None, most_folders: int = 100_000) -> Iterator[tuple[str, str]]:
+def files_under(
+    folder: str, depth: int | None = None, most_folders: int = 100_000, having: str = ""
+) -> Iterator[tuple[str, str]]:
     """Each file's folder and name, the shallowest first. Hidden folders, links and the tests of a tool are left out."""
     queue = [(folder, 0)]
     for index, (here, level) in enumerate(queue):
@@ -27,7 +29,8 @@ def files_under(folder: str, depth: int | None = None, most_folders: int = 100_0
         below = []
         for item in items:
             if not item.is_dir(follow_symlinks=False):
-                yield here, item.name
+                if having in item.name:
+                    yield here, item.name
             elif level != depth and item.name[0] != "." and item.name not in _FOREIGN:
                 below.append(item.name)
         if "tests" in below and "config" in os.path.basename(here).lower():
@@ -37,6 +40,6 @@ def files_under(folder: str, depth: int | None = None, most_folders: int = 100_0
 
 def kconfig_files(folder: str, depth: int | None = None, most_folders: int = 100_000) -> Iterator[str]:
     """Those that are named like one, as absolute paths."""
-    for here, name in files_under(folder, depth, most_folders):
-        if "onfig" in name and KCONFIG_NAME.match(name):
+    for here, name in files_under(folder, depth, most_folders, "onfig"):
+        if KCONFIG_NAME.match(name):
             yield os.path.join(here, name)

@@ -152,3 +152,13 @@ def test_a_timeout_also_ends_reading(kcslice, make_tree, words):
     done = kcslice(*words.split(), "--timeout", "0", "-v", "--format", "json", cwd=root)
     assert (done.returncode, '"unknown": "the time budget of 0 s ran out"' in done.stdout) == (3, True)
     assert "syntax-error" not in done.stdout and '"options"' not in done.stdout
+
+
+@pytest.mark.parametrize("words", ["implied MESH=y", "explain MESH --config defconfig", "explain SENSOR_LIGHT"])
+def test_an_answer_is_kept_until_the_tree_changes(kcslice, gadget, words):
+    first, second = (kcslice(*words.split(), "-v", cwd=gadget) for _ in range(2))
+    assert first.stdout == second.stdout and "the answer is reused" in second.stderr
+    for name in ("net/Kconfig", "drivers/sensors/Kconfig"):
+        (gadget / name).write_text("\n" + (gadget / name).read_text())
+    third = kcslice(*words.split(), cwd=gadget)
+    assert first.stdout != third.stdout == kcslice(*words.split(), "--no-cache", cwd=gadget).stdout
