@@ -18,6 +18,8 @@ FIRST_STEPS = 3000
 TURN_STEPS = 1000
 MIN_PARTITIONED_CLAUSES = 100
 
+_SPELL_COST = 4000
+_COST_PER_STEP = 4
 _HEAD_START = 2
 _LONG = 6
 _DEFERRED_WEIGHT = 2
@@ -49,13 +51,15 @@ def compile_part(
             for entry in list(searches):
                 search, share = entry
                 search.cache_share = len(searches)
-                started = search.steps
+                limit, spell = search.steps + turn * share, max(_SPELL_COST, _COST_PER_STEP * turn)
                 try:
-                    for part in range(1, share + 1):
+                    while True:
                         before = search.cost
-                        if (node := search.run(started + turn * part)) is not None:
+                        if (node := search.run(limit, before + spell)) is not None:
                             return node
                         yield search.cost - before
+                        if search.steps >= limit:
+                            break
                 except TooWideError:
                     search.close()
                     searches.remove(entry)

@@ -16,6 +16,7 @@ that left none. All decisions before that one have a solution, so the blame lies
 and the cache never learns a failure that belongs to a sibling.
 """
 
+import sys
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -127,8 +128,8 @@ class Search:
         self.assumed = assumed
         self.stack = [self._frame(component)]
 
-    def run(self, limit: int) -> int | None:
-        """The node of the formula, or of the component that was begun; None if `steps` reaches the limit first."""
+    def run(self, limit: int, max_cost: int = sys.maxsize) -> int | None:
+        """The node of the formula, or of the component that was begun; None if `steps` or `cost` hits its limit."""
         stack, cache = self.stack, self.cache
         checking = self.techniques.sat_checks
         answer: _Result | None = None
@@ -152,7 +153,7 @@ class Search:
                     answer = FALSE
                     continue
                 stack.append(self._frame(component))
-            if self.steps >= limit:
+            if self.steps >= limit or self.cost >= max_cost:
                 return None
         assert isinstance(answer, int)
         return answer

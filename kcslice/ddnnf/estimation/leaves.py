@@ -10,6 +10,7 @@ from kcslice.ddnnf.search import Search, TooWideError
 
 MAX_STEPS = 1500
 _STEPS_PER_VARIABLE = 4
+_COST_PER_STEP = 8
 
 
 class Leaf(NamedTuple):
@@ -31,8 +32,9 @@ class Leaves:
         node = search.cache.get(component)
         if node is None:
             search.begin(component, path)
+            steps = MAX_STEPS + _STEPS_PER_VARIABLE * variables.bit_count()
             try:
-                node = search.run(search.steps + MAX_STEPS + _STEPS_PER_VARIABLE * variables.bit_count())
+                node = search.run(search.steps + steps, search.cost + _COST_PER_STEP * steps)
             except TooWideError:
                 return None
             if node is None:

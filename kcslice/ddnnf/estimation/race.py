@@ -26,6 +26,7 @@ QUICK_CLAUSES = 6000
 _TURN_STEPS = 6000
 _TURNS_PER_DOUBLING = 16
 _STEPS_PER_SIMPLIFIED_CLAUSE = 5
+_STEPS_PER_SLICED_VARIABLE = 30
 _STEPS_PER_RESOLVED_CLAUSE = 1
 _RAW_CLAUSES_PER_STEP = 2
 _COUNTING_PRIORITY = 4
@@ -102,6 +103,7 @@ class _Runners:
         self.is_settled = False
         """Whether estimating has nothing left to gain."""
         self.simplifying = len(self._formula.clauses) * _STEPS_PER_SIMPLIFIED_CLAUSE
+        self.simplifying += self._formula.sliced * _STEPS_PER_SLICED_VARIABLE
         self.compiling = 0
         self.estimating = 0
         """The steps that each takes, or has taken."""
