@@ -5,6 +5,7 @@ import posixpath
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from kcslice.analysis.claims import Claim
@@ -54,7 +55,8 @@ class SourceRevisions:
     @cached_property
     def old(self) -> Judging:
         assert self._before
-        return Judging(self._before, self._code(self._before, self._comparison.revisions[0], self.new.code))
+        request = replace(self._before, layout=replace(self._before.layout, settings=self._after.layout.settings))
+        return Judging(request, self._code(request, self._comparison.revisions[0], self.new.code))
 
     @cached_property
     def _affected(self) -> set[str] | None:

@@ -205,6 +205,14 @@ def test_an_architecture_decides_in_its_own_files_only(make_tree):
     check_marks(make_tree(files | {"main.c": test.format("")}), "dead-block", include=("sources",))
 
 
+def test_a_makefile_may_test_arch_by_any_of_its_names(make_tree):
+    makefile = "".join(f"ifeq ($(ARCH),{name})\nobj-y += {name}.o\nendif\n" for name in ("arm", "i386"))
+    files = LINUX | dict.fromkeys(("init/Kconfig", "arch/arm/Kconfig", "arch/x86/Kconfig", "arm.c", "i386.c"), "")
+    workspace = Workspace(make_tree(files | {"Kbuild": makefile, "Makefile": "ARCH ?= $(SUBARCH)\nexport ARCH\n"}))
+    found = [workspace.explain_code([path]).configurations[0].arches for path in ("arm.c", "i386.c")]
+    assert found == [("arm",), ("x86",)]
+
+
 def test_tristates_under_ifdef(make_tree):
     code = """
         #ifdef CONFIG_BUS

@@ -29,6 +29,8 @@ from kcslice.reading.kbuild.lists import Role, Step
 from kcslice.reading.kconfig.model import Property
 
 UNDEFINED = "undefined-symbol"
+_MOST_DEFAULTS = 60
+"""An option with more, such as the name of the board, brings every board into a proof."""
 
 
 class Why(NamedTuple):
@@ -176,6 +178,8 @@ class Sources:
         if why := self._for_a_name(condition, arches):
             return why
         names = options_in(condition)
+        if any(len(tree.lines_of(name, "default")) > _MOST_DEFAULTS for name in names):
+            return Why((), help=TOO_LONG)
         arches = arches or self._arches_named(condition)
         facts = analysis.brief_proof(lambda relaxed: [Gates(relaxed, is_free).of(condition)], arches)
         if facts is None:

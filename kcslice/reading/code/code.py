@@ -68,7 +68,8 @@ class Code:
         self.snapshot = snapshot
         self.spelling = spelling_of(tree, snapshot)
         self.arches = arches
-        self.makefiles: Makefiles = Makefiles(snapshot, self.spelling, arches, like.makefiles if like else None)
+        lender, aliases = like.makefiles if like else None, tree.dialect.arch_aliases
+        self.makefiles: Makefiles = Makefiles(snapshot, self.spelling, arches, aliases, lender)
         self.build = Build(self.makefiles)
         self.index: Index | None = None
         self.refused = self._given_up()

@@ -296,6 +296,9 @@ class Evaluation:
         for option, other in ((sole_option(a), b), (sole_option(b), a)):
             if option and other.isdecimal():
                 return atom(About.EQUALS, option, other)
+        for unsure, other in ((a, b), (b, a)):
+            if is_sure(other) and not other.startswith(as_glob(unsure).partition("*")[0].rstrip()):
+                return NEVER
         return self.unknown()
 
     # Expansion

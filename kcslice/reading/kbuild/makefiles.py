@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from kcslice.reading.code.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, negated
+from kcslice.reading.code.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, negated
 from kcslice.reading.code.snapshot import Snapshot, folder_of
 from kcslice.reading.code.spelling import Spelling
 from kcslice.reading.code.stored import Stored, digest
@@ -56,13 +56,15 @@ class Makefiles:
         snapshot: Snapshot,
         spelling: Spelling,
         arches: Mapping[str, Mapping[str, str]],
+        aliases: Mapping[str, str],
         like: "Makefiles | None" = None,
     ) -> None:
-        """`like` lends what it has read, of another revision."""
+        """`aliases` are the other names of architectures. `like` lends what it has read, of another revision."""
         self.snapshot = snapshot
         self.spelling = spelling
         self.arches = arches
-        self._key: object = (snapshot.root, spelling.prefix, spelling.phase_makefile, repr(arches))
+        self._aliases = aliases
+        self._key: object = (snapshot.root, spelling.prefix, spelling.phase_makefile, repr((arches, aliases)))
         self._kept = Stored(self._key, "reading/kbuild", "reading/code/conditions.py", "reading/code/spelling.py")
         self._earlier: dict[str, Makefile] = like.read if like and like._key == self._key else {}
         self._stored: dict[str, Any] = {} if self._earlier else self._kept.load() or {}
@@ -146,13 +148,29 @@ class Makefiles:
         found = {name: _plain(text) for name, text in (dict.fromkeys(_HERE, ".") | _IN_A_BUILD).items()}
         found |= {name: Variable([Word("y", holds)], holds) for name, holds in self.spelling.passes.items()}
         others: list[Condition] = []
+        names = {name for variables in self.arches.values() for name in variables}
+        names |= {"ARCH"} if "SRCARCH" in names else set()
         for arch, variables in self.arches.items():
             # With the earlier ones denied, the architectures are seen to exclude each other.
             here = all_of([atom(About.ARCH, arch), *others]) if len(self.arches) > 1 else ALWAYS
             others.append(negated(atom(About.ARCH, arch)))
-            for name, value in variables.items():
-                found.setdefault(name, Variable([], ALWAYS, NEVER)).parts.append(Word(value, here))
+            for name in names:
+                words = [Word(variables[name], here)] if name in variables else self._unset(name, arch, here)
+                found.setdefault(name, Variable([], ALWAYS, NEVER)).parts += words
         return found
+
+    def _unset(self, name: str, arch: str, here: Condition) -> list[Word]:
+        """`ARCH` is the name of the architecture's folder, unless make was given another name for it."""
+        if name != "ARCH":
+            return [Word(OPAQUE, here)]
+        words = []
+        for other in (
+            [alias for alias, own in self._aliases.items() if own == arch] if self._aliases else [arch + OPAQUE]
+        ):
+            given = atom(About.DOUBT, f"ARCH is not {arch}", other)
+            words.append(Word(other, both(here, given)))
+            here = both(here, negated(given))
+        return [Word(arch, here), *words]
 
     @cached_property
     def _shared(self) -> dict[str, Variable]:
