@@ -9,10 +9,9 @@ from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.analysis.notes import notes
 from kcslice.check.exemptions import is_exempt
 from kcslice.check.plan import WORTH_A_FORK, Task, plan
-from kcslice.encoding.prompts import answer
+from kcslice.check.steering import steer_to_members
 from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError, Meter
-from kcslice.logic.simulation import MANY
 from kcslice.processes import share
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.model import Entry
@@ -61,15 +60,7 @@ class Check:
         tree = analysis.tree
         # A large check also meets the members that are not its own, such as the boards that stand in for Zephyr's.
         own = (entry.name for site in self.sites for entry in site if entry.name in tree.choices)
-        long = [
-            name
-            for name in dict.fromkeys(tree.choices if len(self.sites) > WORTH_A_FORK else own)
-            if name in analysis.encoder.values and any(len(tree.members[c]) >= MANY for c in tree.choices[name])
-        ]
-        closed, encoder = analysis.witnesses.closed, analysis.encoder
-        picks = {name: answer(encoder, name, "bool")[1][0] for name in long}
-        values = ((encoder.value(name), picks[name]) for name in long)
-        analysis.prover.steer({closed(value.tri[0]): (pick, closed(value.visible[1])) for value, pick in values})
+        steer_to_members(analysis, tree.choices if len(self.sites) > WORTH_A_FORK else own)
         analysis.prover.simulation.update()
 
     def report(self, meter: Meter, jobs: int, on_rule: OnRule | None, sift: Sift | None = None) -> Report:

@@ -35,7 +35,8 @@ _TESTS = {"rand_nested_choice": (5, 4), "inter_choice": (6, 7)}
 
 def tool_folder(files: Files) -> str:
     """Where the sources of the C tool are; empty if the tree has none."""
-    return next((path.removesuffix("/symbol.c") for path in _find(files, "symbol.c")), "")
+    found = _find(files, "symbol.c") or files.glob("*/lkc.h") or files.glob("*/*/lkc.h")
+    return found[0].rpartition("/")[0] if found else ""
 
 
 def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
