@@ -13,7 +13,7 @@ from kcslice_lsp.features.markdown import escape
 from kcslice_lsp.messages import Advised, Busy, Diagnostics, Origin, Start, Studied, Suspects, Update
 from kcslice_lsp.questions import Want
 from kcslice_lsp.workers.code_files import CodeFiles
-from kcslice_lsp.workers.main import Send, SupersededError, start_collecting
+from kcslice_lsp.workers.main import NothingToDoError, Send, SupersededError, start_collecting
 from kcslice_lsp.workers.mirror import Mirror
 
 from kcslice.analysis.wording import describe
@@ -49,9 +49,8 @@ class Worker:
         self._send = send
         self._inbox: queue.SimpleQueue[Update | Want | Origin] = queue.SimpleQueue()
         self._mirror = Mirror(start)
-        while self._mirror.workspace is None:
-            # The server replaces this worker when there comes to be a tree.
-            time.sleep(_REST_SECONDS)
+        if self._mirror.workspace is None:
+            raise NothingToDoError
         self._workspace: Workspace = self._mirror.workspace
         self._origin: Origin | None = None
         self._ledger: FileFindings | None = None

@@ -26,6 +26,10 @@ class SupersededError(Exception):
     """Unwinds work that a newer message has made useless."""
 
 
+class NothingToDoError(Exception):
+    """There is no tree. The server replaces the worker when there comes to be one."""
+
+
 def start_collecting() -> None:
     """To be called once the tree has been read. It is left out of all collections, each of which would be a pause."""
     if not gc.isenabled():
@@ -69,7 +73,11 @@ def main(role: Role) -> None:
         while True:
             worker.receive(_receive(incoming))
 
-    worker = import_module(f"kcslice_lsp.workers.{role}").Worker(_receive(incoming), send)
+    try:
+        worker = import_module(f"kcslice_lsp.workers.{role}").Worker(_receive(incoming), send)
+    except NothingToDoError:
+        while True:
+            _receive(incoming)
     threading.Thread(target=_or_exit, args=(listen,), daemon=True).start()
     _or_exit(worker.run)
 
