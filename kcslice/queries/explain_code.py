@@ -1,7 +1,7 @@
 """The configurations that compile some files and lines: as few as cover them, each with the fewest changes."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from kcslice.errors import KcsliceError
 from kcslice.logic.budget import Meter
 from kcslice.processes import cores
 from kcslice.queries.conflicts import Conflict, analyse, conflict
-from kcslice.queries.explain import Explanation, changes_for
+from kcslice.queries.explain import Change, Explanation, changes_for
 from kcslice.reading.code.code import Code
 from kcslice.reading.code.conditions import (
     ALWAYS,
@@ -34,6 +34,7 @@ from kcslice.reading.code.conditions import (
 )
 from kcslice.reading.code.snapshot import UNIT_SUFFIXES, is_beside, is_c
 from kcslice.reading.cpp.blocks import Block
+from kcslice.reading.kconfig.tree import Tree
 
 _MOST_TRIALS = 2000
 """Of ways to share the lines among fewer configurations."""
@@ -291,10 +292,20 @@ class CodeQuestion:
         found = changes_for(tree, goals, self.named, arch, start, self.meter)
         return replace(
             found,
+            changes=_as_written(tree, found.changes, start.values if start else {}),
             goals=(*map(str, self.values), *map(str, targets)),
             arches=tree.arch_names(possible & (asked | arch)),
             assumes=tuple(dict.fromkeys((*found.assumes, *(text for need in group for text in need.assumes)))),
         )
+
+
+def _as_written(tree: Tree, changes: tuple[Change, ...], start: Mapping[str, str]) -> tuple[Change, ...]:
+    """Where modules stay off, an answer of m gives y."""
+    name = tree.modules or ""
+    is_off = start.get(name, "y" if tree.lines_of(name, "default") else "n") == "n" and name not in tree.selectors
+    if not is_off or any(change.name == name for change in changes):
+        return changes
+    return tuple(replace(c, value="y") if c.value == "m" and tree.is_boolean(c.name) else c for c in changes)
 
 
 def _merged(targets: Iterable[Target]) -> list[Target]:

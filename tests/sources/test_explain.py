@@ -96,6 +96,13 @@ def test_fewer_configurations_are_found_than_first_fit_gives(make_tree):
     assert len(Workspace(root).explain_code(["a.c:1-8"]).configurations) == 2
 
 
+def test_a_tristate_is_y_where_modules_are_off(make_tree):
+    kconfig = options("MODULES") + "\tmodules\n" + options("CARD", kind="tristate")
+    root = make_tree({"Kconfig": kconfig, "Makefile": "obj-$(CONFIG_CARD) += a.o\n", "a.c": "#if MODULE\n#endif\n"})
+    assert changes(document(root, "explain", "a.c")) == {"CARD": "y"}
+    assert changes(document(root, "explain", "a.c:1")) == {"MODULES": "y", "CARD": "m"}
+
+
 def test_the_architectures_are_named(make_tree):
     files = LINUX | {"init/Kconfig": options("CARD") + "\tdepends on BUS\n", "card.c": ""}
     files |= {"arch/x86/Kconfig": "", "arch/arm/Kconfig": options("BUS"), "arch/mips/Kconfig": options("BUS")}

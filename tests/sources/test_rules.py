@@ -273,6 +273,23 @@ nowhere \
     check_marks(make_tree(files), "dead-block", "undefined-symbol", include=("sources",))
 
 
+def test_u_boot_enters_each_folder_in_each_phase(make_tree):
+    names = [f"BUS{number}" for number in range(8)]
+    files = {"Kconfig": options("SPL", *(phase + name for name in names for phase in ("", "SPL_")))}
+    files["Makefile"] = "ifneq ($(wildcard include/config/auto.conf),)\nlibs-y += drivers/\nendif\n"
+    files["scripts/Makefile.xpl"] = "libs-y += drivers/\n"
+    tests = [f"ifeq ($(CONFIG_{phase}_BUILD),y)\nPHASE_ := {phase}_\n" for phase in ("SPL", "VPL", "TPL")]
+    files["scripts/Kbuild.uboot"] = "else ".join(tests) + "endif\n"
+    files["drivers/Makefile"] = "".join(f"obj-$(CONFIG_$(PHASE_){name}) += {name}/\n" for name in names)
+    files |= {"drivers/BUS7/Makefile": "obj-y += a.o\n", "drivers/BUS7/a.c": "#if CONFIG_XPL_BUILD\n#else\n#endif\n"}
+    workspace = Workspace(make_tree(files))
+    answers = [workspace.explain_code([f"drivers/BUS7/a.c:{line}"]).configurations[0] for line in (1, 2)]
+    assert [({change.name for change in each.changes}, each.assumes) for each in answers] == [
+        ({"SPL", "SPL_BUS7"}, ()),
+        ({"BUS7"}, ()),
+    ]
+
+
 def test_busybox_keeps_its_lists_in_comments(make_tree):
     code = """
         //kbuild:lib-$(CONFIG_SMP) += main.o

@@ -82,6 +82,12 @@ class Sources:
         known = name in tree.definitions or name in tree.doubtful or code.is_defined_elsewhere(name)
         return not known and code.spelling.prefix + name not in code.spelling.passes
 
+    def is_undefined_in_all_phases(self, name: str) -> bool:
+        """Few of U-Boot's options have a twin for each phase, and it is no fault to ask for one."""
+        phases = self.code.spelling.phases
+        stem = next((name.removeprefix(phase) for phase in phases if name.startswith(phase)), name)
+        return all(self.is_undefined(phase + stem) for phase in ("", *phases))
+
     def arches_of(self, path: str) -> int:
         """Of the architectures to report on, those that a file is a part of."""
         own = self.code.own_arch(path)
@@ -166,7 +172,7 @@ class Sources:
     def _for_a_name(self, condition: Condition, arches: int) -> Why | None:
         """If the condition could hold but for the undefined names in it."""
         analysis, is_free = self.analysis, self.code.is_defined_elsewhere
-        if undefined := list(filter(self.is_undefined, options_in(condition))):
+        if undefined := [name for name in options_in(condition) if self.is_undefined_in_all_phases(name)]:
             freed = Gates(analysis.encoder, lambda name: name in undefined or is_free(name))
             if analysis.possible(freed.of(condition), analysis.encoder.present(arches or self.tree.everywhere)):
                 advice = f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere"
@@ -185,12 +191,13 @@ class Sources:
         if facts is None:
             return Why((), help=TOO_LONG)
         related = argue(tree, facts, arches, "")
+        twins = [name for name in names if self.is_undefined(name)]
         missing = [name for name in names if name in tree.definitions and not tree.defined_on(name) & arches]
         where = listing(tree.arch_names(arches), word="or")
         for name in missing:
             entry = tree.definitions[name][0]
             related += (related_at(tree.place(entry.path, entry.line, name), f"{name} is not defined on {where}"),)
-        return Why(related, *self._cause(facts))
+        return Why(related, *self._cause(facts), help=f"there is no option {listing(twins, 4, 'or')}" if twins else "")
 
     def _arches_named(self, condition: Condition) -> int:
         """Those that the condition leaves open, whatever the options are."""

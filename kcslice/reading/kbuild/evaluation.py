@@ -10,6 +10,7 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+from kcslice.files import is_pattern
 from kcslice.reading.code.conditions import (
     ALWAYS,
     NEVER,
@@ -37,6 +38,7 @@ from kcslice.reading.kbuild.words import (
     is_filled,
     is_sure,
     joined,
+    merged,
     sole_option,
     texts,
     under,
@@ -248,9 +250,11 @@ class Evaluation:
             if not self.world.is_scalar(option):
                 return {stem + "y": is_yes(option), stem + "m": is_module(option), stem: negated(is_on(option))}
         found: dict[str, Condition] = {}
-        for name, condition in texts(self.expand(template(left))).items():
+        for name, condition in self._texts(template(left)).items():
             # Of all that an unknown ending can be, only y and m name a list of Kbuild.
             stem = as_glob(name).removesuffix("*")
+            if name == OPAQUE:
+                self._lose(both(self._guard, condition))
             for each in [name] if is_sure(name) else [stem + "y", stem + "m"]:
                 way = condition if is_sure(name) else both(condition, self.unknown())
                 found[each] = either(found.get(each, NEVER), way)
@@ -309,7 +313,8 @@ class Evaluation:
             if len(run) == 1:
                 found += self._part(run[0])
             else:
-                found += joined([self._part(part) for part in run])
+                texts_of_run = self._texts((run,)).items()
+                found += [Word(word, condition) for text, condition in texts_of_run for word in text.split(" ") if word]
         if len(runs) > 1 and all(word.condition for word in found):
             found.append(Word(""))
         self._work += len(found) + 1
@@ -317,12 +322,27 @@ class Evaluation:
             raise TooLargeError
         return found
 
+    def _texts(self, runs: Template) -> dict[str, Condition]:
+        """As `texts` of its words, which would have to find out again that those of one run exclude each other."""
+        if len(runs) != 1:
+            return texts(self.expand(runs))
+        return joined(map(self._texts_of_part, runs[0]))
+
+    def _texts_of_part(self, part: str | Reference | Call) -> dict[str, Condition]:
+        if not isinstance(part, Reference):
+            return texts(self._part(part))
+        return merged(
+            (text, both(named, condition))
+            for name, named in self._texts(part.name).items()
+            for text, condition in texts(self.read(name)).items()
+        )
+
     def _part(self, part: str | Reference | Call) -> Words:
         if isinstance(part, str):
             return [Word(part)]
         if isinstance(part, Call):
             return self._call(part)
-        names = texts(self.expand(part.name))
+        names = self._texts(part.name)
         return [word for name, condition in names.items() for word in under(condition, self.read(name))]
 
     def _option(self, name: str) -> Variable | None:
@@ -416,7 +436,11 @@ class Evaluation:
             return [word._replace(condition=both(word.condition, self.unknown()))]
         path = posixpath.normpath(word.text)
         start, end = word.text[: word.text.rfind(path)] if path in word.text else "", "/" * word.text.endswith("/")
-        return [word._replace(text=start + each + end) for each in self.world.glob(path)] if word.text else []
+        found = self.world.glob(path) if word.text else []
+        if found or not word.text or is_pattern(path):
+            return [word._replace(text=start + each + end) for each in found]
+        is_made = ALWAYS if _OF_CONFIGURATION.search(path) else atom(About.DOUBT, f"a build makes {path}")
+        return under(is_made, [word])
 
 
 def matching(pattern: str, path: str, unknown: Callable[[], Condition]) -> Condition:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from kcslice.reading.code.conditions import NEVER, Condition, both, either, negated
+from kcslice.reading.code.conditions import NEVER, About, Condition, atom, both, either, negated
 from kcslice.reading.kbuild.evaluation import Evaluation
 from kcslice.reading.kbuild.functions import stem
 from kcslice.reading.kbuild.words import OPAQUE, Line, Word, Words, is_filled, is_sure
@@ -58,6 +58,8 @@ class _Lists:
         self.evaluation = evaluation
         self.folder = evaluation.folder
         self.understood: set[tuple[Line, str]] = set()
+        self.entered: set[Line] = set()
+        """The statements that have written folders into the lists."""
         self.sources = [
             (posixpath.normpath(target.text), source)
             for targets, prerequisites in evaluation.rules
@@ -107,6 +109,7 @@ class _Lists:
                 step = step._replace(module=both(step.module, negated(built_in[text])))
             if text.endswith(("/", *_ARCHIVES, OPAQUE, "\2")):
                 folder = posixpath.dirname(text) if text.endswith(_ARCHIVES) else text
+                self.entered.update(step.lines[:1])
                 yield Item(Role.FOLDER, self.place(folder), text, (step,))
             yield from self.composite(Role.OBJECT, text, step)
 
@@ -136,6 +139,13 @@ class _Lists:
             parts = self.read(f"{word.text}-objs", f"{word.text}-cxxobjs")
             for text, condition, lines in parts or [word._replace(text=word.text + ".o")]:
                 yield from self.objects(Role.HOST, text, (Step(lines, both(word.condition, condition)),))
+
+    def stray_folders(self, words: Iterable[Word]) -> Iterator[Item]:
+        """Those that stand in some list of the Makefile's own."""
+        for text, condition, lines in words:
+            if text.endswith("/") and text[0].isalnum() and is_sure(text) and lines[0] not in self.entered:
+                doubt = atom(About.DOUBT, "{}:{} enters a folder".format(*lines[0]))
+                yield Item(Role.FOLDER, self.place(text), text, (Step(lines, both(condition, doubt)),))
 
     def unclear(self, words: Iterable[Word], from_root: bool) -> Iterator[Item]:
         for text, condition, lines in words:
@@ -167,6 +177,7 @@ def items(evaluation: Evaluation, is_top: bool) -> list[Item]:
         if text.endswith(".o"):
             found += lists.objects(Role.LIBRARY, text, (step,))
     for (text, _), step in lists.steps(lists.read("subdir-y", "subdir-m"), []).items():
+        lists.entered.update(step.lines[:1])
         found.append(Item(Role.VISIT, lists.place(text), text, (step,)))
     found += lists.hosted()
     if not is_top:
@@ -174,5 +185,6 @@ def items(evaluation: Evaluation, is_top: bool) -> list[Item]:
         # A rule that only says what an object is made from does not ask for the object.
         needed = [word for word in needed if word.text.endswith(".o") or not any(word is s for _, s in lists.sources)]
         found += lists.unclear(evaluation.written, False)
+        found += lists.stray_folders(evaluation.written)
         found += lists.unclear([word._replace(lines=word.lines[-1:]) for word in needed], True)
     return list(dict.fromkeys(found))

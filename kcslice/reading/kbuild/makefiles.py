@@ -18,7 +18,7 @@ from kcslice.reading.kbuild.words import OPAQUE, Word
 _PRELUDE = ("scripts/Kbuild.include", "scripts/Kbuild.uboot", "scripts/Makefile.compiler")
 _HERE = ("srctree", "objtree", "abs_srctree", "abs_objtree", "srcroot", "CURDIR", "PWD")
 _IN_A_BUILD = {
-    **dict.fromkeys(("need-sub-make", "skip-makefile", "KBUILD_EXTMOD"), ""),
+    **dict.fromkeys(("need-sub-make", "skip-makefile", "KBUILD_EXTMOD", "autoconf_is_old"), ""),
     **dict.fromkeys(("sub_make_done", "KERNELRELEASE"), "1"),
     "KBUILD_SRC": ".",
 }

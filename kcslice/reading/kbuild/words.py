@@ -78,16 +78,21 @@ def texts(words: Words) -> dict[str, Condition]:
     return found
 
 
-def joined(parts: list[Words]) -> Words:
-    """The words of values that are written with no blank between them."""
+def joined(parts: Iterable[dict[str, Condition]]) -> dict[str, Condition]:
+    """The texts of values that are written with no blank between them."""
     found = {"": ALWAYS}
     for part in parts:
-        before, found = found, {}
-        for text, condition in texts(part).items():
-            for start, held in before.items():
-                if (joint := both(held, condition)) != NEVER:
-                    key = start + text
-                    found[key] = either(found[key], joint) if key in found else joint
+        found = merged(
+            (start + text, both(held, condition)) for text, condition in part.items() for start, held in found.items()
+        )
         if len(found) > 4 * _MOST_TEXTS:
-            return [Word(OPAQUE)]
-    return [Word(word, condition) for text, condition in found.items() for word in text.split(" ") if word]
+            return {OPAQUE: ALWAYS}
+    return found
+
+
+def merged(alternatives: Iterable[tuple[str, Condition]]) -> dict[str, Condition]:
+    found: dict[str, Condition] = {}
+    for text, condition in alternatives:
+        if condition != NEVER:
+            found[text] = either(found[text], condition) if text in found else condition
+    return found

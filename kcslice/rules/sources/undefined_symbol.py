@@ -93,7 +93,7 @@ def _judge(
     prefix = ENABLE if spelling.has_enable and written.startswith(ENABLE) else spelling.prefix
     name = written if is_phased else written.removeprefix(prefix)
     if is_phased:
-        if written.isupper() and all(sources.is_undefined(phase + name) for phase in ("", "TOOLS_", *spelling.phases)):
+        if written.isupper() and sources.is_undefined_in_all_phases(name) and sources.is_undefined("TOOLS_" + name):
             yield _claim(sources, place_at(path, text, start, start + len(written)), written, name)
     elif name != written:
         if sources.is_undefined(name) and (
@@ -125,7 +125,7 @@ def in_makefile(sources: Sources, path: str) -> Iterator[Claim]:
             if not any(assignment.search(code.snapshot.text(each) or "") for each in (path, *code.snapshot.makefiles)):
                 yield _claim(sources, place_at(path, text, *found.span(group)), written, name, lacks_prefix=True)
     for found in _PHASED.finditer(text) if code.spelling.phases else ():
-        if found[1] == prefix and all(sources.is_undefined(phase + found[2]) for phase in ("", *code.spelling.phases)):
+        if found[1] == prefix and sources.is_undefined_in_all_phases(found[2]):
             yield _claim(sources, place_at(path, text, *found.span(2)), found[2], found[2])
 
 
