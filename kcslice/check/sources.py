@@ -12,6 +12,7 @@ from kcslice.analysis.wording import listing
 from kcslice.check.exemptions import is_exempt, unexempt
 from kcslice.check.kinds import Request
 from kcslice.check.source_verdicts import As, Subject, Verdicts
+from kcslice.check.steering import steer_to_members
 from kcslice.errors import KcsliceError
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
@@ -197,8 +198,7 @@ class Judging:
         for name in analysis.tree.definitions:
             self.request.meter.check()
             analysis.encoder.value(name)
-        members = (analysis.encoder.value(name).tri[0] for name in analysis.tree.choices)
-        analysis.prover.steer(list(map(analysis.witnesses.closed, members)))
+        steer_to_members(analysis, analysis.tree.choices)
         analysis.prover.simulation.update()
 
     def _run(self, subjects: list[Subject]) -> _Part:

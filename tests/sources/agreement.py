@@ -20,16 +20,17 @@ ARCHES = ("x86", "arm64", "powerpc", "mips")
 
 
 def configured(root, conf, arch, mode, start="", seed=0):
-    """The values that `conf` writes. It finds this folder's macros first, so all probes succeed without being run."""
+    """The values that `conf` writes."""
     with tempfile.TemporaryDirectory() as folder:
-        macros = (Path(root) / "scripts/Kconfig.include").read_text()
-        (Path(folder) / "scripts").mkdir()
-        (Path(folder) / "scripts/Kconfig.include").write_text(
-            re.sub(r"(?m)^if-success = .*", "if-success = $(2)", macros).replace("$(error-if", "$(warning-if")
-        )
+        if mode == "--randconfig":
+            # `conf` finds this folder's macros first, so all probes succeed without being run.
+            macros = (Path(root) / "scripts/Kconfig.include").read_text().replace("$(error-if", "$(warning-if")
+            (Path(folder) / "scripts").mkdir()
+            (Path(folder) / "scripts/Kconfig.include").write_text(re.sub(r"(?m)^(if-success =) .*", r"\1 $(2)", macros))
         (Path(folder) / ".config").write_text(start)
         tools = f"{root}/scripts/dummy-tools/"
         given = {"srctree": str(root), "ARCH": arch, "SRCARCH": arch, "CC": tools + "gcc", "LD": tools + "ld"}
+        given |= {"NM": tools + "nm", "OBJCOPY": tools + "objcopy", "CC_VERSION_TEXT": "gcc"}
         given |= {"KCONFIG_SEED": str(seed), "KCONFIG_PROBABILITY": "70:35:35", "PATH": os.environ["PATH"]}
         subprocess.run([conf, mode, "Kconfig"], cwd=folder, env=given, check=True, capture_output=True)
         lines, _ = parse((Path(folder) / ".config").read_text(), "CONFIG_")
