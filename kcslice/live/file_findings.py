@@ -107,7 +107,7 @@ class FileFindings:
         """Starts from the findings that `kcslice check` has kept, if it has checked this very tree."""
         workspace, digest = self._workspace, tree_digest(self.analysis.tree)
         for hints in dict.fromkeys((self._hints, True)):
-            kept = Kept(workspace.layout, workspace.files, workspace.focus, ["."], hints)
+            kept = Kept(workspace.layout, workspace.files, workspace.focus, (["."], hints))
             if kept.is_usable and (findings := kept.findings(digest)) is not None:
                 own = [path for path in self._units if not is_stand_in(path) and not os.path.isabs(path)]
                 self._enter(own, (f for f in findings if self._hints or f.severity != "hint"))
