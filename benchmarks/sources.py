@@ -59,10 +59,9 @@ def main(linux):
             ("`check --staged`, a new `#ifdef`, warm", staged("#ifdef CONFIG_SMP\nint more;\n#endif\n")),
             ("`check --staged`, a new `#ifndef` that is dead, warm", staged("#ifndef CONFIG_PCI\nint more;\n#endif\n")),
         ]
-    print(f"K is {unit:.2f} s.\n\n| Command | Cost |\n|---|---|")
-    for label, seconds in rows:
-        print(f"| {label} | {seconds / unit:.1f} K |")
-    print(f"| Peak memory of `check --include sources`, cold | {megabytes:.0f} MB |")
+    costs = [f"| {label} | {seconds / unit:.1f} K |" for label, seconds in rows]
+    memory = f"| Peak memory of `check --include sources`, cold | {megabytes:.0f} MB |"
+    print(f"K is {unit:.2f} s.", "", "| Command | Cost |", "|---|---|", *costs, memory, sep="\n")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from kcslice.check.sources import Judging, Scope
 from kcslice.compare.comparison import Comparison
 from kcslice.files import is_within
 from kcslice.git.changes import ChangedFile
+from kcslice.git.checkouts import may_be_sparse
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError
 from kcslice.reading.code.code import Code
@@ -41,6 +42,9 @@ class SourceRevisions:
         repository, differing = self._comparison.repository, list[str]()
         if repository and revision.listing:
             names = {*self._unstaged, *revision.listing.differences}
+            if may_be_sparse(repository.top):
+                absent = (name for name in revision.starting("") if is_makefile(name))
+                names.update(name for name in absent if not os.path.lexists(os.path.join(repository.top, name)))
             differing = [request.files.name(os.path.join(repository.top, name)) for name in names]
         return Code(request.tree, Snapshot(request.files, differing), request.layout.arches, like)
 
@@ -90,6 +94,8 @@ class SourceRevisions:
         changed = {change.path for change in self._changes}
         self.new.code.refused = {path: cause for path, cause in self.new.code.refused.items() if path in changed}
         report.notes = self.new.unread()
+        if report.findings and self._comparison.repository and may_be_sparse(self._comparison.repository.top):
+            report.notes.append("in a sparse checkout, a C file that is left out may define a name or include a source")
         return report
 
     def _new_claims(self, scope: Scope) -> list[Claim]:
