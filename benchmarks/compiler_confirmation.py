@@ -18,6 +18,7 @@ from kcslice.logic.budget import Meter
 from kcslice.logic.cnf import Cnf, dense_numbers, renamed
 
 SAMPLES = 200
+HEAVY_ODDS = (20, 7)
 LIGHT_CUBES = 4
 CUBE_VARIABLES = 40
 
@@ -62,11 +63,12 @@ def scattered(cnf, number, generator):
 
 
 def cubes(reduced, circuit, generator):
-    """Values of the most frequent variables: those that nearly all solutions have, and those of some rare ones."""
+    """The values that most solutions have, and those that some rare ones give the most frequent variables."""
     uses = Counter(abs(literal) for clause in reduced.clauses for literal in clause)
     hubs = sorted(reduced.projected, key=uses.__getitem__, reverse=True)[:CUBE_VARIABLES]
     total, counts = queries.count(circuit), queries.variable_counts(circuit)
-    yield [v if 2 * true > total else -v for v, true in counts.items() if 100 * min(true, total - true) < total]
+    for odds in HEAVY_ODDS:
+        yield [v if 2 * true > total else -v for v, true in counts.items() if odds * min(true, total - true) < total]
     for solution in scattered(reduced, LIGHT_CUBES, generator):
         yield [solution[hub - 1] for hub in hubs]
 
@@ -86,7 +88,9 @@ def confirm(cnf, limit):
     whole = compare([])
     compared = [whole] if whole else list(filter(None, map(compare, cubes(reduced, circuit, generator))))
     largest = max((count for count, _ in compared), default=0)
-    what = "the whole" if whole else f"{len(compared)} cubes, the largest with {largest / total:.1%} of the count"
+    what = (
+        "the whole" if whole else f"{len(compared)} cubes, the largest with {100 * largest / total:.2g}% of the count"
+    )
     is_equal = all(is_same for _, is_same in compared)
     raw = Minisat22(bootstrap_with=cnf.clauses)
     real = sum(map(raw.solve, [*queries.samples(circuit, SAMPLES), *scattered(reduced, SAMPLES, generator)]))
