@@ -139,6 +139,8 @@ TWO_DEFINITIONS = (
         ({"Makefile": "menu:\n\tpython tools/menuconfig.py\n"}, "", True),
         ({"Kconfig": TWO_DEFINITIONS + 'osource "none"\n'}, "", True),
         ({"tools/kconfiglib.py": "", "scripts/kconfig/symbol.c": "sym_calc_value"}, "", False),
+        ({"tools/kconfiglib.py": "", "setup/lkc.h": "", "setup/symbol.c": "sym_calc_value"}, "", False),
+        ({"tools/kconfiglib.py": "", "linker/symbol.c": "sym_calc_value"}, "", True),
     ],
 )
 def test_the_rules_are_those_of_the_tool_that_the_tree_carries(make_tree, files, dialect, is_kconfiglib):
