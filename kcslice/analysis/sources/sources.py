@@ -139,7 +139,7 @@ class Sources:
     def cite(self, way: Way, step: Step) -> Iterator[Related]:
         """The lines that make a step depend on anything."""
         item, said = way.item, False
-        is_folder = item.role in (Role.FOLDER, Role.VISIT) and step is item.steps[-1]
+        is_folder = item.role in (Role.FOLDER, Role.VISIT) and step == item.steps[-1]
         what = f"{way.path}/ is entered" if is_folder else f"{way.path.rpartition('/')[2]}.o is built"
         for line in step.lines:
             if "$" in (name := self.lines.list_name(line)):
@@ -150,10 +150,16 @@ class Sources:
                     said, outcome = True, "holds" if is_taken else "fails"
                     yield related_at(self.lines.place(test), f"{what} only if `{shortened(text)}` {outcome}")
         if not said and step.lines:
-            only = [each.subject for each in atoms(step.builtin) if each.about is About.ARCH]
+            needs = atoms(step.builtin)
+            values = [f"{each.subject}={each.value}" for each in needs if each.about is About.EQUALS]
             own = self.code.own_arch(way.path + "/") or self.code.own_arch(step.lines[0][0])
-            how = f"only on {own}" if own and only else f"through `{shortened(self.lines.text(step.lines[-1]))}`"
-            yield related_at(self.lines.place(step.lines[-1], item.word), f"{what} {how}")
+            if own and any(each.about is About.ARCH for each in needs):
+                how = f"only on {own}"
+            elif values:
+                how = f"by the values {listing(values, 3)}"
+            else:
+                how = f"through `{shortened(self.lines.text(step.lines[0]))}`"
+            yield related_at(self.lines.place(step.lines[0], item.word), f"{what} {how}")
 
     def _cite_includers(self, path: str) -> Iterator[Related]:
         code = self.code

@@ -53,6 +53,9 @@ class Scanner:
         self._mention = re.compile(rb"%s(?:(?<!\w%s)|(?<=-[DU]%s))((?:\w|\$[({]\w+[)}]| ?## ?\w+)+)" % (own, own, own))
         self._wrapped = re.compile(rb"%s(?:IS_ENABLED|VAL|IF_ENABLED_INT|IF_INT)\s*\(\s*(\w+)" % own)
         self._enable = re.compile(rb"\b(?:ENABLE|IF_NOT|IF)_(\w+)") if spelling.has_enable else None
+        self._call = self.prefix.rstrip(b"_") + b"("
+        """coreboot writes `CONFIG(NAME)`."""
+        self._called = re.compile(rb"%s\s*(\w+)" % re.escape(self._call))
         self._flag = re.compile(rb"(?:-[DU][ \t]*|define[ \t]+)([A-Z]\w*)")
         self._assigned = re.compile(rb"%s(\w+)[ \t]*[:?+]?=(?!=)|(?:set|definitions)\(\s*%s(\w+)" % (own, own))
 
@@ -62,6 +65,8 @@ class Scanner:
         if mentions:
             mentions = _PASTED.sub(b"*", b"\n".join(mentions)).split()
             mentions += [b"*" + name for name in self._wrapped.findall(data)] if self._is_phased else []
+        if self._call in data:
+            mentions += self._called.findall(data)
         if self._enable:
             mentions += self._enable.findall(data)
         if not is_c(path):

@@ -130,7 +130,8 @@ def in_makefile(sources: Sources, path: str) -> Iterator[Claim]:
 
 
 def _claim(sources: Sources, place: Place, written: str, name: str, lacks_prefix: bool = False) -> Claim:
-    is_hint = sources.tree.open and not lacks_prefix and name not in sources.former
+    is_open = sources.tree.open or sources.tree.dialect.foreign_names
+    is_hint = is_open and not lacks_prefix and name not in sources.former
     details = partial(_details, sources, place, written, name, lacks_prefix, is_hint)
     return sources.claim(RULE.name, name, place.path, place.line, written, details, is_hint)
 
