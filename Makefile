@@ -4,7 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-.PHONY: demo test lint docs replay configs edits
+.PHONY: agreement demo test lint docs replay configs edits
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -41,3 +41,8 @@ docs: .venv/installed
 # Warm against cold findings over 2,000 random edits.
 edits: .venv/installed
 	KCSLICE_EDITS=2000 $(BIN)/python -m pytest tests/check/test_kept.py
+
+# The conditions of all of Linux against make and cpp, and `explain -o` against conf: make agreement LINUX=... CONF=...
+agreement: .venv/installed
+	$(BIN)/python -m tests.sources.agreement $(LINUX) $(CONF)
+	$(BIN)/python -m tests.sources.replay $(LINUX) $(CONF)

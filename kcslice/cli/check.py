@@ -208,7 +208,7 @@ def _results(
         hints=hints,
         notes=notes,
         verbose=arguments.verbose,
-        files=0 if since or arguments.paths else sum(map(tree.is_own, tree.texts)),
+        files=0 if since or arguments.paths or workspace.settings.include else sum(map(tree.is_own, tree.texts)),
         unknown=report.unknown,
         since=since,
         in_baseline=len(wanted) - len(findings),

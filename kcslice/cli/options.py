@@ -87,7 +87,30 @@ def settings_of(arguments: argparse.Namespace) -> "Settings":
 
 def start_of(paths: Sequence[str]) -> str:
     """Where the search for the tree begins."""
-    return paths[0] if paths and os.path.exists(paths[0]) else "."
+    return paths[0] if paths and os.path.exists(paths[0]) and not _is_loose_configuration(paths[0]) else "."
+
+
+def _is_loose_configuration(path: str) -> bool:
+    """Such as one in a build folder or in /boot. It is meant for the tree that the command is run in."""
+    from kcslice.reading.configs.names import has_possible_name
+
+    here, place = os.path.realpath("."), os.path.realpath(path)
+    if not has_possible_name(os.path.basename(path)) or not os.path.isfile(path) or _is_below(place, here):
+        return False
+    from kcslice.project.search import find
+    from kcslice.project.settings import Settings
+
+    def is_in_a_tree(start: str) -> bool:
+        try:
+            return _is_below(start, find(start, Settings()).root)
+        except KcsliceError:
+            return False
+
+    return not is_in_a_tree(place) and is_in_a_tree(here)
+
+
+def _is_below(path: str, folder: str) -> bool:
+    return os.path.join(path, "").startswith(os.path.join(folder, ""))
 
 
 def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> tuple["Workspace", list[str]]:

@@ -16,7 +16,7 @@ def hooks(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hooks")
     for name in ("kcslice", "lsp"):
         shutil.copytree(PROJECT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    names = (".pre-commit-hooks.yaml", "pyproject.toml", "README.md")
+    names = (".pre-commit-hooks.yaml", "pyproject.toml", "README.md", "LICENSE")
     return Checkout(folder, {name: (PROJECT / name).read_text(encoding="utf-8") for name in names})
 
 

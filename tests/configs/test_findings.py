@@ -155,3 +155,13 @@ def test_comments_exemptions_baselines_and_formats_apply(make_tree):
     run(root, "check", "defconfig", "--write-baseline", "known.json")
     write(root, {"defconfig": "CONFIG_NEWER=y\n" + lines})
     assert found(root, "defconfig", "--baseline", "known.json") == [f"{RULE} NEWER"]
+
+
+def test_a_file_outside_any_tree_is_judged_for_the_tree_that_the_command_runs_in(make_tree, tmp_path, kcslice):
+    root = make_tree(BOUNDS)
+    make_tree(option("BOUNDS"), "other")
+    write(tmp_path, {"build/.config": "CONFIG_BOUNDS=y\n", "my_defconfig": "CONFIG_BOUNDS=y\n"})
+    write(tmp_path, {"other/my_defconfig": "CONFIG_BOUNDS=y\n"})
+    for path in ("../build/.config", "../my_defconfig"):
+        assert "CONFIG_BOUNDS=y will not take effect: it depends on SANITY" in kcslice("check", path, cwd=root).stdout
+    assert kcslice("check", "../other/my_defconfig", cwd=root).stdout.startswith("no findings")
