@@ -17,7 +17,7 @@ from kcslice.logic.cnf import Cnf
 from kcslice.logic.preprocess import Reduced, resolve_sliced
 
 DEFAULT_STEPS = 215_000
-QUICK_STEPS = 105_000
+QUICK_STEPS = 55_000
 """Without a time limit, those that the compiler's search gets of them."""
 STEPS_PER_SECOND = 20_000
 QUICK_CLAUSES = 6000
