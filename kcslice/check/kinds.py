@@ -54,7 +54,9 @@ def check_paths(request: Request, paths: Sequence[str], kconfig: Callable[[list[
     files, included = request.files, request.layout.settings.include
     named = [path for path in paths if files.is_file(path)]
     folders = [path for path in paths if path not in named]
-    others = [path for path in named if path not in request.tree.texts]
+    # BusyBox has Kconfig in the comments of its C files, which are judged as both.
+    both = [path for path in named if path in request.tree.texts and path.endswith(".c")]
+    others = [path for path in named if path not in request.tree.texts or path in both]
     work: list[tuple[Judge, list[str], list[str]]] = []
     for kind, module in _JUDGES.items():
         if others or kind in included:
@@ -62,7 +64,7 @@ def check_paths(request: Request, paths: Sequence[str], kconfig: Callable[[list[
             own = [path for path in others if judge.accepts(request, path)]
             others = [path for path in others if path not in own]
             work.append((judge, own, folders if kind in included else []))
-    taken = {path for _, own, _ in work for path in own}
+    taken = {path for _, own, _ in work for path in own if path not in both}
     if request.config and Kind.CONFIGS not in included and not (work and work[0][1]):
         raise KcsliceError(f"--config needs fragments to merge over {request.config}; name them as paths")
     rest = [path for path in paths if path not in taken and is_read(request.tree, path)]

@@ -9,7 +9,7 @@ from kcslice.cli.status import Status
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("settings", nargs="+", metavar="X=VALUE", help="what to assume; a bare X is m or y")
-    parser.add_argument("--no-reasons", action="store_true", help="list the settings without saying why")
+    parser.add_argument("--no-reasons", action="store_true", help="list the values without saying why")
     add_tree_arguments(parser)
 
 

@@ -1,4 +1,4 @@
-"""What the commands that ask about a slice or about settings share."""
+"""What the commands that ask about a slice or about values share."""
 
 import argparse
 import os
@@ -25,7 +25,7 @@ def add_slice_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="X=VALUE",
-        help="keep only configurations with this setting, of any option of the tree; may be repeated",
+        help="keep only configurations with this value, of any option of the tree; may be repeated",
     )
     add_tree_arguments(parser)
 

@@ -17,7 +17,7 @@ def _number(text: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", dest="number", type=_number, default=1, metavar="N", help="how many (default: 1)")
     parser.add_argument("--seed", type=_number, metavar="S", help="the same seed gives the same samples")
-    parser.add_argument("--bare", action="store_true", help="leave out the settings that a sample needs elsewhere")
+    parser.add_argument("--bare", action="store_true", help="leave out the values that a sample needs elsewhere")
     parser.add_argument("-o", dest="folder", metavar="DIR", help="write each sample to a file of its own in DIR")
     add_slice_arguments(parser)
 
