@@ -41,7 +41,7 @@ def main(linux):
         def staged(addition):
             (tree / FILE).unlink()  # It is a link to the original.
             (tree / FILE).write_text((Path(linux) / FILE).read_text() + addition)
-            git("add", FILE)
+            git("add", "--force", FILE)
             return best("check", "--staged")
 
         git("init", "-q")
