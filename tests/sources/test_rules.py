@@ -246,12 +246,13 @@ def test_objects_under_a_folder_that_is_entered_as_a_module(make_tree):
 
 def test_unused_options(make_tree):
     kconfig = (
-        options("IN_MAKE", "IN_CODE", "IN_CALL", "IN_DEFCONFIG", "BANK_1", "OAK_DMA", "SELECTOR") + "\tselect IDLE\n"
+        options("IN_MAKE", "IN_CODE", "IN_CALL", "IN_DOCS", "IN_DEFCONFIG", "BANK_1", "OAK_DMA", "SELECTOR")
+        + "\tselect IDLE\n"
     )
     kconfig += "config IDLE\n       ^^^^ hint: nothing uses IDLE\n\tbool\n"
     files = {"Kconfig": kconfig, "Makefile": "obj-$(CONFIG_IN_MAKE) += a.o\nobj-$(CONFIG_$(CHIP)_DMA) += b.o\n"}
     files |= {"a.c": "#define BANK(n) CONFIG_BANK_##n\nint a = CONFIG_IN_CODE_MODULE + CONFIG(IN_CALL);\n"}
-    files |= {"configs/a_defconfig": "CONFIG_IN_DEFCONFIG=y\n"}
+    files |= {"configs/a_defconfig": "CONFIG_IN_DEFCONFIG=y\n", "doc/Makefile": "ifdef CONFIG_IN_DOCS\nendif\n"}
     check_marks(make_tree(files), "unused-option", include=("sources",))
 
 

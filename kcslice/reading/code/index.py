@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from kcslice.processes import share
-from kcslice.reading.code.snapshot import Snapshot
+from kcslice.reading.code.snapshot import Snapshot, is_makefile
 from kcslice.reading.code.spelling import Spelling
 from kcslice.reading.code.stored import Stored
 from kcslice.reading.code.summaries import NOTHING, Scanner, Summary
@@ -151,7 +151,9 @@ class Index:
 
 
 def _is_read(path: str) -> bool:
-    return not path.endswith(_PROSE) and not path.endswith(_BINARY) and not path.startswith(("Documentation/", "doc/"))
+    if path.startswith(("Documentation/", "doc/")):
+        return is_makefile(path)
+    return not path.endswith(_PROSE) and not path.endswith(_BINARY)
 
 
 def _stamp(status: os.stat_result) -> int:
