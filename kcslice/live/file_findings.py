@@ -20,9 +20,9 @@ from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.kconfig.unit import Unit
 from kcslice.workspace import Workspace
 
-MAX_GATES = 150_000
-"""Gates are never removed, and each costs most of a kilobyte with its simulation. One file needs well under half."""
-_MAX_ORIGIN_GATES = 60_000
+MAX_GATES = 100_000
+"""Gates are never removed, and each costs most of a kilobyte with its simulation. One file needs well under that."""
+_MAX_ORIGIN_GATES = 50_000
 _MAX_GATES_OF_MANY = 600_000
 """Twice what a whole kernel needs."""
 

@@ -9,7 +9,8 @@ from kcslice_lsp.server.project import Project
 
 _COUNT_SECONDS = 2.0
 """How long a hover waits for a count, and for the reason that an option is dead."""
-_REST_SECONDS = 0.15
+_REST_SECONDS = 0.03
+_ADVICE_SECONDS = 0.3
 
 
 async def paragraphs(project: Project, card: Card) -> list[str]:
@@ -21,7 +22,8 @@ async def paragraphs(project: Project, card: Card) -> list[str]:
         async with asyncio.timeout(_COUNT_SECONDS):
             await project.wait_for(want, lambda: want.path in project.counted)
         seems_dead = want.path in project.counted and want.name in project.counted[want.path].never
-        async with asyncio.timeout(_COUNT_SECONDS if seems_dead else _REST_SECONDS):
+        rest = _ADVICE_SECONDS if want.with_advice and want.name not in project.advice else _REST_SECONDS
+        async with asyncio.timeout(_COUNT_SECONDS if seems_dead else rest):
             await project.wait_for(want, lambda: project.is_complete(want))
     counted, studied = project.counted.get(want.path), project.studied.get(want)
     count = counted.title if counted else "Its count is pending."

@@ -106,8 +106,8 @@ class Project:
     def set_document(self, document: Document) -> None:
         is_new = document.path not in self.documents
         if is_new:
-            # What it showed while it was closed goes first. Cleared later, it could take the buffer's with it.
-            for path in paths_of(document.path, self._shown.keys() - self.documents.keys()):
+            # What it showed under another path goes first. Cleared later, it could take the buffer's with it.
+            for path in paths_of(document.path, self._shown.keys() - self.documents.keys() - {document.path}):
                 self._clear(path)
         self.documents.pop(document.path, None)
         self.documents[document.path] = document

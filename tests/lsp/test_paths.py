@@ -49,6 +49,7 @@ async def test_opening_a_file_keeps_its_findings_however_its_uri_is_spelt(start_
     editor.open(file)
     assert "can never be enabled" in await editor.hover(file, "|NEVER")
     assert codes(await editor.diagnostics(file)) == ["dead-option"]
+    assert all(params.diagnostics for params in editor.published if editor.file_of(params.uri) == file)
 
 
 @pytest.mark.parametrize(
