@@ -2,24 +2,39 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
 from kcslice.analysis.findings import Report
+from kcslice.files import Files
 from kcslice.git.changes import ChangedFile
 from kcslice.project.discovery import Layout
 from kcslice.reading.code.snapshot import UNIT_SUFFIXES, is_beside, is_c, is_makefile
 from kcslice.reading.cpp.directives import TESTS, directives
+from kcslice.reading.kbuild.syntax import logical_lines
 
 if TYPE_CHECKING:
     from kcslice.check.kinds import Request
     from kcslice.compare.comparison import Comparison
 
 _WORD = re.compile(r"\w+")
+_PLAIN_FLAGS = re.compile(r"(?:\w*CFLAGS|ccflags-y)\s*\+=(?:\s+-[WOfg](?!p,)[\w=-]*)*\s*")
+_LIST_FILES = ("Makefile", "Kbuild", "Kbuild.src")
+_LIST = re.compile(r"\b(?:obj|libs?)-")
 _OUTSIDE_DIRECTIVES = re.compile(r"IS_(?:ENABLED|BUILTIN|MODULE|REACHABLE)\s*\(\s*\w+|//kbuild:.*|kcslice:.*")
 
 
 def can_matter(layout: Layout, changes: Sequence[ChangedFile]) -> bool:
-    return any(matters(change, layout.dialect.prefix) for change in changes)
+    files, prefix = Files(layout.root), layout.dialect.prefix
+    return any(matters(change, prefix) and not _is_plain_newcomer(change, files, prefix) for change in changes)
+
+
+def _is_plain_newcomer(change: ChangedFile, files: Files, prefix: str) -> bool:
+    """A new C file without conditions, in a place that no Kbuild list is above."""
+    if change.old is not None or not is_c(change.path) or _bearing(change.new or "", prefix):
+        return False
+    above = (folder / name for folder in PurePosixPath(change.path).parents for name in _LIST_FILES)
+    return not any(_LIST.search(files.text_or_empty(str(path))) for path in above)
 
 
 def matters(change: ChangedFile, prefix: str) -> bool:
@@ -27,9 +42,15 @@ def matters(change: ChangedFile, prefix: str) -> bool:
     if not prefix or path.startswith("/") or not (is_makefile(path) or is_c(path)):
         return False
     if is_makefile(path):
-        return change.old != change.new and (not is_beside(path) or path.startswith("scripts/"))
+        is_judged = not is_beside(path) or path.startswith("scripts/")
+        return is_judged and _without_flags(change.old or "", prefix) != _without_flags(change.new or "", prefix)
     is_new = change.old is None and path.endswith(UNIT_SUFFIXES)
     return not is_beside(path) and (is_new or _bearing(change.old or "", prefix) != _bearing(change.new or "", prefix))
+
+
+def _without_flags(text: str, prefix: str) -> list[str]:
+    """A Makefile's lines, but for those that give the compiler fixed flags which define nothing."""
+    return [line for _, line in logical_lines(text) if prefix in line or not _PLAIN_FLAGS.fullmatch(line)]
 
 
 def _bearing(text: str, prefix: str) -> list[object]:
