@@ -79,7 +79,7 @@ def measure(row, root, scratch, runs):
     def write(text):
         (root / row.path).unlink()  # It is a link to the user's file.
         (root / row.path).write_text(text)
-        git(root, "add", row.path)
+        git(root, "add", "--force", row.path)
 
     def run(watch_memory=False):
         if row.path:
