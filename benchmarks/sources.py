@@ -47,6 +47,7 @@ def main(linux):
         git("init", "-q")
         git("add", "--force", ".")
         git("commit", "-qm", "All")
+        os.sync()
         cold, megabytes = run("check", "--include", "sources", watch_memory=True)
         rows = [
             ("`check --include sources`, cold", cold),

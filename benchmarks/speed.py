@@ -101,6 +101,7 @@ def on_linux(linux, k, only, runs):
         shutil.copytree(linux, root, symlinks=True, ignore=shutil.ignore_patterns(".git"), copy_function=os.link)
         for words in (["init"], ["add", "--force", "."], ["commit", "-m", "Base"]):
             git(root, *words)
+        os.sync()  # Or the first runs would compete with the writing of the repository.
         print("| Work | Seconds | In K | Peak MB |\n|---|---|---|---|")
         for row in ROWS:
             if only in row.name:

@@ -19,7 +19,7 @@ class Task(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A witness depends on the order of the gates. So the rules that give witnesses run first, in two fixed halves."""
+    """Where the simulation is steered, a witness depends on earlier questions, so those rules run first, in halves."""
 
     own: list[Task]
     """For the first process, in this order."""
@@ -29,13 +29,13 @@ class Plan(NamedTuple):
     """For whichever is free."""
 
 
-def plan(whole: Iterable[Task], undivided: bool) -> Plan:
+def plan(whole: Iterable[Task], undivided: bool, is_steered: bool) -> Plan:
     """With `undivided`, each rule is one task, and so its claims can be seen together."""
     tasks = Plan([], [], [])
     for rule, sites in whole:
         size = len(sites)
         step = max(_SITES_PER_TASK, size if undivided else size // _MOST_PARTS + 1)
-        if rule.tasks is Tasks.DIVISIBLE:
+        if rule.tasks is Tasks.DIVISIBLE or (rule.tasks is Tasks.WITNESSES and not is_steered):
             tasks.shared.extend(Task(rule, sites[at : at + step]) for at in range(0, size, step))
         elif rule.tasks is Tasks.WITNESSES and size > WORTH_A_FORK and not undivided:
             for half, queue in enumerate((tasks.own, tasks.apart)):

@@ -65,14 +65,13 @@ class Check:
 
     def report(self, meter: Meter, jobs: int, on_rule: OnRule | None, sift: Sift | None = None) -> Report:
         report = Report(notes=notes(self.analysis.tree))
-        tasks = plan(
-            [Task(rule, self.sites_of.get(name, self.sites)) for name, rule in self.rules.items()], sift is not None
-        )
-        own, apart, shared = ([partial(self._run, task, on_rule, sift) for task in queue] for queue in tasks)
         jobs = min(jobs, _MAX_JOBS) if len(self.sites) > WORTH_A_FORK else 1
         try:
             with self.analysis.prover.spending(meter):
                 self._prepare(meter)
+                whole = [Task(rule, self.sites_of.get(name, self.sites)) for name, rule in self.rules.items()]
+                tasks = plan(whole, sift is not None, self.analysis.prover.is_steered)
+                own, apart, shared = ([partial(self._run, task, on_rule, sift) for task in queue] for queue in tasks)
                 for part in share(own, apart, shared, jobs, meter.follow_parent):
                     report.findings += [found for found in part.findings if self.hints or found.severity != "hint"]
                     report.unknown = report.unknown or part.unknown

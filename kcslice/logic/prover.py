@@ -34,6 +34,8 @@ class Prover:
         """Literals that always hold."""
         self._example = {TRUE: 0}
         """Literals that hold together. Neighbouring questions mostly need only a few more."""
+        self._was_possible = False
+        """The last verdict. Refutations come in runs, and for them it is wasted work to extend the example."""
         self._order = CanonicalOrder(circuit)
 
     @property
@@ -68,7 +70,7 @@ class Prover:
 
     def _decide(self, literals: list[int]) -> bool:
         gates, facts = self.circuit.gates, self._facts
-        if len(self._example) > 1 and search(gates, literals, self._rarity, self._example, _NEIGHBOUR_PATIENCE):
+        if self._was_possible and search(gates, literals, self._rarity, self._example, _NEIGHBOUR_PATIENCE):
             return True
         known = len(facts)
         found = search(gates, literals, self._rarity, facts)
@@ -76,6 +78,7 @@ class Prover:
             self._example = dict([(TRUE, 0), *(facts.popitem() for _ in range(len(facts) - known))])
         elif not (found := found is None and self.solver().solve(literals)) and len(literals) == 1:
             facts[-literals[0]] = 0
+        self._was_possible = found
         return found
 
     def steer(self, rarities: Mapping[int, Sequence[int]]) -> None:
