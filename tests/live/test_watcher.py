@@ -112,7 +112,14 @@ def run_watch(gadget):
     def run(*words):
         command = [sys.executable, "-m", "kcslice", "watch", *words]
         processes.append(
-            subprocess.Popen(command, cwd=gadget, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+            subprocess.Popen(
+                command,
+                cwd=gadget,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                text=True,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job inherits "ignore".
+            )
         )
         lines = queue.SimpleQueue()
         threading.Thread(target=lambda: list(map(lines.put, processes[-1].stdout)), daemon=True).start()
