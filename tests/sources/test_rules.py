@@ -276,6 +276,48 @@ nowhere \
     check_marks(make_tree(files), "dead-block", "undefined-symbol", include=("sources",))
 
 
+def test_u_boot_s_tools_are_a_phase_for_headers_and_for_the_files_that_they_borrow(make_tree):
+    test = "#if CONFIG_IS_ENABLED(CRYPTO)\nint a;\n#endif\n"
+    files = {"Kconfig": options("SPL", "TOOLS_CRYPTO"), "Makefile": "libs-y += lib/\n", "scripts/Makefile.xpl": ""}
+    files |= {"lib/Makefile": "obj-y += shared.o own.o\n", "lib/shared.c": test, "lib/own.c": test}
+    files |= {"include/image.h": f"#ifdef USE_HOSTCC\n{test}#else\n{test}#endif\n"}
+    files["tools/Makefile"] = "hostprogs-y += sign\nsign-objs := sign.o $(addprefix generated/lib/, shared.o)\n"
+    found = Workspace(make_tree(files), Settings(include=("sources",))).check().findings
+    assert [(each.rule, each.path, each.line) for each in found if each.severity != "hint"] == [
+        ("dead-block", "include/image.h", 6),
+        ("dead-block", "lib/own.c", 1),
+    ]
+
+
+def test_a_proof_does_without_the_board_s_name_where_an_option_serves(make_tree):
+    kconfig = options("CHIP", "FAST") + "\tdepends on !CHIP\n" + 'config CPU\n\tstring\n\tdefault "v7" if CHIP\n'
+    files = {"Kconfig": kconfig, "Makefile": "obj-y += $(CONFIG_CPU)/\n", "v7/Makefile": "obj-$(CONFIG_CHIP) += a.o\n"}
+    root = make_tree(files | {"v7/a.c": "#ifdef CONFIG_FAST\n#endif\n"})
+    (finding,) = Workspace(root).check(["v7/a.c"]).findings
+    assert [line.message for line in finding.related] == [
+        "a.o is built through `obj-$(CONFIG_CHIP)`",
+        "FAST depends on !CHIP",
+    ]
+
+
+def test_a_proof_says_why_a_number_cannot_be_undefined(make_tree):
+    files = {"Kconfig": KCONFIG, "Makefile": "obj-$(CONFIG_SMP) += a.o\n", "a.c": "#ifndef CONFIG_CPUS\n#endif\n"}
+    (finding,) = Workspace(make_tree(files)).check(["a.c"]).findings
+    assert finding.related[-1].message == "CPUS is int, so it is defined whenever its prompt is visible"
+
+
+def test_what_one_name_or_one_test_causes_stands_under_one_headline(make_tree):
+    blocks = "#ifdef CONFIG_SMP\nint a;\n#else\nint b;\n#endif\n" * 2
+    files = {"Kconfig": KCONFIG, "Makefile": "obj-$(CONFIG_SMP) += a.o\nobj-y += b.o\n", "a.c": blocks}
+    files["b.c"] = "int a = IS_ENABLED(CONFIG_LOST);\nint b = IS_ENABLED(CONFIG_LOST);\n"
+    lines = run(make_tree(files), "check", "a.c", "b.c").out.splitlines()
+    assert [line for line in lines if not line.startswith(" ")][:-1] == [
+        "a.c:3:1: warning: `#ifdef CONFIG_SMP` always holds in a.c, so blocks are never compiled (2 warnings) "
+        "[dead-block]",
+        "b.c:1:20: warning: CONFIG_LOST is defined nowhere (2 warnings) [undefined-symbol]",
+    ]
+
+
 def test_u_boot_enters_each_folder_in_each_phase(make_tree):
     names = [f"BUS{number}" for number in range(8)]
     files = {"Kconfig": options("SPL", *(phase + name for name in names for phase in ("", "SPL_")))}

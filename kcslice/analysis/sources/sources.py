@@ -19,10 +19,11 @@ from kcslice.reading.code.conditions import (
     Condition,
     all_of,
     atoms,
+    is_on,
     negated,
     options_in,
 )
-from kcslice.reading.code.spelling import ENABLE
+from kcslice.reading.code.spelling import ENABLE, HOST_PHASE
 from kcslice.reading.cpp.blocks import Block
 from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kbuild.lists import Role, Step
@@ -84,7 +85,7 @@ class Sources:
 
     def is_undefined_in_all_phases(self, name: str) -> bool:
         """Few of U-Boot's options have a twin for each phase, and it is no fault to ask for one."""
-        phases = self.code.spelling.phases
+        phases = [*self.code.spelling.phases, HOST_PHASE] if self.code.spelling.phases else []
         stem = next((name.removeprefix(phase) for phase in phases if name.startswith(phase)), name)
         return all(self.is_undefined(phase + stem) for phase in ("", *phases))
 
@@ -117,7 +118,10 @@ class Sources:
             compiled, steps = ALWAYS, {}
         # The line that enters an architecture's folder says more than an option that only it defines.
         by_arch = [step for step in steps if any(each.about is About.ARCH for each in atoms(step.builtin))]
-        for step in [*(step for step in reversed(steps) if step not in by_arch), *by_arch]:
+        # A string such as the board's name brings all boards into the proof, so it is the first to be done without.
+        by_value = [step for step in steps if any(each.about is About.EQUALS for each in atoms(step.builtin))]
+        outermost_first = list(reversed(steps))
+        for step in sorted(outermost_first, key=lambda step: (step not in by_value, step in by_arch)):
             wider = code.compiled(path, {*waived, step})
             if not self.possible(wider, *outcomes.values(), arches=arches):
                 compiled = wider
@@ -203,7 +207,19 @@ class Sources:
         for name in missing:
             entry = tree.definitions[name][0]
             related += (related_at(tree.place(entry.path, entry.line, name), f"{name} is not defined on {where}"),)
+        related += tuple(self._values_given(condition, names, arches))
         return Why(related, *self._cause(facts), help=f"there is no option {listing(twins, 4, 'or')}" if twins else "")
+
+    def _values_given(self, condition: Condition, names: Sequence[str], arches: int) -> Iterator[Related]:
+        """For each number or string that the condition needs to be undefined, why no user can make it so."""
+        tree, loose = self.tree, self._loose.of
+        for name in names:
+            is_scalar = name in self.code.spelling.scalars and tree.defined_on(name) & arches
+            if is_scalar and not self.analysis.possible(loose(condition), loose(is_on(name))):
+                for line in [*tree.lines_of(name, "prompt", arches), *tree.lines_of(name, "default", arches)][:1]:
+                    when = "its prompt is visible" if line.kind == "prompt" else "a default applies"
+                    place = tree.place(line.entry.path, line.entry.line, name)
+                    yield related_at(place, f"{name} is {tree.type_of(name, arches)}, so it is defined whenever {when}")
 
     def _arches_named(self, condition: Condition) -> int:
         """Those that the condition leaves open, whatever the options are."""

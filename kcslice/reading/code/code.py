@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from kcslice.reading.code.borrowed import Borrowers
 from kcslice.reading.code.conditions import (
     ALWAYS,
     AS_MODULE,
+    NEVER,
     About,
     Condition,
     any_of,
@@ -43,6 +45,7 @@ class Source(NamedTuple):
 class _Surroundings:
     spelling: Spelling
     configured: Condition
+    for_host: Condition
     code: "Code"
     path: str
 
@@ -78,6 +81,7 @@ class Code:
         self._compiled: dict[str, Condition] = {}
         self._includers: dict[str, list[str]] = {}
         self._unsure_includers: dict[str, list[str]] = {}
+        self._borrowers: Borrowers | None = None
 
     def _given_up(self) -> dict[str, str]:
         return {
@@ -89,6 +93,7 @@ class Code:
             lender = like.index if like else None
             index = Index(self.snapshot, self.spelling, self.tree.definitions, check, jobs, lender)
             self.index, self._sources, self._compiled = index, {}, {}
+            self._borrowers = Borrowers(self.snapshot)
             self._find_includers(index)
         return self.index
 
@@ -145,8 +150,12 @@ class Code:
         if text is None:
             self.refused[path] = f"{path}: {self.snapshot.unreadable.get(path, 'is outside the tree')}"
             return None
-        configured = negated(atom(About.DOUBT, f"{path} is compiled without the options"))
-        around = _Surroundings(self.spelling, configured if self._may_lack_options(path) else ALWAYS, self, path)
+        configured, for_host = ALWAYS, NEVER
+        if self._may_lack_options(path):
+            configured = negated(atom(About.DOUBT, f"{path} is compiled without the options"))
+        if configured != ALWAYS or not path.endswith(UNIT_SUFFIXES):
+            for_host = atom(About.DOUBT, f"{path} is compiled for the host")
+        around = _Surroundings(self.spelling, configured, for_host, self, path)
         found = list(directives(text))
         try:
             return Source(path, text, found, blocks_of(path, found, around))
@@ -160,9 +169,13 @@ class Code:
         for each in self.hosts(path):
             ways = self.build.ways.get(each, ())
             is_stray = self.build.roots and not ways and each.endswith(UNIT_SUFFIXES) and not self.includers(each)
-            if is_stray or is_beside(each) or "/uapi/" in each or any(way.item.role >= Role.HOST for way in ways):
+            is_hosted = is_beside(each) or self._borrower(each) or any(way.item.role >= Role.HOST for way in ways)
+            if is_stray or is_hosted or "/uapi/" in each:
                 return True
         return False
+
+    def _borrower(self, path: str) -> str:
+        return self._borrowers.of(path) if self._borrowers else ""
 
     # Conditions
 
@@ -187,6 +200,8 @@ class Code:
                 ways.append(both(self.compiled(includer), atom(About.DOUBT, f"{includer} includes {path}")))
             else:
                 ways += [both(self.compiled(includer), block.condition if block else ALWAYS) for _, block in blocks]
+        if borrower := self._borrower(path):
+            ways.append(atom(About.DOUBT, f"{borrower} builds {path}"))
         if not self.is_named(path):
             ways.append(both(atom(About.UNKNOWN, f"something builds {path}"), self._on_own_arch(path, is_stray=True)))
         return any_of(ways)

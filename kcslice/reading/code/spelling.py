@@ -11,6 +11,8 @@ _PHASES = ("TPL", "VPL", "SPL")
 """U-Boot's early stages, in the order in which `CONFIG_IS_ENABLED` tries them."""
 _PHASE_MAKEFILES = ("scripts/Makefile.xpl", "scripts/Makefile.spl")
 ENABLE = "ENABLE_"
+HOST_MACRO, HOST_PHASE = "USE_HOSTCC", "TOOLS_"
+"""For its tools, U-Boot defines the first, and `CONFIG_IS_ENABLED` then puts the second before names."""
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from kcslice.reading.code.conditions import (
     is_yes,
     negated,
 )
-from kcslice.reading.code.spelling import ENABLE, Spelling
+from kcslice.reading.code.spelling import ENABLE, HOST_MACRO, HOST_PHASE, Spelling
 from kcslice.reading.cpp.expressions import Expression, Invocation, Number, Operation, is_closed, parse
 
 OPTION_TESTS = ("IS_ENABLED", "IS_BUILTIN", "IS_MODULE", "IS_REACHABLE")
@@ -47,6 +47,8 @@ class Surroundings(Protocol):
     spelling: Spelling
     configured: Condition
     """That the file is compiled with the header which defines the options."""
+    for_host: Condition
+    """That it is compiled into a program for the host."""
 
     def is_option(self, name: str) -> bool: ...
 
@@ -195,6 +197,9 @@ class Macros:
             holds = self._is_one(spelling.prefix + name)
             for phase, now in reversed(spelling.phases.items()):
                 holds = choose(now, self._is_one(spelling.prefix + phase + name), holds)
+            if spelling.phases and self._around.for_host != NEVER:
+                for_tools = both(self._around.for_host, self.defined(HOST_MACRO))
+                holds = choose(for_tools, self._is_one(spelling.prefix + HOST_PHASE + name), holds)
             return holds
         if macro not in OPTION_TESTS:
             return None

@@ -5,7 +5,7 @@ from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.sources.places import directive_place, quoted
-from kcslice.analysis.sources.sources import Sources
+from kcslice.analysis.sources.sources import Sources, Why
 from kcslice.reading.code.code import Source
 from kcslice.reading.code.conditions import ALWAYS, NEVER, negated, options_in
 from kcslice.reading.cpp.blocks import Block
@@ -59,8 +59,19 @@ def _dead(sources: Sources, source: Source, block: Block) -> Details:
         help=why.help,
         cause=why.cause,
         cause_rule=why.cause_rule,
+        headline=_headline(source, block, why),
         rests_on_values=True,
     )
+
+
+def _headline(source: Source, block: Block, why: Why) -> str:
+    """What the blocks of a file share that one test kills, wherever they stand."""
+    first, *others = _branches(block)[::-1]
+    if others and (others[1:] or block.directive.keyword != "else"):
+        return ""
+    if any(line.path == source.path and line.line != first.directive.line for line in why.related):
+        return ""
+    return f"{quoted(first)} {'always' if others else 'never'} holds in {source.path}, so blocks are never compiled"
 
 
 def _needless(sources: Sources, source: Source, block: Block) -> Details:

@@ -93,7 +93,7 @@ def _judge(
     prefix = ENABLE if spelling.has_enable and written.startswith(ENABLE) else spelling.prefix
     name = written if is_phased else written.removeprefix(prefix)
     if is_phased:
-        if written.isupper() and sources.is_undefined_in_all_phases(name) and sources.is_undefined("TOOLS_" + name):
+        if written.isupper() and sources.is_undefined_in_all_phases(name):
             yield _claim(sources, place_at(path, text, start, start + len(written)), written, name)
     elif name != written:
         if sources.is_undefined(name) and (
@@ -149,6 +149,7 @@ def _details(sources: Sources, place: Place, written: str, name: str, lacks_pref
         severity="hint" if is_hint else "warning",
         place=place,
         message=message,
+        headline=message,
         help=f"did you mean {near}?" if near else "",
         fix=Fix(f"Change to {near}", place.line, place.column, place.line, place.end_column, near) if near else None,
     )
