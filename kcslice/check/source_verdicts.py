@@ -78,7 +78,8 @@ def _basis(request: Request, code: Code, index: Index) -> bytes:
         repr(
             (tree.dialect.name, tree.dialect.semantics, tree.dialect.prefix, layout.top, layout.arches, layout.defines)
         ),
-        repr((request.focus, tree.open, sorted(index.definers.items()), sorted(index.assigners.items()))),
+        repr((request.focus, tree.open, tree.dialect.header)),
+        repr((sorted(index.definers.items()), sorted(index.assigners.items()))),
         repr(sorted(index.inclusions())),
         "\n".join(sorted(code.snapshot.paths)),
         tree_digest(tree).hex(),

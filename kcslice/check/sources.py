@@ -1,5 +1,6 @@
 """Judges Makefiles, C and assembly."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,13 +12,15 @@ from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import listing
 from kcslice.check.exemptions import is_exempt, unexempt
 from kcslice.check.kinds import Request
+from kcslice.check.other_trees import OtherTrees
 from kcslice.check.source_verdicts import As, Subject, Verdicts
 from kcslice.check.steering import steer_to_members
 from kcslice.errors import KcsliceError
+from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
 from kcslice.reading.code.code import Code
-from kcslice.reading.code.snapshot import UNIT_SUFFIXES, Snapshot, is_beside, is_c, is_makefile
+from kcslice.reading.code.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
 from kcslice.reading.kbuild.build import Way
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.sources._rule import SourceRule
@@ -63,10 +66,14 @@ def check(request: Request, files: Sequence[str], folders: Sequence[str]) -> Rep
             notes=["Makefiles and C are not judged, since no prefix tells this tree's options from other names"]
         )
     code = Code(request.tree, Snapshot(request.files), request.layout.arches)
-    report = Judging(request, code).report(files, folders)
+    judging = Judging(request, code)
+    report = judging.report(files, folders)
     for path in files:
         if is_beside(path):
             raise KcsliceError(f"{path}: is not judged, since {_OWN_OPTIONS}")
+        if top := judging.other_trees.top_above(path):
+            advice = f"pick that tree with --root {os.path.relpath(request.files.absolute(folder_of(top)))}"
+            raise KcsliceError(f"{path}: is not judged, since its options are those of {top}; {advice}")
         if path in code.refused:
             raise KcsliceError(code.refused[path])
     return report
@@ -80,6 +87,7 @@ class Judging:
         self.code = code
         self.rules = to_run(SourceRule, request.layout.settings.rules, request.hints)
         self.sources = Sources(request.analysis(), code, request.hints, former)
+        self.other_trees = OtherTrees(request.tree, code.snapshot)
 
     def search(self, like: Code | None = None) -> None:
         request = self.request
@@ -150,7 +158,7 @@ class Judging:
     def _claims(self, subject: Subject) -> Iterator[Claim]:
         sources, (role, path) = self.sources, subject
         self.request.meter.check()
-        for rule in self.rules:
+        for rule in () if self.other_trees.top_above(path) else self.rules:
             if role is As.CODE:
                 claims = rule.in_code(sources, source) if rule.in_code and (source := self.code.source(path)) else ()
             else:
@@ -167,6 +175,7 @@ class Judging:
     def explained(self, scope: Scope) -> Report:
         request, code, report = self.request, self.code, Report()
         subjects, verdicts = scope.subjects(), None
+        subjects = [subject for subject in subjects if not self.other_trees.top_above(subject.path)]
         if len(subjects) >= WORTH_KEEPING and code.index and not request.layout.settings.run_probes:
             verdicts = Verdicts(request, code, code.index)
             known = list(map(verdicts.get, subjects))
@@ -217,6 +226,11 @@ class Judging:
         skipped = [*sorted(skipped), *(path for path in (*files, *folders) if is_beside(path + "/"))]
         if skipped:
             notes.append(f"not judged, since {_OWN_OPTIONS}: {listing(skipped, 4)}")
+        inside = (name + "/" for name in code.snapshot.folders if is_within(name, folders) and not is_beside(name))
+        if tops := sorted(set(map(self.other_trees.top_above, inside)) - {""}) if folders else ():
+            apart = listing((folder_of(top) + "/" for top in tops), 4)
+            who = "each" if tops[1:] else "it"
+            notes.append(f"not judged, since {who} has a Kconfig tree of its own, which --root picks: {apart}")
         if not code.build.roots:
             notes.append(
                 "this tree has no Kbuild Makefiles, so each C file is taken to be built in every configuration"

@@ -133,7 +133,8 @@ def _members(fold: Fold, name: Callable[[str], str], room: int) -> list[str]:
     """All but the first."""
     first, *others = (member.finding for member in fold.members)
     if first.message == fold.headline:
-        return [f"also at {_names(f'{name(other.path)}:{other.line}' for other in others)}"]
+        apart = [other for other in others if (other.path, other.line) != (first.path, first.line)]
+        return [f"also at {_names(f'{name(other.path)}:{other.line}' for other in apart)}"] if apart else []
     each = [
         [f"{name(finding.path)}:{finding.line}: {finding.message}", *[f"witness: {witness}"] * bool(witness)]
         for finding, witness in fold.members[1:]
@@ -161,7 +162,9 @@ def _followers(findings: list[Finding], name: Callable[[str], str], room: int) -
 def _names(names: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(names))
     fitting = sum(length <= _NAMES_WIDTH for length in accumulate(len(name) + 2 for name in distinct)) or 1
-    return ", ".join(distinct[:fitting]) + (f" and {len(distinct) - fitting} others" if distinct[fitting:] else "")
+    return ", ".join(distinct[:fitting]) + (
+        f" and {plural(len(distinct) - fitting, 'other')}" if distinct[fitting:] else ""
+    )
 
 
 def arches_worth_naming(finding: Finding, checked: Sequence[str]) -> str:

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from kcslice.files import Files
-from kcslice.reading.kconfig.dialects import Dialect
+from kcslice.reading.kconfig.dialects import Dialect, Header
 from kcslice.reading.kconfig.grammar import OF_KCONFIGLIB, Form, Grammar
 from kcslice.reading.kconfig.profiles import OLDEST_SPELLINGS
 from kcslice.reading.kconfig.semantics import KCONFIGLIB, Semantics, of_linux
@@ -16,6 +16,7 @@ _FOLDERS = ("scripts/kconfig", "[Kk]config*", "*/[Kk]config*", "*/config", "*/*/
 _LEXERS = ("lexer.l", "zconf.l", "zconf.gperf", "kconf_id.c", "zconf.hash.c_shipped")
 _BUILD_FILES = ("Makefile", "CMakeLists.txt", "SConstruct", "meson.build", "requirements.txt", "pyproject.toml")
 _KCONFIGLIB = re.compile(r"kconfiglib|\b(menuconfig|genconfig|guiconfig)\.py\b", re.IGNORECASE)
+_WRITES_ZEROS = re.compile(r"KCONFIG_NEGATIVES|#define (?:CONFIG_%s|(?:%s){2,3}|\{\}\{\}) 0\\n")
 _KEYWORDS = {
     Form.RSOURCE: "rsource",
     Form.OSOURCE: "osource",
@@ -45,7 +46,7 @@ def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
     if "sym_calc_value" not in symbol:
         return dialect
     _log.info("the rules are those of the tool in %s", folder)
-    known = dialect.semantics
+    dialect, known = _with_header(dialect, data), dialect.semantics
     semantics = Semantics(
         folds_less="expr_hashtable" not in expr if expr else known.folds_less,
         old_imply="implied.tri == yes" in symbol or "implied" not in symbol,
@@ -69,6 +70,10 @@ def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
         preprocessor=files.exists(f"{folder}/preprocess.c"),
         spellings={**(OLDEST_SPELLINGS if _has_keyword(lexer, "requires") else {}), **dialect.spellings},
     )
+
+
+def _with_header(dialect: Dialect, tool: str) -> Dialect:
+    return replace(dialect, header=Header.ZEROS) if _WRITES_ZEROS.search(tool) else dialect
 
 
 def _has_keyword(lexer: str, word: str) -> bool:
@@ -109,7 +114,7 @@ def with_inferred_tool(dialect: Dialect, files: Files, keywords: set[str]) -> Di
         forms = (*OF_KCONFIGLIB, Form.TRANSITIONAL, Form.RESET) if "class Kconfig" in text else ()
         refuses = frozenset(form for form in forms if _KEYWORDS[form] not in text)
         grammar = Grammar("kconfiglib", refuses) if copies or users else Grammar()
-        return replace(dialect, semantics=KCONFIGLIB, grammar=grammar, variables_in_strings=True)
+        return replace(_with_header(dialect, text), semantics=KCONFIGLIB, grammar=grammar, variables_in_strings=True)
     for test, version in _TESTS.items():
         if found := _find(files, f"tests/{test}"):
             _log.info("the rules are those of Linux %d.%d, since the tree has %s", *version, found[0])

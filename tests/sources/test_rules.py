@@ -146,7 +146,7 @@ def test_dead_blocks(make_tree):
         #elif CONFIG_CPUS == 37
         #elif CONFIG_CPUS >= 2
         #else
-        ^^^^^ warning: the line under `#else` is never compiled
+        ^^^^^ hint: the line under `#else` is never compiled: it is a fallback that is never needed
         int b;
         #endif
         #ifdef CONFIG_SMP
@@ -316,6 +316,77 @@ def test_what_one_name_or_one_test_causes_stands_under_one_headline(make_tree):
         "[dead-block]",
         "b.c:1:20: warning: CONFIG_LOST is defined nowhere (2 warnings) [undefined-symbol]",
     ]
+
+
+EXCLUSIVE = (
+    "#if defined(CONFIG_SMP) && defined(CONFIG_UNIPROCESSOR)\n#endif\n#if CONFIG_SMP && CONFIG_UNIPROCESSOR\n#endif\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "dead"),
+    [
+        ("scripts/kconfig/confdata.c", 'fprintf(fp, "#define %s%s%s 1\\n");', [1, 3]),
+        ("scripts/kconfig/confdata.c", 'fprintf(fp, "#define ENABLE_%s 0\\n");', [1, 3]),
+        ("scripts/kconfig/confdata.c", 'fprintf(fp, "#define %s%s%s 0\\n");', [3]),
+        ("scripts/kconfig/confdata.c", 'getenv("KCONFIG_NEGATIVES")', [3]),
+        ("lib/kconfiglib/kconfiglib.py", 'add("#define {}{} 0\\n")', [3]),
+    ],
+)
+def test_a_tool_that_defines_an_option_as_0_makes_its_ifdef_hold(make_tree, path, text, dead):
+    files = {"Kconfig": KCONFIG, "main.c": EXCLUSIVE, path: text}
+    files |= {"scripts/kconfig/symbol.c": "sym_calc_value"} if path.endswith(".c") else {}
+    assert [finding.line for finding in Workspace(make_tree(files)).check(["main.c"]).findings] == dead
+
+
+def test_nuttx_defines_an_option_that_is_m_as_2(make_tree):
+    kconfig = options("MODULES") + "\toption modules\n" + options("BUS", kind="tristate") + "\tdepends on m\n"
+    code = "#ifdef CONFIG_BUS\n#endif\n#if CONFIG_BUS == 2\n#endif\n#if CONFIG_BUS == 1\n#endif\n"
+    root = make_tree({"Kconfig": kconfig, "main.c": code})
+    found = Workspace(root, Settings(dialect="nuttx")).check(["main.c"]).findings
+    assert [(finding.rule, finding.line) for finding in found] == [("dead-block", 5)]
+
+
+def test_a_folder_with_a_tree_of_its_own_is_not_judged_by_this_one(make_tree):
+    files = {"Kconfig": 'mainmenu "Board"\n' + KCONFIG, "payload/Kconfig": 'mainmenu "Payload"\n' + options("OWN")}
+    root = make_tree(
+        files | {"payload/src/a.c": "#ifdef CONFIG_P_OWN\n#endif\n", "b.c": "#ifdef CONFIG_P_OWN\n#endif\n"}
+    )
+    found = document(root, "check", "--include", "sources", "--select", "undefined-symbol")
+    assert [finding["path"] for finding in found["findings"]] == ["b.c"]
+    assert "not judged, since it has a Kconfig tree of its own, which --root picks: payload/" in found["notes"]
+    refused = run(root, "check", "b.c", "payload/src/a.c")
+    assert refused.status == 2 and "its options are those of payload/Kconfig" in refused.err
+
+
+def test_fallbacks_and_what_a_file_switches_off_itself_are_hints(make_tree):
+    code = """
+        #ifndef A_H
+        #define A_H
+        #ifdef CONFIG_SMP
+        #ifndef CONFIG_CPUS
+        ^^^^^^^^^^^^^^^^^^^ hint: the line under `#ifndef CONFIG_CPUS` is never compiled: it is a fallback that is \
+never needed
+        #define CONFIG_CPUS 2
+        #endif
+        #endif
+        #if !defined(CONFIG_SMP)
+        #elif defined(CONFIG_BUS)
+        #elif !defined(CONFIG_UNIPROCESSOR)
+        #else
+        ^^^^^ hint: the line under `#else` is never compiled: it is a fallback that is never needed
+        int a;
+        #endif
+        #undef CONFIG_MODULES
+        #if defined(CONFIG_MODULES) && defined(CONFIG_SMP)
+        ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: the line under `#if defined(CONFIG_MODULES) && \
+defined(CONFIG_SMP)` is never compiled, which looks intended
+        int b;
+        #endif
+        #endif
+        """
+    last = judge(make_tree, {"main.c": code}, "dead-block")["MODULES"]
+    assert [(line.line, line.message) for line in last.related] == [(14, "the file itself undefines CONFIG_MODULES")]
 
 
 def test_u_boot_enters_each_folder_in_each_phase(make_tree):

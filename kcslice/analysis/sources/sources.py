@@ -7,6 +7,7 @@ from kcslice.analysis.analysis import TOO_LONG, Analysis
 from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Related
+from kcslice.analysis.sources.own_macros import cite_tests
 from kcslice.analysis.sources.places import MakeLines, directive_place, quoted, related_at, shortened
 from kcslice.analysis.wording import listing
 from kcslice.encoding.build_conditions import Gates, Loose, without_doubts
@@ -78,6 +79,18 @@ class Sources:
         around = block.reached if block.test else ALWAYS
         return all(self.analysis.possible(of(around), of(outcome)) for outcome in outcomes)
 
+    def is_shut_by_itself(self, block: Block) -> bool:
+        """Whether the file's own directives keep a block out, whatever Kconfig says."""
+        return not self.analysis.possible(self._loose.of(block.condition))
+
+    def needs_undefined(self, condition: Condition) -> list[str]:
+        """The numbers and strings that a condition needs to be undefined."""
+        loose, scalars = self._loose.of, self.code.spelling.scalars
+        names = [name for name in options_in(condition) if name in scalars]
+        if not names or not self.analysis.possible(loose(condition)):
+            return []
+        return [name for name in names if not self.analysis.possible(loose(condition), loose(is_on(name)))]
+
     def is_undefined(self, name: str) -> bool:
         tree, code = self.tree, self.code
         known = name in tree.definitions or name in tree.doubtful or code.is_defined_elsewhere(name)
@@ -129,11 +142,8 @@ class Sources:
         for block in reversed(list(outcomes)[1:]):
             if not self.possible(compiled, *(held for b, held in outcomes.items() if b is not block), arches=arches):
                 del outcomes[block]
-        cited = []
-        for block, wanted in tests[1:]:
-            if block in outcomes and source:
-                place = directive_place(path, source.text, block.directive)
-                cited.append(related_at(place, f"it needs {quoted(block)} to {'hold' if wanted else 'fail'}"))
+        needed = [(block, wanted) for block, wanted in tests if block in outcomes]
+        cited = list(cite_tests(source, needed)) if source else []
         if compiled != ALWAYS:
             cited += [line for step, way in steps.items() if step not in waived for line in self.cite(way, step)]
             cited += self._cite_includers(path)
@@ -207,19 +217,17 @@ class Sources:
         for name in missing:
             entry = tree.definitions[name][0]
             related += (related_at(tree.place(entry.path, entry.line, name), f"{name} is not defined on {where}"),)
-        related += tuple(self._values_given(condition, names, arches))
+        related += tuple(self._values_given(condition, arches))
         return Why(related, *self._cause(facts), help=f"there is no option {listing(twins, 4, 'or')}" if twins else "")
 
-    def _values_given(self, condition: Condition, names: Sequence[str], arches: int) -> Iterator[Related]:
-        """For each number or string that the condition needs to be undefined, why no user can make it so."""
-        tree, loose = self.tree, self._loose.of
-        for name in names:
-            is_scalar = name in self.code.spelling.scalars and tree.defined_on(name) & arches
-            if is_scalar and not self.analysis.possible(loose(condition), loose(is_on(name))):
-                for line in [*tree.lines_of(name, "prompt", arches), *tree.lines_of(name, "default", arches)][:1]:
-                    when = "its prompt is visible" if line.kind == "prompt" else "a default applies"
-                    place = tree.place(line.entry.path, line.entry.line, name)
-                    yield related_at(place, f"{name} is {tree.type_of(name, arches)}, so it is defined whenever {when}")
+    def _values_given(self, condition: Condition, arches: int) -> Iterator[Related]:
+        """Why no user can leave such a number or string undefined."""
+        tree = self.tree
+        for name in self.needs_undefined(condition):
+            for line in [*tree.lines_of(name, "prompt", arches), *tree.lines_of(name, "default", arches)][:1]:
+                when = "its prompt is visible" if line.kind == "prompt" else "a default applies"
+                place = tree.place(line.entry.path, line.entry.line, name)
+                yield related_at(place, f"{name} is {tree.type_of(name, arches)}, so it is defined whenever {when}")
 
     def _arches_named(self, condition: Condition) -> int:
         """Those that the condition leaves open, whatever the options are."""

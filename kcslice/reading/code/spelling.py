@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from kcslice.reading.code.conditions import ALWAYS, About, Condition, all_of, any_of, atom, both, is_on, negated
 from kcslice.reading.code.snapshot import Snapshot
+from kcslice.reading.kconfig.dialects import Header
 from kcslice.reading.kconfig.model import SCALAR_TYPES
 from kcslice.reading.kconfig.tree import Tree
 
@@ -24,6 +25,7 @@ class Spelling:
     """The top Makefile of the early stages, in a project that builds its files once more for each."""
     has_enable: bool = False
     """Whether each option also has a macro `ENABLE_NAME` that is 0 or 1, as in BusyBox."""
+    header: Header = Header.USUAL
 
     @property
     def phases(self) -> dict[str, Condition]:
@@ -61,4 +63,5 @@ def spelling_of(tree: Tree, snapshot: Snapshot) -> Spelling:
         frozenset(entry.name for entry in tree.entries if entry.type in SCALAR_TYPES),
         next((path for path in _PHASE_MAKEFILES if path in snapshot.paths), ""),
         any(path.endswith("/Kbuild.src") for path in snapshot.makefiles),
+        tree.dialect.header,
     )

@@ -23,6 +23,7 @@ from kcslice.reading.code.conditions import (
 )
 from kcslice.reading.code.spelling import ENABLE, HOST_MACRO, HOST_PHASE, Spelling
 from kcslice.reading.cpp.expressions import Expression, Invocation, Number, Operation, is_closed, parse
+from kcslice.reading.kconfig.dialects import Header
 
 OPTION_TESTS = ("IS_ENABLED", "IS_BUILTIN", "IS_MODULE", "IS_REACHABLE")
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -136,13 +137,20 @@ class Macros:
         own, configured, unknown = self._states(name)
         ways = [each.condition for each in own if each.body is not None]
         if configured != NEVER:
-            ways.append(both(configured, self._given(name)))
+            ways.append(both(configured, either(self._given(name), self._is_zero(name))))
         if unknown != NEVER:
             ways.append(both(unknown, self._unknown(f"defined({name})", self._includes)))
         return any_of(ways)
 
     def _given(self, name: str) -> Condition:
         return both(self._around.configured, self._written(name))
+
+    def _is_zero(self, name: str) -> Condition:
+        """That the configuration defines the macro of an option that is off."""
+        spelling = self._spelling
+        if spelling.header is Header.ZEROS and self._around.is_option(name.removeprefix(spelling.prefix)):
+            return atom(About.UNKNOWN, f"{name} is defined as 0")
+        return NEVER
 
     def _written(self, name: str) -> Condition:
         """That the configuration defines a macro."""
@@ -151,7 +159,7 @@ class Macros:
         if not name.startswith(self._spelling.prefix):
             return ALWAYS if self._around.is_option(name.removeprefix(ENABLE)) else NEVER
         option = name.removeprefix(self._spelling.prefix)
-        if option in self._spelling.scalars:
+        if option in self._spelling.scalars or self._spelling.header is Header.NUMBERS:
             return is_on(option)
         stem = option.removesuffix("_MODULE")
         if stem != option and self._around.is_option(stem):
@@ -172,7 +180,10 @@ class Macros:
             is_enable = option == name and name not in self._passes
             holds = is_on(name.removeprefix(ENABLE)) if is_enable else self._given(name)
             value = Scalar(option) if option in self._spelling.scalars and option != name else 1
-            cases += [(value, both(configured, holds)), (0, both(configured, negated(holds)))]
+            is_numbered = self._spelling.header is Header.NUMBERS and value == 1 and option != name
+            is_two = is_module(option) if is_numbered else NEVER
+            outcomes: Cases = [(value, both(holds, negated(is_two))), (2, both(holds, is_two)), (0, negated(holds))]
+            cases += [(outcome, both(configured, held)) for outcome, held in outcomes]
         cases += [(value, unknown) for value, _ in self._opaque(name)]
         cases = [case for case in cases if case[1] != NEVER]
         return cases if len(cases) <= _MOST_CASES else self._opaque(name)

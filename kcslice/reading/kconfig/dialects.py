@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from kcslice.files import Files
@@ -13,6 +14,17 @@ from kcslice.reading.prefix import USUAL_PREFIX
 
 StandIn = Callable[[Files], Mapping[str, str]]
 """Gives Kconfig text that covers any build's, for each generated file by its path with unknowns spelt `$(NAME)`."""
+
+
+class Header(StrEnum):
+    """How a build defines the options as macros for C."""
+
+    USUAL = auto()
+    """Nothing for n, and `NAME_MODULE` for m."""
+    ZEROS = auto()
+    """An option that is off may be defined too, as 0."""
+    NUMBERS = auto()
+    """Nothing for n, and 2 for m."""
 
 
 class Sourced(NamedTuple):
@@ -95,6 +107,7 @@ class Dialect:
     """Options that exist to be off, so that what depends on them is off on purpose."""
     prefix: str = USUAL_PREFIX
     """What stands before an option's name in a `.config`."""
+    header: Header = Header.USUAL
     application: Application | None = None
     base: str = ""
     """Where `source` paths start, if the root is an application outside the project's tree. Set by discovery."""

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from kcslice.files import Files
-from kcslice.reading.kconfig.dialects import Application, Dialect, Sourced, source_line
+from kcslice.reading.kconfig.dialects import Application, Dialect, Header, Sourced, source_line
 from kcslice.reading.kconfig.grammar import OF_KCONFIGLIB, Form, Grammar
 from kcslice.reading.kconfig.semantics import KCONFIGLIB, of_linux
 from kcslice.reading.kconfig.zephyr import stand_ins as zephyr
@@ -148,6 +148,7 @@ PROFILES = (
         "coreboot",
         markers=("src/Kconfig", "src/mainboard/Kconfig", "payloads/Kconfig"),
         top="src/Kconfig",
+        header=Header.ZEROS,
         semantics=of_linux((6, 7)),
         grammar=Grammar("coreboot's tool", _FOREIGN_TO_C),
         tool_folder="util/kconfig",
@@ -156,6 +157,7 @@ PROFILES = (
     Dialect(
         "nuttx",
         markers=("Kconfig", "sched/Kconfig", "binfmt/Kconfig", "boards/Kconfig"),
+        header=Header.NUMBERS,
         semantics=of_linux((4, 11)),
         grammar=Grammar("kconfig-frontends", _FOREIGN_TO_C | {Form.MODULES, Form.TRANSITIONAL, Form.DEPENDS_IF}),
         preprocessor=False,

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.sources.own_macros import own_definitions
 from kcslice.analysis.sources.places import directive_place, quoted
 from kcslice.analysis.sources.sources import Sources, Why
 from kcslice.reading.code.code import Source
-from kcslice.reading.code.conditions import ALWAYS, NEVER, negated, options_in
+from kcslice.reading.code.conditions import ALWAYS, NEVER, all_of, negated, options_in
 from kcslice.reading.cpp.blocks import Block
 from kcslice.rules.sources._rule import SourceRule
 
@@ -51,10 +52,11 @@ def _dead(sources: Sources, source: Source, block: Block) -> Details:
     why = sources.why_never(source.path, list(block.tests()), source)
     lines = block.last_line - block.directive.line - source.text.count("\n", block.directive.start, block.directive.end)
     size = f"the {lines} lines under {quoted(block)} are" if lines != 1 else f"the line under {quoted(block)} is"
+    idiom = _idiom(sources, source, block, why)
     return Details(
-        severity="hint" if why.is_intended else "warning",
+        severity="hint" if idiom else "warning",
         place=directive_place(source.path, source.text, block.directive),
-        message=f"{size} never compiled" + (", which looks intended" if why.is_intended else ""),
+        message=f"{size} never compiled{idiom}",
         related=why.related,
         help=why.help,
         cause=why.cause,
@@ -62,6 +64,20 @@ def _dead(sources: Sources, source: Source, block: Block) -> Details:
         headline=_headline(source, block, why),
         rests_on_values=True,
     )
+
+
+def _idiom(sources: Sources, source: Source, block: Block, why: Why) -> str:
+    """Why a dead block is likely to be there on purpose, as the end of its message."""
+    branches = _branches(block)
+    if why.is_intended or (sources.is_shut_by_itself(block) and own_definitions(source, branches)):
+        return ", which looks intended"
+    if why.cause:
+        return ""
+    is_last_resort = block.directive.keyword == "else" and len(branches) > 3
+    outcome = all_of([block.test, *(negated(each.test) for each in branches[1:])])
+    if is_last_resort or block.is_guard or sources.needs_undefined(outcome):
+        return ": it is a fallback that is never needed"
+    return ""
 
 
 def _headline(source: Source, block: Block, why: Why) -> str:
@@ -95,8 +111,9 @@ RULE = SourceRule(
     manual="""
 A branch of an `#if` on options that no configuration compiles, given the conditionals around it and the condition
 under which its file is built. Only the outermost such block is reported, and none in a file that is dead itself.
-`#if 0` and a block with an `#error` or `#warning` are there on purpose. A condition that always holds and has no
-`#else` is a hint.
+`#if 0` and a block with an `#error` or `#warning` are there on purpose. These are hints: a block that the file's own
+`#define` or `#undef` switches off; a fallback, such as a value for a number that is undefined or the `#else` after
+several `#elif`s; and a condition that always holds and has no `#else`.
 
 ```c wrong
 #ifdef CONFIG_SMP
