@@ -81,13 +81,13 @@ def _idiom(sources: Sources, source: Source, block: Block, why: Why) -> str:
 
 
 def _headline(source: Source, block: Block, why: Why) -> str:
-    """What the blocks of a file share that one test kills, wherever they stand."""
+    """What the blocks of a file share that one test kills in the same way."""
     first, *others = _branches(block)[::-1]
     if others and (others[1:] or block.directive.keyword != "else"):
         return ""
-    if any(line.path == source.path and line.line != first.directive.line for line in why.related):
-        return ""
-    return f"{quoted(first)} {'always' if others else 'never'} holds in {source.path}, so blocks are never compiled"
+    around = [line.line for line in why.related if line.path == source.path and line.line != first.directive.line]
+    where = source.path + (f", given line {max(around)}" if around else "")
+    return f"{quoted(first)} {'always' if others else 'never'} holds in {where}, so blocks are never compiled"
 
 
 def _needless(sources: Sources, source: Source, block: Block) -> Details:
