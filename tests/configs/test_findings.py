@@ -51,6 +51,14 @@ def test_each_cause_has_its_words_and_its_fix_ends_the_finding(gadget, text, cau
     assert Workspace(gadget).check(["my_defconfig"]).findings == []
 
 
+def test_a_line_that_cannot_set_the_dependency_is_not_said_to_set_it(make_tree):
+    root = make_tree("config HAVE_DMA\n\tbool\n" + option("DMA", "depends on HAVE_DMA"))
+    assert reasons(findings_in(root, "CONFIG_HAVE_DMA=y CONFIG_DMA=y")[1]) == [
+        "it depends on HAVE_DMA, which is n",
+        "HAVE_DMA is set to y here, but has no prompt",
+    ]
+
+
 def test_the_cause_is_followed_to_the_root_and_its_lines_stand_together(make_tree):
     text = option("NET") + option("INET", "depends on NET", "default y") + option("NFS", "depends on INET")
     lines = """

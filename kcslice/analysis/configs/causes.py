@@ -231,7 +231,8 @@ class Causes:
             return part, f"{part} is {f'not defined on {there}' if part in tree.definitions else 'not defined'}", []
         entry = next(entry for entry in tree.definitions[part] if entry.arches & self._arches)
         if wish := self._wishes.last.get(part):
-            places = [place_of(wish, f"{part} is set to {wish.value} here")]
+            in_vain = wish.value != "n" and not tree.lines_of(part, "prompt", self._arches)
+            places = [place_of(wish, f"{part} is set to {wish.value} here" + ", but has no prompt" * in_vain)]
         elif prompts := tree.lines_of(part, "prompt", self._arches):
             places = self._at(prompts[0].entry, f"no line sets {part}")
         else:
