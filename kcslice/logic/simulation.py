@@ -62,11 +62,14 @@ class Simulation:
 
     def update(self) -> None:
         values, full, odds, offset = self.values, self.full, self.circuit.odds, self._generator.random
+        # A third of the gates agree with another on all vectors, and so can share its memory.
+        shared = {full: full}.setdefault
         for operands in self.circuit.gates[len(values) :]:
             if operands:
                 value = full
                 for operand in operands:
                     value &= values[operand] if operand > 0 else values[-operand] ^ full
+                value = shared(value, value)
             else:
                 start = int(offset() * (_POOL_BITS // 8 - self._bytes))
                 value = int.from_bytes(_pool(min(odds.get(len(values), 0), 64))[start : start + self._bytes])
