@@ -22,6 +22,7 @@ from measuring import timed, yardstick
 
 KCSLICE = [sys.executable, "-m", "kcslice"]
 DRIVER = '\nconfig SENSORS_NEW{}\n\ttristate "A new sensor"\n'
+ON_I2C = DRIVER + "\tdepends on HWMON && I2C\n\tselect REGMAP_I2C\n"
 NUMBERS = itertools.count()
 
 
@@ -38,10 +39,8 @@ ROWS = (
     Row("`check`, cold", "check", is_warm=False),
     Row("`check --format json`, with hints, cold", "check --format json", is_warm=False),
     Row("`check`, nothing changed", "check"),
-    Row("`check` after one file's edit", "check", True, "drivers/hwmon/Kconfig", DRIVER + "\tdepends on I2C\n"),
-    Row(
-        "`--staged`, an ordinary driver", "check --staged", True, "drivers/hwmon/Kconfig", DRIVER + "\tdepends on I2C\n"
-    ),
+    Row("`check` after one file's edit", "check", True, "drivers/hwmon/Kconfig", ON_I2C),
+    Row("`--staged`, an ordinary driver", "check --staged", True, "drivers/hwmon/Kconfig", ON_I2C),
     Row(
         "`--staged`, a driver that selects a bus",
         "check --staged",

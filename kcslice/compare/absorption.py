@@ -3,22 +3,34 @@
 Let a new option be off unless the user turns it on, and let it select a target only as far as the target's own prompt
 allows. Then every old configuration remains, and in every new one the user could have set the target by hand. So
 nothing changes for what reads the target: a new driver that selects a bus calls for no look at the bus's other users.
+
+A helper without a prompt is as good as one with, if an old option that does nothing else can select it in the new
+one's place. Most drivers have such a twin beside them.
 """
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.encoding.dependencies import changed_names
 from kcslice.encoding.readers import Readers
-from kcslice.reading.kconfig.model import BOOLEAN_TYPES, Property
+from kcslice.encoding.values import Tri
+from kcslice.reading.kconfig.model import BOOLEAN_TYPES, REVERSE, Property
 from kcslice.reading.kconfig.tree import Tree
+
+_MOST_TWINS = 8
 
 
 def unabsorbed(before: Analysis, after: Analysis, affected: set[str]) -> set[str]:
     """Of the options whose values are computed otherwise, those that may also take other values together."""
     old, new = before.tree, after.tree
     changed = changed_names(old, new)
-    absorbed = {name: lines for name in changed if (lines := _only_gains(old, new, name)) and _is_within(after, lines)}
+    gains = {name: lines for name in changed if (lines := _only_gains(old, new, name))}
+    if not gains:
+        return affected
+    readers = Readers(new)
+    absorbed = {name: lines for name, lines in gains.items() if _is_within(after, lines, old, readers)}
     if not absorbed:
         return affected
     was, now = before.encoder.domains, after.encoder.domains
@@ -27,7 +39,7 @@ def unabsorbed(before: Analysis, after: Analysis, affected: set[str]) -> set[str
             changed.add(name)
             absorbed.pop(name, None)
     without = {line for lines in absorbed.values() for line in lines}
-    return affected & Readers(new).downstream(changed - absorbed.keys(), without)
+    return affected & readers.downstream(changed - absorbed.keys(), without)
 
 
 def _only_gains(old: Tree, new: Tree, name: str) -> list[Property]:
@@ -56,10 +68,35 @@ def _is_optional(tree: Tree, name: str) -> bool:
     return _is_plain(tree, name) and name not in tree.selectors and not tree.lines_of(name, "default")
 
 
-def _is_within(analysis: Analysis, lines: list[Property]) -> bool:
-    """Whether these lines never force their target past what its prompt offers."""
+def _is_within(analysis: Analysis, lines: list[Property], old: Tree, readers: Readers) -> bool:
+    """Whether these lines never force their target past what a twin, or else its own prompt, offers."""
     target, encoder = str(lines[0].value), analysis.encoder
-    if not all(map(analysis.is_known, (target, *(line.entry.name for line in lines)))):
+    if not all(analysis.is_known(line.entry.name) for line in lines):
         return False
-    forced, visible = encoder.highest([encoder.force(line) for line in lines]), encoder.value(target).visible
-    return not any(analysis.possible(level, -offered) for level, offered in zip(forced, visible, strict=True))
+    forced = encoder.highest([encoder.force(line) for line in lines])
+
+    def is_covered_by(offer: Tri) -> bool:
+        return not any(analysis.possible(level, -offered) for level, offered in zip(forced, offer, strict=True))
+
+    twins = _twins(analysis.tree, lines, old, readers, has_m=forced[0] != forced[1])
+    for twin in islice(twins, _MOST_TWINS):
+        if analysis.is_known(twin.entry.name):
+            applies = encoder.applies(twin)
+            applies = encoder.weakened(twin, applies) if encoder.semantics.weak_not_n else applies
+            if is_covered_by(encoder.meet(encoder.value(twin.entry.name).visible, applies)):
+                return True
+    has_prompt = bool(analysis.tree.lines_of(target, "prompt"))
+    return has_prompt and analysis.is_known(target) and is_covered_by(encoder.value(target).visible)
+
+
+def _twins(tree: Tree, lines: list[Property], old: Tree, readers: Readers, has_m: bool) -> Iterator[Property]:
+    """The old `select`s of the same target in the same file, by options that bear on nothing else."""
+    target, path = str(lines[0].value), lines[0].entry.path
+    needs_m = has_m and "tristate" in tree.types(target)
+    for line in tree.selectors[target]:
+        name = line.entry.name
+        if line.kind == "select" and line.entry.path == path and name in old.definitions and _is_optional(tree, name):
+            effects = [each for entry in tree.definitions[name] for each in entry.properties if each.kind in REVERSE]
+            is_apart = effects == [line] and name != tree.modules and not readers.is_read(name)
+            if is_apart and not (needs_m and "bool" in tree.types(name)):
+                yield line

@@ -58,7 +58,8 @@ class Boards:
         self._is_idle = False
         if before and self._affected and (idle := idle_options(before.tree, after.tree)) is not None:
             texts = (after.files.text_or_empty(path) for path in self._paths if path not in self._edited)
-            self._is_idle = not any(f"{name}=" in text for text in texts for name in idle)
+            starts = [f"{after.tree.dialect.prefix}{name}=" for name in idle]
+            self._is_idle = not any(start in text for text in texts for start in starts)
 
     @classmethod
     def of(cls, comparison: "Comparison", before: Request | None, after: Request, scope: Sequence[str]) -> "Boards":

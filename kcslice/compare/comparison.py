@@ -26,7 +26,7 @@ from kcslice.project.discovery import Layout, discover
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.model import OPTIONS
 from kcslice.rules.catalogue import load
-from kcslice.rules.rule import Kind
+from kcslice.rules.rule import Kind, Tasks
 from kcslice.workspace import Workspace
 
 
@@ -156,12 +156,15 @@ class Comparison:
         """A check of the earlier revision, only where these claims could have stood."""
         self.share_gates()
         symbols = {claim.symbol for claim in claims if claim.symbol}
-        definitions = (entry for symbol in symbols for entry in before.tree.definitions.get(symbol, ()))
+        definitions = [entry for symbol in sorted(symbols) for entry in before.tree.definitions.get(symbol, ())]
         places = {claim.path for claim in claims} | {
             entry.path for entry in definitions if is_within(entry.path, paths)
         }
         check = self._check(before, self.workspace.settings, [*places, *self.changed_files], hints)
         check.sites = [site for site in check.sites if site[0].kind not in OPTIONS or touching(site, symbols)]
+        if check.rules[claims[0].rule].tasks is Tasks.WHOLE:
+            # A loop is met at any of its options, and is claimed at one that the change may not reach.
+            check.sites = before.sites([*(site[0] for site in check.sites), *definitions])
         return check
 
 

@@ -22,6 +22,9 @@ class Readers:
                 for name in line.names:
                     self._lines[name].append(line)
 
+    def is_read(self, name: str) -> bool:
+        return name in self._lines
+
     def downstream(self, names: Iterable[str], without: Container[Property] = ()) -> set[str]:
         """These names, and at least all whose values are computed from them, were some `select` lines not there."""
         tree, found = self._tree, set(names)

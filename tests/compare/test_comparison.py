@@ -19,6 +19,7 @@ from tests.cli.repositories import Checkout, kernel, option
 
 FILES = ("arch/arm/Kconfig", "arch/x86/Kconfig", "drivers/Kconfig", "drivers/more")
 SIZE = 12
+HELPER = option("BUS", prompt=False)
 
 
 def entry(chance, index):
@@ -80,16 +81,30 @@ def with_driver(chance, entries):
     return [*(edited(chance, entries) if chance.random() < 0.3 else entries), (chance.choice(FILES), text)]
 
 
+def twins(chance):
+    """Options that only select one other, as most drivers do."""
+    for target in range(SIZE):
+        lines = [f"select O{target}" + chance.choice(["", "", "", f" if O{chance.randrange(SIZE)}"])]
+        lines += chance.choice([[], [], [f"depends on O{chance.randrange(SIZE)}"], [f"select O{SIZE - 1}"]])
+        yield FILES[-1], option(f"T{target}", *lines).replace("bool", chance.choice(["bool", "tristate"]))
+
+
+def with_driver_beside_twins(chance, entries):
+    *others, (_, driver) = with_driver(chance, entries)
+    return [*others, (FILES[-1], driver)]
+
+
 def compared(root, repository):
     before = Revision("HEAD", repository.listing(repository.head()))
     return Comparison(str(root), Settings(), Workspace(root).layout, repository, before, WORKING_TREE)
 
 
-@pytest.mark.parametrize("change", [edited, with_driver])
+@pytest.mark.parametrize("change", [edited, with_driver, with_driver_beside_twins])
 @pytest.mark.parametrize("seed", range(int(os.environ.get("KCSLICE_TEST_SEEDS", "12"))))
 def test_random_changes(tmp_path, seed, change):
     chance = random.Random(seed)
     entries = [entry(chance, index) for index in range(SIZE)]
+    entries += twins(chance) if change is with_driver_beside_twins else ()
     checkout = Checkout(tmp_path, files_of(entries))
     old, was_alive = analyse(tmp_path)
     known = [baseline.known(f.key, f.severity, f.arches, ("arm", "x86")) for f in old]
@@ -115,8 +130,15 @@ def test_random_changes(tmp_path, seed, change):
         (option("BUS", prompt=False), [], {"NEW", "BUS", "USER"}),
         (option("BUS"), ["default y"], {"NEW", "BUS", "USER"}),
         (option("BUS"), ["depends on USER"], {"NEW", "BUS", "USER"}),
+        (HELPER + option("TWIN", "select BUS"), [], {"NEW"}),
+        (HELPER + option("TWIN", "select BUS", "depends on HAS"), [], {"NEW", "BUS", "USER"}),
+        (HELPER + option("TWIN", "select BUS", "select HAS"), [], {"NEW", "BUS", "USER"}),
+        (HELPER + option("TWIN", "select BUS") + option("X", "depends on !TWIN"), [], {"NEW", "BUS", "USER"}),
     ],
-    ids=["a prompt", "its dependency is met", "it is unmet", "no prompt", "on by default", "a loop"],
+    ids=[
+        *("a prompt", "its dependency is met", "it is unmet", "no prompt", "on by default", "a loop"),
+        *("a twin", "it needs more", "it does more", "it is read"),
+    ],
 )
 def test_the_users_of_a_bus_are_passed_over_only_if_a_new_select_cannot_matter_to_them(tmp_path, bus, driver, expected):
     text = option("HAS") + bus + option("USER", "depends on BUS")
