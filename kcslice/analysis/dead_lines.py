@@ -16,13 +16,16 @@ INTENDED = ", which looks intended"
 
 def is_parked(analysis: Analysis, lines: list[Property]) -> bool:
     """Whether the line is switched off on purpose, as by `if BROKEN`."""
-    tree, encoder = analysis.tree, analysis.encoder
+    tree, encoder, arches = analysis.tree, analysis.encoder, analysis.arches_of(lines)
 
     def is_switch(name: str) -> bool:
         if name not in tree.definitions:
             return name == "n" or (not tree.open and name in analysis.switches)
-        is_dead = tree.is_boolean(name) and not analysis.possible(encoder.value(name).tri[0])
-        return is_dead and analysis.origin(name).is_meant
+        if not tree.is_boolean(name) or analysis.possible(on := encoder.value(name).tri[0], encoder.present(arches)):
+            return False
+        if not analysis.possible(on):
+            return analysis.origin(name).is_meant
+        return bool(tree.defined_on(name) & arches) and analysis.looks_intended(name, arches)
 
     return all(any(isinstance(part, str) and is_switch(part) for part in conjuncts(each.condition)) for each in lines)
 

@@ -4,6 +4,7 @@ import posixpath
 import re
 from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatchcase
+from functools import lru_cache
 
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding
@@ -20,8 +21,14 @@ _ONLY_COMMENT = re.compile(r"\s*(?:#(?!\s*(?:if|el|endif|define|undef|include|er
 """A directive and an `is not set` line start like a comment, and are none."""
 
 
+@lru_cache(maxsize=1)
+def _has_mark(text: str) -> bool:
+    """Claims come file by file, and one file can have thousands."""
+    return MARK in text
+
+
 def is_exempt(tree: Tree, claim: Claim, exemptions: Sequence[Exemption]) -> bool:
-    marked = MARK in tree.texts[claim.path]
+    marked = _has_mark(tree.texts[claim.path])
     if not marked and not exemptions:
         return False
     owners = [entry for entry in tree.by_file[claim.path] if _owns(entry, claim.line)]

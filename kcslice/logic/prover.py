@@ -7,7 +7,7 @@ from kcslice.logic.budget import Meter
 from kcslice.logic.canonical import CanonicalOrder
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
 from kcslice.logic.search import search
-from kcslice.logic.simulation import LANES, MANY, Simulation
+from kcslice.logic.simulation import LANES, MANY, MOST_EXAMPLES, Simulation
 from kcslice.logic.solver import Solver
 
 _EXAMPLE_PATIENCE = 100_000
@@ -16,6 +16,8 @@ _NEIGHBOUR_PATIENCE = 300
 _SOLVER_SIZE = 130_000
 _RARE = 4
 _WORTH_STEERING = 300
+_GATES_PER_RARITY = 700
+"""Steering simulates all gates again, which fewer rare literals do not repay."""
 
 
 class Prover:
@@ -28,6 +30,8 @@ class Prover:
         self._lanes = lanes
         self._verdicts: dict[tuple[int, ...], bool] = {}
         self._steered: dict[int, list[int]] = {}
+        self._seen_true = {TRUE}
+        """Of more steered literals than one simulation has room for, each that another one made true."""
         self._rarities: dict[int, int] = {}
         self._solver: Solver | None = None
         self._facts = {TRUE: 0}
@@ -70,6 +74,8 @@ class Prover:
 
     def _decide(self, literals: list[int]) -> bool:
         gates, facts = self.circuit.gates, self._facts
+        if len(literals) == 1 and literals[0] in self._seen_true:
+            return True
         if self._was_possible and search(gates, literals, self._rarity, self._example, _NEIGHBOUR_PATIENCE):
             return True
         known = len(facts)
@@ -87,7 +93,7 @@ class Prover:
         Each comes with the literals that make it true while no other of many things is picked.
         """
         rare = [on for on in rarities if on not in self._steered and self.simulation.lanes(on).bit_count() < _RARE]
-        if len(rare) < _WORTH_STEERING:
+        if len(rare) < max(_WORTH_STEERING, len(self.circuit.gates) // _GATES_PER_RARITY):
             return
         for literal in rare:
             self.meter.check()
@@ -95,6 +101,10 @@ class Prover:
             inputs = (on for on in found if abs(on) in self.circuit.keys)
             self._steered[literal] = [on for on in inputs if on > 0 or self.circuit.odds.get(-on, 0) < MANY]
         examples = [example for example in self._steered.values() if example]
+        for start in range(MOST_EXAMPLES, len(examples), MOST_EXAMPLES):
+            self.meter.check()
+            passing = Simulation(self.circuit, examples[start : start + MOST_EXAMPLES], 0)
+            self._seen_true.update(on for on in self._steered if passing.lanes(on))
         self.simulation = Simulation(self.circuit, examples, self._lanes)
 
     def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:

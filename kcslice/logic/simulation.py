@@ -8,10 +8,11 @@ from kcslice.logic.circuit import SELDOM, UNSTEADY, Circuit
 
 LANES = 4096
 FEW_LANES = 2048
+"""For a circuit that is kept for long."""
 MANY = 8
 """The least `odds` of an input that the vectors of an example leave false, unless the example names it."""
-_MOST_STEERED = 8192
-"""For a circuit that is kept for long. Each gate costs a bit for each lane."""
+MOST_EXAMPLES = 8192
+"""Each gate costs a bit for each lane."""
 _POOL_BITS = 1 << 18
 # How often an input is true in each of eight neighbouring lanes, in 64ths. A deep gate needs nearly all its inputs
 # true, or nearly all false; and it often needs both, of the ordinary inputs and of the unsteady ones.
@@ -49,13 +50,13 @@ class Simulation:
         """Each example is some input literals. It gets vectors of its own, in which the other inputs stay random."""
         self.circuit = circuit
         share = max(1, min(8, LANES // max(1, len(examples))))
-        self._bytes = width // 8 + (min(_MOST_STEERED, share * len(examples) + 7) // 8 if examples else 0)
+        self._bytes = width // 8 + (min(MOST_EXAMPLES, share * len(examples) + 7) // 8 if examples else 0)
         self._steered: dict[int, int] = {}
-        for index, example in enumerate(examples[:_MOST_STEERED]):
+        for index, example in enumerate(examples[:MOST_EXAMPLES]):
             lanes = (1 << share) - 1 << share * index
             for literal in example:
                 self._steered[literal] = self._steered.get(literal, 0) | lanes
-        self._examples = (1 << min(_MOST_STEERED, share * len(examples))) - 1
+        self._examples = (1 << min(MOST_EXAMPLES, share * len(examples))) - 1
         self.full = (1 << 8 * self._bytes) - 1
         self.values = [0, self.full]
         self._generator = random.Random(0)

@@ -154,3 +154,17 @@ endchoice
         "dead-select",
         "select-choice-member",
     )
+
+
+def test_a_condition_that_is_broken_on_the_line_s_architecture_looks_intended(make_tree):
+    sh = """
+        config STACKS
+            bool "stacks"
+            depends on BROKEN
+        config SH
+            def_bool y
+            select SOFT if STACKS
+            ^^^^^^^^^^^^^^^^^^^^^ hint: `select SOFT if STACKS` of SH never takes effect, which looks intended
+        """
+    files = {"arch/sh/Kconfig": sh, "arch/x86/Kconfig": options("STACKS")}
+    check_marks(make_tree(LINUX | files | {"init/Kconfig": "config BROKEN\n\tbool\n" + options("SOFT")}), "dead-select")
