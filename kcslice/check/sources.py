@@ -147,8 +147,11 @@ class Judging:
         )
         return Scope(code_paths, makefile_paths, listed, list(folders))
 
+    def _subjects(self, scope: Scope) -> list[Subject]:
+        return [subject for subject in scope.subjects() if not self.other_trees.top_above(subject.path)]
+
     def claims(self, scope: Scope) -> Iterator[Claim]:
-        for subject in scope.subjects():
+        for subject in self._subjects(scope):
             yield from self._claims(subject)
         for rule in self.rules if scope.options else ():
             for claim in rule.of_options(self.sources, scope.options) if rule.of_options else ():
@@ -158,7 +161,7 @@ class Judging:
     def _claims(self, subject: Subject) -> Iterator[Claim]:
         sources, (role, path) = self.sources, subject
         self.request.meter.check()
-        for rule in () if self.other_trees.top_above(path) else self.rules:
+        for rule in self.rules:
             if role is As.CODE:
                 claims = rule.in_code(sources, source) if rule.in_code and (source := self.code.source(path)) else ()
             else:
@@ -174,8 +177,7 @@ class Judging:
 
     def explained(self, scope: Scope) -> Report:
         request, code, report = self.request, self.code, Report()
-        subjects, verdicts = scope.subjects(), None
-        subjects = [subject for subject in subjects if not self.other_trees.top_above(subject.path)]
+        subjects, verdicts = self._subjects(scope), None
         if len(subjects) >= WORTH_KEEPING and code.index and not request.layout.settings.run_probes:
             verdicts = Verdicts(request, code, code.index)
             known = list(map(verdicts.get, subjects))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.dead_lines import INTENDED
 from kcslice.analysis.sources.own_macros import own_definitions
 from kcslice.analysis.sources.places import directive_place, quoted
 from kcslice.analysis.sources.sources import Sources, Why
@@ -70,7 +71,7 @@ def _idiom(sources: Sources, source: Source, block: Block, why: Why) -> str:
     """Why a dead block is likely to be there on purpose, as the end of its message."""
     branches = _branches(block)
     if why.is_intended or (sources.is_shut_by_itself(block) and own_definitions(source, branches)):
-        return ", which looks intended"
+        return INTENDED
     if why.cause:
         return ""
     is_last_resort = block.directive.keyword == "else" and len(branches) > 3

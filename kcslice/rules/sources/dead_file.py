@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
+from kcslice.analysis.dead_lines import INTENDED
 from kcslice.analysis.sources.sources import Sources
 from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kbuild.lists import Role
@@ -26,7 +27,7 @@ def _details(sources: Sources, path: str, way: Way) -> Details:
     return Details(
         severity="hint" if why.is_intended else "warning",
         place=sources.lines.place(way.item.steps[-1].lines[0], way.item.word),
-        message=f"no configuration builds {path}" + (", which looks intended" if why.is_intended else ""),
+        message=f"no configuration builds {path}{INTENDED * why.is_intended}",
         related=why.related,
         help=why.help,
         cause=why.cause,
