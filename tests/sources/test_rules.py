@@ -231,6 +231,12 @@ def test_objects_under_a_folder_that_is_entered_as_a_module(make_tree):
     assert finding.settings == {"MODULES": "y", "BUS": "m"}
 
 
+def test_an_option_in_a_table_that_code_is_made_from_is_used(make_tree):
+    root = make_tree({"Kconfig": options("MACH_ONE", "MACH_TWO"), "arch/tools/mach-types": "one\tMACH_ONE\t1\n"})
+    found = Workspace(root, Settings(include=("sources",))).check().findings
+    assert [(finding.rule, finding.symbol) for finding in found] == [("unused-option", "MACH_TWO")]
+
+
 def test_unused_options(make_tree):
     kconfig = (
         options("IN_MAKE", "IN_CODE", "IN_CALL", "IN_DOCS", "IN_DEFCONFIG", "BANK_1", "OAK_DMA", "SELECTOR")

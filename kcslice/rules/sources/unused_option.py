@@ -7,6 +7,8 @@ from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.sources.sources import Sources
+from kcslice.reading.code.snapshot import is_beside, is_makefile
+from kcslice.reading.code.summaries import is_configuration
 from kcslice.reading.kconfig.model import OPTIONS, REVERSE
 from kcslice.rules.sources._rule import SourceRule
 
@@ -25,7 +27,7 @@ def check(sources: Sources, paths: Sequence[str]) -> Iterator[Claim]:
             used.update(line.names)
             if line.kind in REVERSE:
                 used.add(entry.name)
-    used.update(tree.choices, [tree.modules or ""])
+    used.update(tree.choices, [tree.modules or ""], _words_in_tables(sources))
     for entry in tree.entries_under(paths):
         name = entry.name
         if entry.kind in OPTIONS and name and name not in used and entry.arches & sources.analysis.focus:
@@ -41,6 +43,14 @@ def check(sources: Sources, paths: Sequence[str]) -> Iterator[Claim]:
                 yield sources.analysis.claim(RULE.name, name, tree.definitions[name][:1], details, is_hint=True)
 
 
+def _words_in_tables(sources: Sources) -> Iterator[str]:
+    """A build may make code from a table that names options without their prefix, as it does from `mach-types`."""
+    snapshot = sources.code.snapshot
+    for path in (path for path in snapshot.paths if "." not in path.rpartition("/")[2]):
+        if not (path in sources.tree.texts or is_beside(path) or is_makefile(path) or is_configuration(path)):
+            yield from (snapshot.text(path) or "").split()
+
+
 def _details(name: str) -> Details:
     return Details(severity="hint", at=name, message=f"nothing uses {name}")
 
@@ -53,8 +63,8 @@ RULE = SourceRule(
     manual="""
 An option that selects nothing, that no Kconfig line reads, and whose name stands in no Makefile, source, script or
 configuration file of the tree. Being selected is no use. A name that may be pasted together, as in `CONFIG_$(CHIP)_DMA`
-or `CONFIG_BANK_##n`, counts as used, and so does a member of a choice. The rule runs on folders, with
-`--include sources`, and not on trees with absent files.
+or `CONFIG_BANK_##n`, counts as used. So does a member of a choice, and a bare name in a file without a suffix, such as
+ARM's table `mach-types`. The rule runs on folders, with `--include sources`, and not on trees with absent files.
 
 ```kconfig wrong
 config FAST_BOOT
