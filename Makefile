@@ -28,7 +28,7 @@ lint: .venv/installed
 # All defconfigs of Linux and barebox, 100 merges and three Zephyr boards, against the real tools.
 configs: .venv/installed
 	$(PIP) --editable '.[$(EXTRAS)]'
-	KCSLICE_ALL_CONFIGS=1 $(BIN)/python -m pytest --numprocesses auto tests/configs/test_real_trees.py
+	KCSLICE_ALL_CONFIGS=1 $(BIN)/python -m pytest --numprocesses auto tests/rules/configs/test_real_trees.py
 
 docs: .venv/installed
 	$(BIN)/python -m kcslice.rules.manual >docs/rules.md
@@ -44,5 +44,5 @@ edits: .venv/installed
 
 # The conditions of all of Linux against make and cpp, and `explain -o` against conf: make agreement LINUX=... CONF=...
 agreement: .venv/installed
-	$(BIN)/python -m tests.sources.agreement $(LINUX) $(CONF)
-	$(BIN)/python -m tests.sources.replay $(LINUX) $(CONF)
+	$(BIN)/python -m tests.builds.agreement $(LINUX) $(CONF)
+	$(BIN)/python -m tests.builds.replay $(LINUX) $(CONF)

@@ -28,13 +28,13 @@ from kcslice.reading.prefix import without_prefix
 from kcslice.text import normalise
 
 if TYPE_CHECKING:
+    from kcslice.builds.code import Code
     from kcslice.encoding.assumptions import Assumed, Assumption
     from kcslice.queries.explain import Explanation
     from kcslice.queries.explain_code import Coverage
     from kcslice.queries.formulas import AtomicSets, Count, Estimate
     from kcslice.queries.implied import Implied
     from kcslice.queries.slices import Slice
-    from kcslice.reading.code.code import Code
 
 _ENTRIES_PER_MEGABYTE = 20
 _SPARE_GATES = 100_000
@@ -346,8 +346,8 @@ class Workspace:
 
     def code(self) -> "Code":
         """The tree's Makefiles and C as they are now. It serves `explain_code` until a file changes."""
-        from kcslice.reading.code.code import Code
-        from kcslice.reading.code.snapshot import Snapshot
+        from kcslice.builds.code import Code
+        from kcslice.reading.snapshot import Snapshot
 
         return Code(self.tree, Snapshot(self.files), self.layout.arches)
 

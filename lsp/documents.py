@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import Enum
 from urllib.parse import quote, unquote, urlsplit
 
-from kcslice.reading.code.snapshot import is_c, is_makefile
-from kcslice.reading.configs.names import has_possible_name
+from kcslice.reading.config.names import has_possible_name
+from kcslice.reading.snapshot import is_c, is_makefile
 
 _WINDOWS = os.name == "nt"
 _DRIVE = re.compile(r"/?([A-Za-z]):(?=/|$)")

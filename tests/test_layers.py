@@ -13,6 +13,7 @@ ROWS = [
     ("logic",),
     ("ddnnf", "git"),
     ("reading",),
+    ("builds",),
     ("encoding",),
     ("analysis",),
     ("rules",),

@@ -8,11 +8,11 @@ from kcslice.analysis.wording import listing
 from kcslice.check.exemptions import unexempt
 from kcslice.errors import KcsliceError
 from kcslice.logic.budget import ExhaustedError
-from kcslice.reading.configs import names, search
-from kcslice.reading.configs.builds import Build, Role
-from kcslice.reading.configs.lines import ConfigFile
-from kcslice.reading.configs.plans import Planner
-from kcslice.reading.configs.shelf import Shelf
+from kcslice.reading.config import names, search
+from kcslice.reading.config.builds import Build, Role
+from kcslice.reading.config.lines import ConfigFile
+from kcslice.reading.config.plans import Planner
+from kcslice.reading.config.shelf import Shelf
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.configs._rule import ConfigRule, Evidence
 from kcslice.text import UnreadableError

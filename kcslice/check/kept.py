@@ -5,14 +5,10 @@ of a project's last checked tree are kept, so that after an edit only what the e
 """
 
 import contextlib
-import hashlib
 import logging
-import os
-import sys
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cache
 from typing import TypeVar
 
 from kcslice import store
@@ -21,10 +17,10 @@ from kcslice.files import Files
 from kcslice.project.discovery import Layout
 from kcslice.reading.kconfig.linker import project_name
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.stored import code_digest, digest
 
 _log = logging.getLogger(__name__)
 _Record = TypeVar("_Record")
-_LIBRARIES = ("pysat/__init__.py", "kconfiglib.py")
 
 
 @dataclass(frozen=True)
@@ -52,8 +48,8 @@ class Kept:
         ]
         about = project_name(files, dialect, layout.top), dialect.semantics, grammar, plain, dialect.meant_dead
         asked = layout.arches, focus, layout.defines, settings.rules, settings.exemptions, question
-        self._question = _digest(_code(), repr((about, asked)))
-        self.is_usable = store.is_on() and bool(_code()) and not settings.run_probes
+        self._question = digest(code_digest(), repr((about, asked)))
+        self.is_usable = store.is_on() and bool(code_digest()) and not settings.run_probes
         """A probe that is run can answer otherwise next time."""
 
     def findings(self, tree: bytes) -> list[Finding] | None:
@@ -93,7 +89,7 @@ def tree_digest(tree: Tree) -> bytes:
         (unit.path, [(line, child.path, child.key[1]) for line, child in unit.sources], unit.problems, unit.absent)
         for unit in tree.units
     ]
-    return _digest(repr((shape, tree.problems)), *tree.texts.values())
+    return digest(repr((shape, tree.problems)), *tree.texts.values())
 
 
 def _decoded(data: bytes | None, kind: type[_Record]) -> _Record | None:
@@ -105,27 +101,3 @@ def _decoded(data: bytes | None, kind: type[_Record]) -> _Record | None:
         return msgspec.msgpack.decode(zlib.decompress(data), type=kind)
     except (msgspec.DecodeError, zlib.error):
         return None
-
-
-def _digest(*parts: str | bytes) -> bytes:
-    digest = hashlib.sha256()
-    for part in parts:
-        data = part.encode(errors="surrogatepass") if isinstance(part, str) else part
-        digest.update(len(data).to_bytes(8))
-        digest.update(data)
-    return digest.digest()
-
-
-@cache
-def _code() -> bytes:
-    """Empty where the code is not there to be read, as in a zipped installation."""
-    package = os.path.dirname(os.path.dirname(__file__))
-    paths = sorted(os.path.join(folder, n) for folder, _, names in os.walk(package) for n in names if n.endswith(".py"))
-    libraries = (
-        path for name in _LIBRARIES for folder in sys.path if os.path.isfile(path := os.path.join(folder, name))
-    )
-    parts: list[str | bytes] = [sys.version]
-    for path in (*paths, *libraries):
-        with open(path, "rb") as file:
-            parts.append(file.read())
-    return _digest(*parts) if paths else b""

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from kcslice.builds.code import Code
 from kcslice.check.kinds import Request
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.snapshot import Snapshot, is_c, is_makefile
+from kcslice.reading.snapshot import Snapshot, is_c, is_makefile
 
 
 class OpenSources:

@@ -1,8 +1,8 @@
 """Folders that have a Kconfig tree of their own, such as a payload or a sample. Their code tests other options."""
 
 from kcslice.project.survey import MAIN_MENU, TOP_NAMES
-from kcslice.reading.code.snapshot import Snapshot, folder_of
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.snapshot import Snapshot, folder_of
 
 
 class OtherTrees:

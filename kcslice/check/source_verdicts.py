@@ -5,16 +5,11 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from kcslice.analysis.findings import Finding
+from kcslice.builds.code import Code
+from kcslice.builds.index import Index
 from kcslice.check.kept import tree_digest
 from kcslice.check.kinds import Request
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.index import Index
-from kcslice.reading.code.stored import Stored
-
-_CODE = (
-    *("analysis", "analysis/sources", "check", "encoding", "logic", "rules/sources"),
-    *("reading/code", "reading/cpp", "reading/kbuild", "reading/kconfig"),
-)
+from kcslice.stored import Stored
 
 
 class As(IntEnum):
@@ -35,7 +30,7 @@ class Verdicts:
 
     def __init__(self, request: Request, code: Code, index: Index) -> None:
         self._code, self._index = code, index
-        self._kept = Stored((code.snapshot.root, request.hints, repr(request.layout.settings)), *_CODE)
+        self._kept = Stored("verdicts", code.snapshot.root, request.hints, repr(request.layout.settings))
         self._basis = _basis(request, code, index)
         basis, known = self._kept.load() or (None, {})
         self._known: dict[tuple[int, str], tuple[int, bytes]] = known if basis == self._basis else {}

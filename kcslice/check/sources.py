@@ -10,6 +10,7 @@ from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import listing
+from kcslice.builds.code import Code
 from kcslice.check.exemptions import is_exempt, unexempt
 from kcslice.check.kinds import Request
 from kcslice.check.other_trees import OtherTrees
@@ -19,9 +20,8 @@ from kcslice.errors import KcsliceError
 from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
 from kcslice.reading.kbuild.build import Way
+from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.sources._rule import SourceRule
 

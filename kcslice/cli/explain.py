@@ -11,8 +11,8 @@ from kcslice.cli.status import Status
 from kcslice.errors import KcsliceError
 
 if TYPE_CHECKING:
+    from kcslice.builds.code import Code
     from kcslice.queries.explain import Explanation
-    from kcslice.reading.code.code import Code
     from kcslice.workspace import Workspace
 
 _LINES = re.compile(r"(.+?)(:\d+(-\d+)?)?")

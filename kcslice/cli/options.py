@@ -92,7 +92,7 @@ def start_of(paths: Sequence[str]) -> str:
 
 def _is_loose_configuration(path: str) -> bool:
     """Such as one in a build folder or in /boot. It is meant for the tree that the command is run in."""
-    from kcslice.reading.configs.names import has_possible_name
+    from kcslice.reading.config.names import has_possible_name
 
     here, place = os.path.realpath("."), os.path.realpath(path)
     if not has_possible_name(os.path.basename(path)) or not os.path.isfile(path) or _is_below(place, here):

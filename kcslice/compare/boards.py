@@ -17,9 +17,9 @@ from kcslice.compare.idle import idle_options
 from kcslice.files import is_within
 from kcslice.git.changes import ChangedFile
 from kcslice.logic.budget import ExhaustedError
-from kcslice.reading.configs import names
-from kcslice.reading.configs.builds import Build
-from kcslice.reading.configs.lines import ConfigFile
+from kcslice.reading.config import names
+from kcslice.reading.config.builds import Build
+from kcslice.reading.config.lines import ConfigFile
 from kcslice.reading.kconfig.model import BOOLEAN_TYPES, is_choice
 from kcslice.reading.kconfig.tree import Tree
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from kcslice.analysis.findings import Report
-from kcslice.reading.configs.names import candidates, lists_renames
+from kcslice.reading.config.names import candidates, lists_renames
 
 if TYPE_CHECKING:
     from kcslice.check.kinds import Request

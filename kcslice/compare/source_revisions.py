@@ -10,6 +10,8 @@ from functools import cached_property
 
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Report, in_order
+from kcslice.builds.code import Code
+from kcslice.builds.summaries import Scanner, Summary
 from kcslice.check.baseline import Known, new_among
 from kcslice.check.kinds import Request
 from kcslice.check.sources import Judging, Scope
@@ -19,13 +21,11 @@ from kcslice.git.changes import ChangedFile
 from kcslice.git.checkouts import may_be_sparse
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.conditions import options_in
-from kcslice.reading.code.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
-from kcslice.reading.code.summaries import Scanner, Summary
+from kcslice.reading.conditions import options_in
 from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kconfig.model import is_choice
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
 
 _INCLUDED = re.compile(r'#[ \t]*include[ \t]*"([^"\n]*\.[cS])"')
 

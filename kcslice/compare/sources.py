@@ -9,9 +9,9 @@ from kcslice.analysis.findings import Report
 from kcslice.files import Files
 from kcslice.git.changes import ChangedFile
 from kcslice.project.discovery import Layout
-from kcslice.reading.code.snapshot import UNIT_SUFFIXES, is_beside, is_c, is_makefile
-from kcslice.reading.cpp.directives import TESTS, directives
+from kcslice.reading.c.directives import TESTS, directives
 from kcslice.reading.kbuild.syntax import logical_lines
+from kcslice.reading.snapshot import UNIT_SUFFIXES, is_beside, is_c, is_makefile
 
 if TYPE_CHECKING:
     from kcslice.check.kinds import Request

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 
+from kcslice.builds.code import Code
 from kcslice.git.changes import ChangedFile
 from kcslice.queries.explain_code import Target
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.snapshot import is_beside, is_c, is_makefile
 from kcslice.reading.kbuild.syntax import logical_lines
+from kcslice.reading.snapshot import is_beside, is_c, is_makefile
 
 
 def touched(code: Code, changes: Iterable[ChangedFile]) -> list[Target]:

@@ -7,8 +7,8 @@ from kcslice.encoding.comparison import Case, number
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.inputs import Input, Who
 from kcslice.logic.circuit import FALSE, TRUE
-from kcslice.reading.code.conditions import OF_OPTIONS, About, Atom, Condition, rank, unpack
-from kcslice.reading.code.conditions import atom as make_atom
+from kcslice.reading.conditions import OF_OPTIONS, About, Atom, Condition, rank, unpack
+from kcslice.reading.conditions import atom as make_atom
 
 Given = Callable[[Atom], bool | None]
 """Fixes some atoms that no option decides."""

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from kcslice.files import Files
-from kcslice.reading.code.snapshot import Snapshot, is_c, is_makefile
-from kcslice.reading.code.spelling import ENABLE, spelling_of
-from kcslice.reading.configs.names import has_possible_name
+from kcslice.reading.config.names import has_possible_name
 from kcslice.reading.kconfig.model import Place
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.snapshot import Snapshot, is_c, is_makefile
+from kcslice.reading.spelling import ENABLE, spelling_of
 from kcslice.text import MAX_FILE_BYTES
 
 _MADE = (".o", ".a", ".ko", ".mod.c", ".orig", ".rej", ".patch", ".diff", ".old", "~")

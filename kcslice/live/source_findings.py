@@ -6,13 +6,13 @@ from itertools import chain
 from typing import NamedTuple
 
 from kcslice.analysis.findings import Finding, Related, Report
+from kcslice.builds.code import Code
 from kcslice.check.kinds import Request
 from kcslice.check.sources import Judging
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.conditions import options_in
-from kcslice.reading.code.snapshot import is_beside, is_c
+from kcslice.reading.conditions import options_in
 from kcslice.reading.kbuild.build import Build
 from kcslice.reading.kbuild.lists import Role
+from kcslice.reading.snapshot import is_beside, is_c
 
 
 class Judged(NamedTuple):

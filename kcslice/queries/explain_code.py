@@ -10,6 +10,7 @@ from kcslice.analysis.sources.places import quoted
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.starting_point import StartingPoint
 from kcslice.analysis.wording import listing
+from kcslice.builds.code import Code
 from kcslice.encoding.assumptions import Assumption, holds
 from kcslice.encoding.build_conditions import Gates
 from kcslice.encoding.encoder import Encoder
@@ -18,8 +19,8 @@ from kcslice.logic.budget import Meter
 from kcslice.processes import cores
 from kcslice.queries.conflicts import Conflict, analyse, conflict
 from kcslice.queries.explain import Change, Explanation, changes_for
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.conditions import (
+from kcslice.reading.c.blocks import Block
+from kcslice.reading.conditions import (
     ALWAYS,
     AS_MODULE,
     NEVER,
@@ -32,9 +33,8 @@ from kcslice.reading.code.conditions import (
     is_certain,
     settled,
 )
-from kcslice.reading.code.snapshot import UNIT_SUFFIXES, is_beside, is_c
-from kcslice.reading.cpp.blocks import Block
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.snapshot import UNIT_SUFFIXES, is_beside, is_c
 
 _MOST_TRIALS = 2000
 """Of ways to share the lines among fewer configurations."""

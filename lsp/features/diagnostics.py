@@ -9,8 +9,8 @@ from kcslice_lsp.shapes import CodeAction, Diagnostic, Level, RelatedPlace, Tag
 
 from kcslice.analysis.findings import Finding, Fix
 from kcslice.analysis.wording import listing
-from kcslice.reading.code.snapshot import is_c
 from kcslice.reading.kconfig.model import Place
+from kcslice.reading.snapshot import is_c
 from kcslice.text import printable
 
 SOURCE = "kcslice"

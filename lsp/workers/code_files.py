@@ -11,13 +11,13 @@ from kcslice_lsp.messages import Busy, Consulted, Diagnostics, Update
 from kcslice_lsp.workers.main import Send
 from kcslice_lsp.workers.mirror import Mirror
 
+from kcslice.builds.code import Code
 from kcslice.check.kinds import Request
 from kcslice.check.open_sources import OpenSources
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.source_findings import built_by_options, judge
 from kcslice.logic.budget import Meter
-from kcslice.reading.code.code import Code
-from kcslice.reading.code.snapshot import is_makefile
+from kcslice.reading.snapshot import is_makefile
 from kcslice.workspace import Workspace
 
 

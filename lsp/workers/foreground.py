@@ -26,7 +26,7 @@ from kcslice.files import Files
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.watched import WatchedFiles
 from kcslice.logic.budget import Budget, Meter
-from kcslice.reading.configs.names import has_sure_name
+from kcslice.reading.config.names import has_sure_name
 
 
 class _Checked(NamedTuple):

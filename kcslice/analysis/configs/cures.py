@@ -13,7 +13,7 @@ from kcslice.analysis.configs.outcomes import POOR, RICH, Outcomes
 from kcslice.analysis.configs.scenarios import choice_of
 from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.encoding.comparison import compare
-from kcslice.reading.configs.builds import Role
+from kcslice.reading.config.builds import Role
 from kcslice.reading.kconfig.expressions import MODULE, RELATIONS, TRISTATES, Expression, constant_text
 from kcslice.reading.kconfig.model import BOOLEAN_TYPES, Entry, Property, is_stand_in
 

@@ -14,8 +14,8 @@ from kcslice.analysis.configs.scenarios import FilesEncoder, Scenario
 from kcslice.analysis.configs.successors import Successors
 from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.logic.budget import Meter
-from kcslice.reading.configs.builds import Build, Role
-from kcslice.reading.configs.lines import value_of
+from kcslice.reading.config.builds import Build, Role
+from kcslice.reading.config.lines import value_of
 from kcslice.reading.kconfig.model import SCALAR_TYPES
 from kcslice.reading.kconfig.tree import Tree
 

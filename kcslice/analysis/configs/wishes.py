@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from kcslice.reading.configs.builds import Build, Rename, Role
-from kcslice.reading.configs.lines import ConfigFile, Line, value_of
+from kcslice.reading.config.builds import Build, Rename, Role
+from kcslice.reading.config.lines import ConfigFile, Line, value_of
 from kcslice.reading.kconfig.tree import Tree
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from kcslice.analysis.findings import Related
 from kcslice.analysis.sources.places import directive_place, quoted, related_at
-from kcslice.reading.code.code import Source
-from kcslice.reading.cpp.blocks import NAME, Block
-from kcslice.reading.cpp.directives import Directive
+from kcslice.builds.code import Source
+from kcslice.reading.c.blocks import NAME, Block
+from kcslice.reading.c.directives import Directive
 
 _MOST_PER_MACRO = 2
 

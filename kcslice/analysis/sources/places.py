@@ -3,12 +3,12 @@
 import re
 
 from kcslice.analysis.findings import Related
-from kcslice.reading.code.snapshot import Snapshot
-from kcslice.reading.cpp.blocks import Block
-from kcslice.reading.cpp.directives import Directive
+from kcslice.reading.c.blocks import Block
+from kcslice.reading.c.directives import Directive
 from kcslice.reading.kbuild.syntax import Verb, statements
 from kcslice.reading.kbuild.words import Line
 from kcslice.reading.kconfig.model import Place
+from kcslice.reading.snapshot import Snapshot
 
 _LONGEST_QUOTE = 70
 

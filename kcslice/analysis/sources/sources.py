@@ -10,11 +10,12 @@ from kcslice.analysis.findings import Related
 from kcslice.analysis.sources.own_macros import cite_tests
 from kcslice.analysis.sources.places import MakeLines, directive_place, quoted, related_at, shortened
 from kcslice.analysis.wording import listing
+from kcslice.builds.code import Code, Source
 from kcslice.encoding.build_conditions import Gates, Loose, without_doubts
 from kcslice.encoding.proofs import Dead, Fact
 from kcslice.logic.circuit import FALSE
-from kcslice.reading.code.code import Code, Source
-from kcslice.reading.code.conditions import (
+from kcslice.reading.c.blocks import Block
+from kcslice.reading.conditions import (
     ALWAYS,
     About,
     Condition,
@@ -24,11 +25,10 @@ from kcslice.reading.code.conditions import (
     negated,
     options_in,
 )
-from kcslice.reading.code.spelling import ENABLE, HOST_PHASE
-from kcslice.reading.cpp.blocks import Block
 from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kbuild.lists import Role, Step
 from kcslice.reading.kconfig.model import Property
+from kcslice.reading.spelling import ENABLE, HOST_PHASE
 
 UNDEFINED = "undefined-symbol"
 _MOST_DEFAULTS = 60

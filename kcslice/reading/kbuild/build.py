@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from kcslice.reading.code.conditions import (
+from kcslice.reading.conditions import (
     ALWAYS,
     HAS_MODULES,
     NEVER,
@@ -16,12 +16,12 @@ from kcslice.reading.code.conditions import (
     both,
     either,
 )
-from kcslice.reading.code.snapshot import folder_of, is_beside
 from kcslice.reading.kbuild.evaluation import matching
 from kcslice.reading.kbuild.lists import SOURCE_SUFFIXES, Item, Role, Step
 from kcslice.reading.kbuild.makefiles import Makefiles
 from kcslice.reading.kbuild.results import Exports, Makefile
 from kcslice.reading.kbuild.words import as_glob, is_sure
+from kcslice.reading.snapshot import folder_of, is_beside
 
 _NAMES = ("Kbuild.src", "Kbuild", "Makefile")
 _LIST = re.compile(r"^[ \t]*(obj|lib)-(y|m|\$[({].*)[ \t]*[:+]?=", re.MULTILINE)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from kcslice.files import is_pattern
-from kcslice.reading.code.conditions import (
+from kcslice.reading.conditions import (
     ALWAYS,
     NEVER,
     About,

@@ -3,7 +3,7 @@
 import posixpath
 from collections.abc import Callable, Iterator
 
-from kcslice.reading.code.conditions import ALWAYS, NEVER, Condition, any_of, both, negated
+from kcslice.reading.conditions import ALWAYS, NEVER, Condition, any_of, both, negated
 from kcslice.reading.kbuild.words import OPAQUE, Word, Words, is_sure, sole_option, texts, under
 
 Unknown = Callable[[], Condition]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from kcslice.reading.code.conditions import NEVER, About, Condition, atom, both, either, negated
+from kcslice.reading.conditions import NEVER, About, Condition, atom, both, either, negated
 from kcslice.reading.kbuild.evaluation import Evaluation
 from kcslice.reading.kbuild.functions import stem
 from kcslice.reading.kbuild.words import OPAQUE, Line, Word, Words, is_filled, is_sure

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from kcslice.reading.code.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, negated
-from kcslice.reading.code.snapshot import Snapshot, folder_of
-from kcslice.reading.code.spelling import Spelling
-from kcslice.reading.code.stored import Stored, digest
+from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, negated
 from kcslice.reading.kbuild.evaluation import Evaluation, TooLargeError, Variable
 from kcslice.reading.kbuild.lists import EMPTY_AT_FIRST, Item, Role, Step, items
 from kcslice.reading.kbuild.results import Basis, Exports, Makefile, fingerprint
 from kcslice.reading.kbuild.words import OPAQUE, Word
+from kcslice.reading.snapshot import Snapshot, folder_of
+from kcslice.reading.spelling import Spelling
+from kcslice.stored import Stored, digest
 
 _PRELUDE = ("scripts/Kbuild.include", "scripts/Kbuild.uboot", "scripts/Makefile.compiler")
 _HERE = ("srctree", "objtree", "abs_srctree", "abs_objtree", "srcroot", "CURDIR", "PWD")
@@ -65,7 +65,7 @@ class Makefiles:
         self.arches = arches
         self._aliases = aliases
         self._key: object = (snapshot.root, spelling.prefix, spelling.phase_makefile, repr((arches, aliases)))
-        self._kept = Stored(self._key, "reading/kbuild", "reading/code/conditions.py", "reading/code/spelling.py")
+        self._kept = Stored("Makefiles", self._key)
         self._earlier: dict[str, Makefile] = like.read if like and like._key == self._key else {}
         self._stored: dict[str, Any] = {} if self._earlier else self._kept.load() or {}
         self._digests: dict[str, bytes | None] = {}

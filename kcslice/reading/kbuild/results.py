@@ -4,7 +4,7 @@ import marshal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from kcslice.reading.code.conditions import Condition, Table, from_rows, rank
+from kcslice.reading.conditions import Condition, Table, from_rows, rank
 from kcslice.reading.kbuild.lists import Item, Role, Step
 
 Exports = tuple[tuple[str, tuple[tuple[str, Condition], ...]], ...]

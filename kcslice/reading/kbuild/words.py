@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from kcslice.reading.code.conditions import ALWAYS, NEVER, Condition, any_of, both, either, negated
+from kcslice.reading.conditions import ALWAYS, NEVER, Condition, any_of, both, either, negated
 
 Line = tuple[str, int]
 """A file, and the first line of a statement in it."""

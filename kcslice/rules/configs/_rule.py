@@ -9,7 +9,7 @@ from kcslice.rules.rule import Kind, Rule
 
 if TYPE_CHECKING:
     from kcslice.analysis.configs.survey import Loss, Survey
-    from kcslice.reading.configs.lines import ConfigFile
+    from kcslice.reading.config.lines import ConfigFile
 
 
 class Evidence(NamedTuple):

@@ -9,8 +9,8 @@ from kcslice.analysis.configs.wishes import Wish
 from kcslice.analysis.findings import Finding, Fix, Related
 from kcslice.analysis.wording import listing, related
 from kcslice.encoding.assumptions import spelling
-from kcslice.reading.configs.builds import Role
-from kcslice.reading.configs.lines import value_of
+from kcslice.reading.config.builds import Role
+from kcslice.reading.config.lines import value_of
 from kcslice.reading.dotconfig import format_settings
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.configs._rule import ConfigRule, Evidence

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from kcslice.analysis.findings import Finding, Fix, Related
-from kcslice.reading.configs.builds import Role
+from kcslice.reading.config.builds import Role
 from kcslice.reading.dotconfig import format_settings
 from kcslice.rules.configs._rule import ConfigRule, Evidence
 

@@ -9,7 +9,7 @@ from kcslice.rules.rule import Kind, Rule
 if TYPE_CHECKING:
     from kcslice.analysis.claims import Claim
     from kcslice.analysis.sources.sources import Sources
-    from kcslice.reading.code.code import Source
+    from kcslice.builds.code import Source
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,9 +8,9 @@ from kcslice.analysis.dead_lines import INTENDED
 from kcslice.analysis.sources.own_macros import own_definitions
 from kcslice.analysis.sources.places import directive_place, quoted
 from kcslice.analysis.sources.sources import Sources, Why
-from kcslice.reading.code.code import Source
-from kcslice.reading.code.conditions import ALWAYS, NEVER, all_of, negated, options_in
-from kcslice.reading.cpp.blocks import Block
+from kcslice.builds.code import Source
+from kcslice.reading.c.blocks import Block
+from kcslice.reading.conditions import ALWAYS, NEVER, all_of, negated, options_in
 from kcslice.rules.sources._rule import SourceRule
 
 

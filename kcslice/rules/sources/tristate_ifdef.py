@@ -8,10 +8,10 @@ from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.sources.places import directive_place, quoted
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import related
-from kcslice.reading.code.code import Source
-from kcslice.reading.code.conditions import AS_MODULE, About, Atom, Condition, is_module, negated
-from kcslice.reading.code.snapshot import UNIT_SUFFIXES
-from kcslice.reading.cpp.blocks import Block
+from kcslice.builds.code import Source
+from kcslice.reading.c.blocks import Block
+from kcslice.reading.conditions import AS_MODULE, About, Atom, Condition, is_module, negated
+from kcslice.reading.snapshot import UNIT_SUFFIXES
 from kcslice.rules.sources._rule import SourceRule
 
 _DEFINED = re.compile(r"\bdefined[\s(]*(\w+)")

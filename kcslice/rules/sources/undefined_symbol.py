@@ -9,13 +9,13 @@ from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Fix
 from kcslice.analysis.sources.places import place_at
 from kcslice.analysis.sources.sources import Sources
-from kcslice.reading.code.code import Source
-from kcslice.reading.code.snapshot import folder_of
-from kcslice.reading.code.spelling import ENABLE
-from kcslice.reading.cpp.blocks import NAME
-from kcslice.reading.cpp.directives import TESTS, words_in
-from kcslice.reading.cpp.macros import OPTION_TESTS
+from kcslice.builds.code import Source
+from kcslice.reading.c.blocks import NAME
+from kcslice.reading.c.directives import TESTS, words_in
+from kcslice.reading.c.macros import OPTION_TESTS
 from kcslice.reading.kconfig.model import Place
+from kcslice.reading.snapshot import folder_of
+from kcslice.reading.spelling import ENABLE
 from kcslice.rules.sources._rule import SourceRule
 
 _ASKED = re.compile(rf"({'|'.join(OPTION_TESTS)})\s*\(\s*(\w+)\s*[,)]")

@@ -9,7 +9,7 @@ from kcslice.encoding.build_conditions import Gates, without_doubts
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.witnesses import Witnesses
 from kcslice.logic.prover import Prover
-from kcslice.reading.code.conditions import NEVER, Condition, all_of, either, is_certain, negated
+from kcslice.reading.conditions import NEVER, Condition, all_of, either, is_certain, negated
 from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kbuild.lists import Role, Step
 from kcslice.rules.sources._rule import SourceRule

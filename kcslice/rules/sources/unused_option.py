@@ -7,9 +7,9 @@ from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.sources.sources import Sources
-from kcslice.reading.code.snapshot import is_beside, is_makefile
-from kcslice.reading.code.summaries import is_configuration
+from kcslice.builds.summaries import is_configuration
 from kcslice.reading.kconfig.model import OPTIONS, REVERSE
+from kcslice.reading.snapshot import is_beside, is_makefile
 from kcslice.rules.sources._rule import SourceRule
 
 

@@ -1,0 +1,292 @@
+"""A tree's Makefiles and C together: the condition under which each file and each block is compiled."""
+
+import posixpath
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from kcslice.builds.borrowed import Borrowers
+from kcslice.builds.index import Index
+from kcslice.reading.c.blocks import Block, Blocks, UnbalancedError, blocks_of
+from kcslice.reading.c.directives import Directive, directives
+from kcslice.reading.conditions import (
+    ALWAYS,
+    AS_MODULE,
+    NEVER,
+    About,
+    Condition,
+    any_of,
+    atom,
+    both,
+    choose,
+    negated,
+)
+from kcslice.reading.kbuild.build import Build
+from kcslice.reading.kbuild.lists import Role, Step
+from kcslice.reading.kbuild.makefiles import Makefiles
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c
+from kcslice.reading.spelling import ENABLE, Spelling, spelling_of
+
+_KEPT_SOURCES = 64
+
+
+class Source(NamedTuple):
+    """A C file, header or assembly file."""
+
+    path: str
+    text: str
+    directives: list[Directive]
+    blocks: Blocks
+
+
+@dataclass
+class _Surroundings:
+    spelling: Spelling
+    configured: Condition
+    for_host: Condition
+    code: "Code"
+    path: str
+
+    def is_option(self, name: str) -> bool:
+        return name in self.code.tree.definitions or self.code.tree.open
+
+    def is_redefined(self, macro: str) -> bool:
+        return self.code.is_redefined(macro, self.path)
+
+
+class Code:
+    """Until `search` is called, it knows nothing of what other C files define and include.
+
+    That can only make more code look dead and more names undefined. So where a file has no finding without the search,
+    which reads the whole tree, it has none with it.
+    """
+
+    def __init__(
+        self, tree: Tree, snapshot: Snapshot, arches: Mapping[str, Mapping[str, str]], like: "Code | None" = None
+    ) -> None:
+        """`like` lends what it has read of the same tree."""
+        self.tree = tree
+        self.snapshot = snapshot
+        self.spelling = spelling_of(tree, snapshot)
+        self.arches = arches
+        lender, aliases = like.makefiles if like else None, tree.dialect.arch_aliases
+        self.makefiles: Makefiles = Makefiles(snapshot, self.spelling, arches, aliases, lender)
+        self.build = Build(self.makefiles)
+        self.index: Index | None = None
+        self.refused = self._given_up()
+        """Why, for each file whose conditionals could not be read."""
+        self._sources: dict[str, Source | None] = {}
+        self._compiled: dict[str, Condition] = {}
+        self._includers: dict[str, list[str]] = {}
+        self._unsure_includers: dict[str, list[str]] = {}
+        self._borrowers: Borrowers | None = None
+
+    def _given_up(self) -> dict[str, str]:
+        return {
+            path: f"{path}: expands to too much" for path, read in self.build.makefiles.items() if not read.is_whole
+        }
+
+    def search(self, check: Callable[[], object], jobs: int = 1, like: "Code | None" = None) -> Index:
+        if self.index is None:
+            lender = like.index if like else None
+            index = Index(self.snapshot, self.spelling, self.tree.definitions, check, jobs, lender)
+            self.index, self._sources, self._compiled = index, {}, {}
+            self._borrowers = Borrowers(self.snapshot)
+            self._find_includers(index)
+        return self.index
+
+    def follow(self, edited: list[str]) -> bool:
+        """Takes in edits of buffers, and tells whether it could. It cannot where they may change what Kbuild builds."""
+        snapshot = self.snapshot
+        if any(not is_c(path) or path not in snapshot.paths or self.spelling.has_enable for path in edited):
+            return False
+        snapshot.differing.update(edited)
+        if edited:
+            self._sources, self._compiled, self.refused = {}, {}, self._given_up()
+        if self.index and self.index.follow(edited):
+            self._find_includers(self.index)
+        return True
+
+    def _find_includers(self, index: Index) -> None:
+        self._includers, self._unsure_includers = {}, {}
+        paths, elsewhere = self.snapshot.paths, dict[str, list[str]]()
+        for path, name in index.inclusions():
+            if (near := posixpath.normpath(f"{folder_of(path)}/{name}")) in paths:
+                self._includers.setdefault(near, []).append(path)
+            elif name.endswith(UNIT_SUFFIXES) or "../" in name:
+                elsewhere.setdefault("/" + name.rpartition("../")[2], []).append(path)
+        # These are found through the compiler's search path.
+        ends = {name.rpartition("/")[2] for name in elsewhere}
+        for path in (path for path in paths if path.rpartition("/")[2] in ends):
+            for name, includers in elsewhere.items():
+                if f"/{path}".endswith(name):
+                    self._unsure_includers.setdefault(path, []).extend(includers)
+
+    def includers(self, path: str) -> list[str]:
+        """Of a header, only those that name it by a path."""
+        return sorted({*self._includers.get(path, ()), *self._unsure_includers.get(path, ())})
+
+    def hosts(self, path: str) -> list[str]:
+        """A file, and those that include it at any remove."""
+        found = [path]
+        for each in found:
+            if each in self._includers or each in self._unsure_includers:
+                found += [includer for includer in self.includers(each) if includer not in found]
+        return found
+
+    # Files
+
+    def source(self, path: str) -> Source | None:
+        if path not in self._sources:
+            if len(self._sources) > _KEPT_SOURCES:
+                del self._sources[next(iter(self._sources))]
+            self._sources[path] = self._read(path)
+        return self._sources[path]
+
+    def _read(self, path: str) -> Source | None:
+        text = self.snapshot.text(path)
+        if text is None:
+            self.refused[path] = f"{path}: {self.snapshot.unreadable.get(path, 'is outside the tree')}"
+            return None
+        configured, for_host = ALWAYS, NEVER
+        if self._may_lack_options(path):
+            configured = negated(atom(About.DOUBT, f"{path} is compiled without the options"))
+        if configured != ALWAYS or not path.endswith(UNIT_SUFFIXES):
+            for_host = atom(About.DOUBT, f"{path} is compiled for the host")
+        around = _Surroundings(self.spelling, configured, for_host, self, path)
+        found = list(directives(text))
+        try:
+            return Source(path, text, found, blocks_of(path, found, around))
+        except UnbalancedError as error:
+            self.refused[path] = str(error)
+        except RecursionError:
+            self.refused[path] = f"{path}: its conditions are nested too deeply"
+        return None
+
+    def _may_lack_options(self, path: str) -> bool:
+        for each in self.hosts(path):
+            ways = self.build.ways.get(each, ())
+            is_stray = self.build.roots and not ways and each.endswith(UNIT_SUFFIXES) and not self.includers(each)
+            is_hosted = is_beside(each) or self._borrower(each) or any(way.item.role >= Role.HOST for way in ways)
+            if is_stray or is_hosted or "/uapi/" in each:
+                return True
+        return False
+
+    def _borrower(self, path: str) -> str:
+        return self._borrowers.of(path) if self._borrowers else ""
+
+    # Conditions
+
+    def compiled(self, path: str, waived: Container[Step] = ()) -> Condition:
+        """That the compiler reads a file. `AS_MODULE` tells whether it does so for a module."""
+        if waived:
+            return self._condition(path, waived)
+        if path not in self._compiled:
+            self._compiled[path] = atom(About.UNKNOWN, f"{path} includes itself")
+            self._compiled[path] = self._condition(path, ())
+        return self._compiled[path]
+
+    def _condition(self, path: str, waived: Container[Step]) -> Condition:
+        if not path.endswith(UNIT_SUFFIXES):
+            return self._on_own_arch(path)
+        builtin, module = self.build.built(path, waived)
+        ways = [choose(AS_MODULE, module, builtin)]
+        for includer in self.includers(path):
+            if is_beside(includer):
+                ways.append(atom(About.DOUBT, f"{includer} is compiled"))
+            elif not (blocks := self.inclusions(includer, path)):
+                ways.append(both(self.compiled(includer), atom(About.DOUBT, f"{includer} includes {path}")))
+            else:
+                ways += [both(self.compiled(includer), block.condition if block else ALWAYS) for _, block in blocks]
+        if borrower := self._borrower(path):
+            ways.append(atom(About.DOUBT, f"{borrower} builds {path}"))
+        if not self.is_named(path):
+            ways.append(both(atom(About.UNKNOWN, f"something builds {path}"), self._on_own_arch(path, is_stray=True)))
+        return any_of(ways)
+
+    def is_named(self, path: str) -> bool:
+        """Whether a Makefile or an `#include` is known to lead to a source."""
+        includers = (includer for includer in self.includers(path) if not is_beside(includer))
+        return path in self.build.ways or any(self.inclusions(includer, path) for includer in includers)
+
+    def inclusions(self, includer: str, path: str) -> list[tuple[Directive, Block | None]]:
+        source, name = self.source(includer), path.rpartition("/")[2]
+        lines = source.blocks.includes if source else []
+        return [line for line in lines if line[0].text.strip('"<>').rpartition("/")[2] == name]
+
+    def own_arch(self, path: str) -> str:
+        folder = self.tree.dialect.arch_folder
+        return next((arch for arch in self.arches if folder and path.startswith(folder.format(arch) + "/")), "")
+
+    def _on_own_arch(self, path: str, is_stray: bool = False) -> Condition:
+        """Any file of its architecture may include a header, and so may the files beside it, whoever builds them."""
+        if not (own := self.own_arch(path)) or not self.build.roots:
+            return ALWAYS
+        ways = [atom(About.ARCH, arch) for arch, variables in self.arches.items() if own in (arch, *variables.values())]
+        if is_stray:
+            return any_of([*ways, atom(About.DOUBT, f"another architecture builds {path}")])
+        folder = folder_of(path)
+        near = [f"{folder}/{name}" for name in self.snapshot.folders.get(folder, ()) if name.endswith(UNIT_SUFFIXES)]
+        for user in (*near, *self.includers(path)):
+            if self.own_arch(user) != own or any(self.own_arch(each) != own for each in self._makers(user)):
+                ways.append(both(self.compiled(user), atom(About.DOUBT, f"{user} includes {path}")))
+        return any_of(ways)
+
+    def _makers(self, path: str) -> list[str]:
+        ways = self.build.ways.get(path, [])
+        return [*self.includers(path), *(way.makefile for way in ways)]
+
+    # Names
+
+    def is_defined_elsewhere(self, option: str) -> bool:
+        """Whether a name that no Kconfig file of the tree defines is given a value by anything else."""
+        if self.index is None:
+            return False
+        macros = (self.spelling.prefix + option, ENABLE + option)
+        return option in self.index.assigners or any(macro in self.index.definers for macro in macros)
+
+    def is_redefined(self, macro: str, path: str) -> bool:
+        definers = self.index.definers.get(macro, ()) if self.index else ()
+        if not definers or macro in self.spelling.passes:
+            return False
+        name = macro.removeprefix(self.spelling.prefix).removeprefix(ENABLE if self.spelling.has_enable else "")
+        is_option = name in self.tree.definitions or name.removesuffix("_MODULE") in self.tree.definitions
+        hosts = self.hosts(path)
+        if not is_option:
+            return any(definer != path or hosts[1:] or not path.endswith(UNIT_SUFFIXES) for definer in definers)
+        return any(self._reaches(definer, hosts) for definer in definers)
+
+    def _reaches(self, definer: str, hosts: list[str]) -> bool:
+        """Whether what a file defines may be in force in the first of the hosts."""
+        if is_beside(definer):
+            return any(map(is_beside, hosts)) or definer in self._top_files
+        if not all(host.endswith(UNIT_SUFFIXES) for host in hosts):
+            return True
+        if not is_c(definer):
+            makers = [way.makefile for host in hosts for way in self.build.ways.get(host, ())]
+            inside = "" if folder_of(definer) == "." else folder_of(definer) + "/"
+            if definer in self._top_files or any(definer in self.build.makefiles[m].basis.texts for m in makers):
+                return True
+            return any(each.startswith(inside) for each in (*hosts, *makers))
+        for each in self.hosts(definer):
+            if each.endswith(UNIT_SUFFIXES):
+                if each in hosts and (each != hosts[0] or each != definer):
+                    return True
+            elif not is_beside(each) and any(host.startswith(_audience(each)) for host in hosts):
+                return True
+        return False
+
+    @cached_property
+    def _top_files(self) -> set[str]:
+        top = self.build.makefiles.get("Makefile")
+        return set(top.basis.texts) if top else set()
+
+
+def _audience(header: str) -> str:
+    """What the paths of the files that can include a header by its bare name start with."""
+    above, public, _ = f"/{header}".partition("/include/")
+    if public:
+        return "" if not above or above.startswith("/arch/") else above[1:] + "/"
+    return header[: header.rfind("/") + 1]

@@ -1,0 +1,166 @@
+"""Which files of a tree mention, test, define and include what. It is kept between runs."""
+
+import os
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cached_property, partial
+from typing import Any
+
+from kcslice.builds.summaries import NOTHING, Scanner, Summary
+from kcslice.processes import share
+from kcslice.reading.snapshot import Snapshot, is_makefile
+from kcslice.reading.spelling import Spelling
+from kcslice.stored import Stored
+from kcslice.text import MAX_FILE_BYTES
+
+_PROSE = (".rst", ".md", ".html", ".svg", ".json", ".orig", ".rej", ".patch", "~", ".mod.c")
+_BINARY = (".o", ".a", ".ko", ".so", ".png", ".jpg", ".pdf", ".bin", ".gz", ".xz", ".dtb", ".mod", ".order")
+_SETTLED_NS = 2_000_000_000
+"""A file that changed more lately may change again and keep its time stamp."""
+_PER_TASK = 2000
+_WORTH_SAVING = 2_000_000
+"""Bytes read."""
+
+
+class Index:
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        spelling: Spelling,
+        options: Collection[str],
+        check: Callable[[], object],
+        jobs: int = 1,
+        like: "Index | None" = None,
+    ) -> None:
+        """`check` is called now and then, and may raise. `like` lends what it has read of the unchanged disk."""
+        self.snapshot = snapshot
+        self._spelling, self._check, self._jobs = spelling, check, jobs
+        self._kept = Stored("index", snapshot.root, spelling.prefix, spelling.has_enable, spelling.phase_makefile)
+        self._watched: set[str]
+        """The names without a prefix whose definitions were looked for."""
+        self._disk: dict[str, tuple[int, Summary]]
+        if like is not None and like._spelling.prefix == spelling.prefix:
+            self._watched, self._disk = like._watched, like._disk
+            self._read_disk([path for path in like.snapshot.differing - snapshot.differing if path in snapshot.paths])
+        else:
+            watched, stored = self._kept.load() or (options, {})
+            self._watched, self._disk = set(watched), stored
+            self._read_disk(snapshot.paths)
+        self.summaries = self._summaries()
+        # A new option's name may long have been that of a macro.
+        if fresh := (set(options) - self._watched) & self._tested(set(options) - self._watched):
+            self._watched = self._watched | fresh | set(options)
+            self._disk = {}
+            self._read_disk(snapshot.paths)
+            self.summaries = self._summaries()
+
+    def _tested(self, names: set[str]) -> set[str]:
+        everything = "".join([summary.tests for summary in self.summaries.values()]) if names else ""
+        return (
+            names.intersection(everything.split()) if len(names) > 50 else {n for n in names if f" {n} " in everything}
+        )
+
+    def _summaries(self) -> dict[str, Summary]:
+        snapshot, new = self.snapshot, tuple.__new__
+        paths, differing = snapshot.paths, snapshot.differing
+        found = {p: new(Summary, e[1]) for p, e in self._disk.items() if e[1] and p in paths and p not in differing}
+        scanner = Scanner(self._spelling, self._watched)
+        for path in differing & paths:
+            if _is_read(path) and (text := snapshot.text(path)):
+                found[path] = scanner.scan(path, text.encode(errors="replace"))
+        return found
+
+    def follow(self, edited: list[str]) -> bool:
+        """Reads these again, and tells whether what they define or include has changed."""
+        differs = False
+        for path in edited:
+            data = (self.snapshot.text(path) or "").encode(errors="replace")
+            old, new = self.summaries.get(path, NOTHING), Scanner(self._spelling, self._watched).scan(path, data)
+            self.summaries[path] = new
+            differs |= (old.defines, old.includes) != (new.defines, new.includes)
+        if differs:
+            self.__dict__.pop("definers", None)
+        return differs
+
+    def _read_disk(self, paths: Iterable[str]) -> None:
+        root, disk, stale, size = self.snapshot.root + "/", self._disk, [], 0
+        for path in paths:
+            if _is_read(path) and path not in self.snapshot.differing:
+                try:
+                    status = os.stat(root + path)
+                except OSError:
+                    continue
+                if (known := disk.get(path)) is None or known[0] != _stamp(status):
+                    stale.append(path)
+                    size += status.st_size
+        if not stale:
+            return
+        stale.sort()
+        scanner = Scanner(self._spelling, self._watched)
+        tasks = [partial(self._scan, scanner, stale[at : at + _PER_TASK]) for at in range(0, len(stale), _PER_TASK)]
+        try:
+            for part in share([], [], tasks, self._jobs if len(tasks) > 1 else 1, lambda: None):
+                disk.update(part)
+                self._check()
+        finally:
+            if size >= _WORTH_SAVING:
+                present = self.snapshot.paths
+                self._kept.save((sorted(self._watched), {path: disk[path] for path in disk if path in present}))
+
+    def _scan(self, scanner: Scanner, paths: list[str]) -> dict[str, Any]:
+        found = {}
+        for path in paths:
+            try:
+                with open(f"{self.snapshot.root}/{path}", "rb", buffering=0) as file:
+                    status = os.fstat(file.fileno())
+                    data = file.read(status.st_size) if 0 < status.st_size <= MAX_FILE_BYTES else b""
+            except OSError:
+                continue
+            summary = scanner.scan(path, data)
+            is_settled = time.time_ns() - status.st_ctime_ns > _SETTLED_NS
+            found[path] = (_stamp(status) if is_settled else 0, summary[:] if summary != NOTHING else ())
+        return found
+
+    def stamp(self, path: str) -> int:
+        """Changes when the file does; 0 if nothing can be said."""
+        return 0 if path in self.snapshot.differing or path not in self._disk else self._disk[path][0]
+
+    def mentioning(self, options: Collection[str]) -> list[str]:
+        """The files that may name one of these, also in comments."""
+        wanted = {form for name in options for form in (name, name + "_MODULE", "*" + name)}
+        wanted |= {"*" + name.removeprefix(phase) for name in options for phase in self._spelling.phases}
+        return sorted(
+            p for p, each in self.summaries.items() if each.mentions and not wanted.isdisjoint(each.mentions.split())
+        )
+
+    @cached_property
+    def definers(self) -> dict[str, list[str]]:
+        return _inverted((path, each.defines) for path, each in self.summaries.items() if each.defines)
+
+    @cached_property
+    def assigners(self) -> dict[str, list[str]]:
+        return _inverted((path, each.assigns) for path, each in self.summaries.items() if each.assigns)
+
+    def inclusions(self) -> Iterator[tuple[str, str]]:
+        """Each file with a name that it includes."""
+        return (
+            (path, name) for path, each in self.summaries.items() if each.includes for name in each.includes.split()
+        )
+
+
+def _is_read(path: str) -> bool:
+    if path.startswith(("Documentation/", "doc/")):
+        return is_makefile(path)
+    return not path.endswith(_PROSE) and not path.endswith(_BINARY)
+
+
+def _stamp(status: os.stat_result) -> int:
+    return hash((status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
+
+
+def _inverted(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for path, names in sorted(pairs):
+        for name in names.split():
+            found.setdefault(name, []).append(path)
+    return found

@@ -1,0 +1,102 @@
+"""What one file mentions, tests, defines and includes, as far as patterns alone can tell."""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from kcslice.reading.snapshot import is_c, is_makefile
+from kcslice.reading.spelling import ENABLE, Spelling
+
+_GENERATED = ("autoconf.h", "sdkconfig.h", "config.h")
+_CONFIGURATION = re.compile(r"(defconfig|\.config|\.conf|sdkconfig[^/]*|(^|/)configs?/[^/]*|/config[^/]*)$")
+_DEFINED = re.compile(rb"#[ \t]*(?:define|undef)[ \t]+([A-Z][A-Z0-9_a-z]*)")
+_TEST_OR_INCLUDE = re.compile(
+    rb"#[ \t]*(?:(?:el)?if(?:n?def)?\b((?:[^\n\\]++|\\\r?\n?)*+)"
+    rb"""|include[ \t]*["<]([^">\n]*(?:\.\./[^">\n]*|\.[cS]\b))[">]|include[ \t]*"([^"\n]*/[^"\n]*)")"""
+)
+_CAPITALS = re.compile(rb"\b[A-Z][A-Z0-9_a-z]*")
+_ASKED = re.compile(rb"IS_(?:ENABLED|BUILTIN|MODULE|REACHABLE)\s*\(\s*(\w+)")
+_PASTED = re.compile(rb"\$[({]\w+[)}]| ?## ?\w+")
+_KCONFIG = re.compile(rb"^[ \t]*(?:menu)?config[ \t]+(\w+)", re.MULTILINE)
+
+
+class Summary(NamedTuple):
+    """Each part is names with a blank before and after each, which is quick to load and to search."""
+
+    mentions: str = ""
+    """Options, without their prefix. `*` stands for what is pasted on."""
+    tests: str = ""
+    """Macros in conditions."""
+    defines: str = ""
+    """Macros that it defines or undefines, in C or by a compiler's flag, of those that could be taken for options."""
+    assigns: str = ""
+    """Options that it gives a value as a variable, or defines in Kconfig's words."""
+    includes: str = ""
+    """Sources, and headers that are named by a path."""
+
+
+NOTHING = Summary()
+
+
+def _blanked(names: Iterable[bytes]) -> str:
+    text = b" ".join(sorted(set(names))).decode("latin-1")
+    return f" {text} " if text else ""
+
+
+class Scanner:
+    def __init__(self, spelling: Spelling, options: Collection[str]) -> None:
+        self.prefix = spelling.prefix.encode()
+        self._options = {name.encode() for name in options}
+        self._starts = (self.prefix, ENABLE.encode()) if spelling.has_enable else (self.prefix,)
+        self._is_phased = bool(spelling.phase_makefile)
+        own = re.escape(self.prefix)
+        self._mention = re.compile(rb"%s(?:(?<!\w%s)|(?<=-[DU]%s))((?:\w|\$[({]\w+[)}]| ?## ?\w+)+)" % (own, own, own))
+        self._wrapped = re.compile(rb"%s(?:IS_ENABLED|VAL|IF_ENABLED_INT|IF_INT)\s*\(\s*(\w+)" % own)
+        self._enable = re.compile(rb"\b(?:ENABLE|IF_NOT|IF)_(\w+)") if spelling.has_enable else None
+        self._call = self.prefix.rstrip(b"_") + b"("
+        """coreboot writes `CONFIG(NAME)`."""
+        self._called = re.compile(rb"%s\s*(\w+)" % re.escape(self._call))
+        self._flag = re.compile(rb"(?:-[DU][ \t]*|define[ \t]+)([A-Z]\w*)")
+        self._assigned = re.compile(rb"%s(\w+)[ \t]*[:?+]?=(?!=)|(?:set|definitions)\(\s*%s(\w+)" % (own, own))
+
+    def scan(self, path: str, data: bytes) -> Summary:
+        has_prefix = self.prefix in data
+        mentions = self._mention.findall(data) if has_prefix else []
+        if mentions:
+            mentions = _PASTED.sub(b"*", b"\n".join(mentions)).split()
+            mentions += [b"*" + name for name in self._wrapped.findall(data)] if self._is_phased else []
+        if self._call in data:
+            mentions += self._called.findall(data)
+        if self._enable:
+            mentions += self._enable.findall(data)
+        if not is_c(path):
+            if b"\0" in data[:1024]:
+                return NOTHING
+            assigns = _KCONFIG.findall(data) if b"config" in data and "config" in path.lower() else []
+            if mentions and not is_configuration(path):
+                assigns += [a or b for a, b in self._assigned.findall(data)]
+            return Summary(
+                _blanked(mentions), "", self._notable(self._flag.findall(data), has_prefix), _blanked(assigns)
+            )
+        if path.endswith(_GENERATED) and b"utomatically generated" in data[:400]:
+            return NOTHING
+        found = _TEST_OR_INCLUDE.findall(data)
+        tests = _CAPITALS.findall(b" ".join([each[0] for each in found])) + _ASKED.findall(data)
+        includes = [name for _, a, b in found if (name := a or b) and b" " not in name]
+        return Summary(
+            _blanked(mentions),
+            _blanked(tests),
+            self._notable(_DEFINED.findall(data), has_prefix),
+            "",
+            _blanked(includes),
+        )
+
+    def _notable(self, macros: list[bytes], has_prefix: bool) -> str:
+        found = self._options.intersection(macros)
+        if has_prefix or self._enable:
+            found.update(name for name in macros if name.startswith(self._starts))
+        return _blanked(found)
+
+
+def is_configuration(path: str) -> bool:
+    return _CONFIGURATION.search(path) is not None and not is_makefile(path) and not path.endswith((".sh", ".py"))

@@ -1,1 +1,0 @@
-"""The Makefiles and C files of a tree: which there are, what they mention, and their conditions."""

@@ -1,0 +1,55 @@
+"""The configuration files of one revision, each read once, with their `#include` lines followed."""
+
+import posixpath
+from collections.abc import Iterator
+
+from kcslice.files import Files
+from kcslice.reading.config.builds import Layer, Role
+from kcslice.reading.config.lines import ConfigFile, Flaw, read
+from kcslice.reading.kconfig.tree import Tree
+
+_MOST_INCLUDES = 200
+
+
+class Shelf:
+    def __init__(self, tree: Tree, files: Files) -> None:
+        self.tree = tree
+        self.files = files
+        self.notes: list[str] = []
+        self._read: dict[str, ConfigFile] = {}
+
+    def file(self, path: str, text: str | None = None) -> ConfigFile:
+        """`text` takes the place of the file from now on."""
+        if text is not None or path not in self._read:
+            self._read[path] = read(self.tree, self.files, path, text)
+        return self._read[path]
+
+    def layers(self, path: str, role: Role) -> list[Layer]:
+        """None for a file that is absent."""
+        if path not in self._read and not self.files.is_file(path):
+            return []
+        return list(self._layers(self.file(path), role, (path,), iter(range(_MOST_INCLUDES))))
+
+    def _layers(self, file: ConfigFile, role: Role, way: tuple[str, ...], allowance: Iterator[int]) -> Iterator[Layer]:
+        done = 0
+        for number, written in file.includes:
+            yield Layer(file, [line for line in file.lines if done < line.number < number], role)
+            done, path = number, self._included(written, way[0], file.path)
+            if not path or path in way or next(allowance, None) is None:
+                cause = "is not there" if not path else "includes itself" if path in way else "is one include too many"
+                file.obstacle = f"line {number} includes {written}, which {cause}"
+                if (flaw := Flaw(number, f"the included file {written} {cause}")) not in file.flaws:
+                    file.flaws.append(flaw)
+            else:
+                inner = Role.INCLUDED if role is Role.OWN else role
+                yield from self._layers(self.file(path), inner, (*way, path), allowance)
+        yield Layer(file, [line for line in file.lines if line.number > done] if done else file.lines, role)
+
+    def _included(self, written: str, top: str, origin: str) -> str:
+        """U-Boot looks from the root and beside the file. NuttX has a list of folders, counted from the defconfig."""
+        folders = ["", posixpath.dirname(origin)]
+        if self.tree.dialect.name == "nuttx":
+            own = posixpath.dirname(top)
+            folders = ["", f"{own}/../../common/configs", f"{own}/../common", own, "../apps", "../nuttx-apps"]
+        paths = (self.files.name(posixpath.join(folder, written)) for folder in folders)
+        return next(filter(self.files.is_file, paths), "")
