@@ -16,6 +16,7 @@ ROWS = [
     ("builds",),
     ("encoding",),
     ("analysis",),
+    ("fixes",),
     ("rules",),
     ("queries",),
     ("project",),

@@ -6,22 +6,23 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from kcslice.analysis.configs.loss_finder import Loss, LossFinder
 from kcslice.analysis.configs.outcomes import POOR, RICH, Outcomes
-from kcslice.analysis.configs.survey import Loss, Survey
 from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.analysis.wording import listing
 from kcslice.check.baseline import known, new_among
-from kcslice.check.configs import Docket
+from kcslice.check.configs import config_check, shown
 from kcslice.check.kinds import Request
 from kcslice.compare.idle import idle_options
 from kcslice.files import is_within
 from kcslice.git.changes import ChangedFile
 from kcslice.logic.budget import ExhaustedError
 from kcslice.reading.config import names
-from kcslice.reading.config.builds import Build
+from kcslice.reading.config.layers import ConfigBuild
 from kcslice.reading.config.lines import ConfigFile
 from kcslice.reading.kconfig.model import BOOLEAN_TYPES, is_choice
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.rules.configs._check import ConfigCheck
 
 if TYPE_CHECKING:
     from kcslice.compare.comparison import Comparison
@@ -74,9 +75,9 @@ class Boards:
         paths = [path for path in found if not os.path.isabs(path) and is_within(path, scope) and files.is_file(path)]
         return cls(before, after, comparison.affected, comparison.changes, paths)
 
-    def _dockets(self, everywhere: bool) -> tuple[Docket | None, Docket]:
+    def _checks(self, everywhere: bool) -> tuple[ConfigCheck | None, ConfigCheck]:
         """With the builds that an edit reaches, and those that Kconfig does if it counts `everywhere`."""
-        new = Docket(self._after)
+        new = config_check(self._after)
         if everywhere and (self._affected is None or self._affected):
             new.add_found(self._paths)
         else:
@@ -84,7 +85,7 @@ class Boards:
             new.builds = [build for build in new.builds if self._is_edited(build)]
         if self._before is None:
             return None, new
-        return Docket(self._before), new
+        return config_check(self._before), new
 
     def _may_merge_an_edit(self, path: str) -> bool:
         dialect = self._after.tree.dialect
@@ -94,7 +95,7 @@ class Boards:
             return any(is_within(path, [_application(edited)]) for edited in self._edited)
         return "#include" in self._after.files.text_or_empty(path)
 
-    def _is_edited(self, build: Build) -> bool:
+    def _is_edited(self, build: ConfigBuild) -> bool:
         """A file that the change has deleted is no part of the build any more, so it is told by its folder."""
         if not self._edited.isdisjoint(build.paths):
             return True
@@ -103,14 +104,14 @@ class Boards:
             is_within(build.path, [_application(p)]) for p in gone
         )
 
-    def _fill(self, old: Docket, paths: Collection[str]) -> None:
+    def _fill(self, old: ConfigCheck, paths: Collection[str]) -> None:
         earlier = (self._earlier_paths.get(path, path) for path in paths)
-        old.add_found(path for path in earlier if old.request.files.is_file(path))
+        old.add_found(path for path in earlier if old.cache.files.is_file(path))
 
     def newly_lost(self) -> Report:
         is_asked = "ineffective-setting" in self._after.layout.settings.rules
         try:
-            old, new = self._dockets(is_asked and not self._is_idle)
+            old, new = self._checks(is_asked and not self._is_idle)
             findings = self._findings(old, new) if new.files else []
         except ExhaustedError as error:
             return Report(unknown=str(error))
@@ -118,37 +119,42 @@ class Boards:
         notes = [note for note in dict.fromkeys(new.notes) if any(path in note for path in self._edited)]
         return Report(in_order(finding for finding in findings if hints or finding.severity != "hint"), notes)
 
-    def _findings(self, old: Docket | None, new: Docket) -> list[Finding]:
+    def _findings(self, old: ConfigCheck | None, new: ConfigCheck) -> list[Finding]:
         hints, affected = self._after.hints, self._affected
         edited = {build for build in new.builds if affected is None or self._is_edited(build)}
         if affected is not None:
             new.builds = [build for build in new.builds if build in edited or _mentions(build, affected)]
-        survey = new.survey()
-        losses = survey.losses(hints, lambda build, wish: build in edited or wish.name in (affected or ()), False)
+        finder = new.finder()
+        losses = finder.losses(hints, lambda build, asked: build in edited or asked.name in (affected or ()), False)
         losses = [loss for loss in losses if hints or not loss.is_hint]
         files = [file for file in new.files if file.path in self._edited]
         if old is None:
-            survey.add_cures(losses)
-            return new.findings(survey, losses, files)
-        self._fill(old, {loss.wishes.build.path for loss in losses} | {file.path for file in files})
-        earlier, options = old.survey(), {loss.wish.line.name for loss in losses}
+            finder.add_missing_lines(losses)
+            return shown(self._after, new, new.findings(finder, losses, files))
+        self._fill(old, {loss.config.build.path for loss in losses} | {file.path for file in files})
+        earlier, options = old.finder(), {loss.asked.line.name for loss in losses}
         later_paths = {was: path for path, was in self._earlier_paths.items()}
         was_hint: dict[tuple[object, ...], bool] = {}
-        for loss in earlier.losses(hints, lambda _, wish: wish.line.name in options, False) if losses else ():
+        for loss in earlier.losses(hints, lambda _, asked: asked.line.name in options, False) if losses else ():
             key = _key(loss, later_paths)
             was_hint[key] = was_hint.get(key, True) and loss.is_hint
         losses = [loss for loss in losses if (was := was_hint.get(_key(loss, {}))) is None or was > loss.is_hint]
-        survey.new_names = _renamed(old.request.tree, survey.tree, {loss.wish.name for loss in losses})
-        survey.add_cures(losses)
-        return self._headed(new.findings(survey, losses, ())) + self._new_flaws(old, earlier, new, survey, files)
+        finder.new_names = _renamed(old.tree, finder.tree, {loss.asked.name for loss in losses})
+        finder.add_missing_lines(losses)
+        return self._headed(shown(self._after, new, new.findings(finder, losses, ()))) + self._new_flaws(
+            old, earlier, new, finder, files
+        )
 
     def _new_flaws(
-        self, old: Docket, earlier: Survey, new: Docket, survey: Survey, files: list[ConfigFile]
+        self, old: ConfigCheck, earlier: LossFinder, new: ConfigCheck, finder: LossFinder, files: list[ConfigFile]
     ) -> list[Finding]:
         """Of the rules that judge a file by itself."""
         paths = {self._earlier_paths.get(file.path, file.path) for file in files}
         stood = old.findings(earlier, (), [file for file in old.files if file.path in paths])
-        return new_among(new.findings(survey, (), files), (known(f.key, f.severity, (), ()) for f in stood))
+        stood = shown(self._before or self._after, old, stood)
+        return new_among(
+            shown(self._after, new, new.findings(finder, (), files)), (known(f.key, f.severity, (), ()) for f in stood)
+        )
 
     def _headed(self, findings: list[Finding]) -> list[Finding]:
         """What one cause breaks in files that the change did not touch stands under one headline."""
@@ -169,18 +175,18 @@ class Boards:
 
     def shifts(self) -> list[Shift]:
         """Of the files that a build takes as they are. Raises `ExhaustedError` when the budget runs out."""
-        old, new = self._dockets(True)
+        old, new = self._checks(True)
         new.builds = [build for build in new.builds if not build.is_fragment]
         if old is None or not new.builds:
             return []
         self._fill(old, {build.path for build in new.builds})
-        earlier, later = old.survey(), new.survey()
-        lanes = {(wishes.build.path, wishes.arch_names): lane for lane, wishes in enumerate(earlier.merged)}
+        earlier, later = old.finder(), new.finder()
+        lanes = {(config.build.path, config.arch_names): lane for lane, config in enumerate(earlier.merged)}
         shifts = {}
-        for lane, wishes in enumerate(later.merged):
-            path = wishes.build.path
-            if (was := lanes.get((self._earlier_paths.get(path, path), wishes.arch_names))) is not None:
-                shifts[was, lane] = Shift(path, "".join(wishes.arch_names))
+        for lane, config in enumerate(later.merged):
+            path = config.build.path
+            if (was := lanes.get((self._earlier_paths.get(path, path), config.arch_names))) is not None:
+                shifts[was, lane] = Shift(path, "".join(config.arch_names))
         everything = self._affected is None or any(map(self._is_edited, new.builds))
         options = {*earlier.tree.definitions, *later.tree.definitions} if everything else self._affected or ()
         for name in sorted(name for name in options if shifts and not is_choice(name)):
@@ -230,11 +236,11 @@ def _note(shift: Shift, name: str, was: str | None, now: str | None) -> None:
 
 def _key(loss: Loss, later_paths: dict[str, str]) -> tuple[object, ...]:
     """What stays the same in another revision."""
-    paths = (later_paths.get(path, path) for path in (loss.wishes.build.path, loss.wish.line.path))
-    return *paths, loss.wishes.arch_names, loss.wish.line.name, (loss.wish.line.text or "n").strip()
+    paths = (later_paths.get(path, path) for path in (loss.config.build.path, loss.asked.line.path))
+    return *paths, loss.config.arch_names, loss.asked.line.name, (loss.asked.line.text or "n").strip()
 
 
-def _mentions(build: Build, options: Collection[str]) -> bool:
+def _mentions(build: ConfigBuild, options: Collection[str]) -> bool:
     return bool(build.renames) or any(line.name in options for layer in build.layers for line in layer.lines)
 
 

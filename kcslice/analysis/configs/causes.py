@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from kcslice.analysis.configs.merged import MergedConfig, RequestedValue
 from kcslice.analysis.configs.scenarios import choice_of
-from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.analysis.findings import Related
 from kcslice.analysis.wording import listing, related
 from kcslice.encoding.dependencies import dependency_lines, visibility_lines
@@ -19,7 +19,7 @@ from kcslice.reading.kconfig.tree import Tree
 _MAX_DEPTH = 12
 _MAX_SHOWN = 100
 ONLY_FOR_TESTS = "COMPILE_TEST"
-"""It makes a driver build where it cannot run, so it is neither a cause nor a cure."""
+"""It makes a driver build where it cannot run, so it is neither a cause nor advice."""
 
 
 class Cause(NamedTuple):
@@ -30,9 +30,9 @@ class Cause(NamedTuple):
     state: str = ""
     """What is wrong there, as a clause. Lines that share it are lost for one cause."""
     advice: str = ""
-    rival: Wish | None = None
+    rival: RequestedValue | None = None
     """The line that brings it about."""
-    is_curable: bool = False
+    lines_may_help: bool = False
     """Whether more lines might help."""
 
 
@@ -61,35 +61,37 @@ def conditions(tree: Tree, where: Property | Entry, arches: int) -> Iterator[Con
             yield from (Condition(line, part, words) for part in conjuncts(expression))
 
 
-def place_of(wish: Wish, message: str) -> Related:
-    return Related(wish.line.path, wish.line.number, wish.line.column, wish.line.end_column, message)
+def place_of(asked: RequestedValue, message: str) -> Related:
+    return Related(asked.line.path, asked.line.number, asked.line.column, asked.line.end_column, message)
 
 
-def where_is(wish: Wish, seen_from: Wish) -> str:
-    return f"line {wish.line.number}" + ("" if wish.file is seen_from.file else f" of {wish.line.path}")
+def where_is(asked: RequestedValue, seen_from: RequestedValue) -> str:
+    return f"line {asked.line.number}" + ("" if asked.file is seen_from.file else f" of {asked.line.path}")
 
 
 class Causes:
-    def __init__(self, encoder: Encoder, wishes: Wishes, arches: int, possible: Callable[[int], bool]) -> None:
+    def __init__(self, encoder: Encoder, config: MergedConfig, arches: int, possible: Callable[[int], bool]) -> None:
         self._encoder = encoder
         self._tree = encoder.tree
-        self._wishes = wishes
+        self._config = config
         self._arches = arches
         self._possible = possible
 
-    def of(self, wish: Wish) -> Cause:
-        name, kind = wish.name, wish.kind
-        causes = self._too_high(wish) if kind in BOOLEAN_TYPES and wish.value != "y" else iter(())
-        if cause := next(causes, None) or next(self._out_of_reach(wish), None):
+    def of(self, asked: RequestedValue) -> Cause:
+        name, kind = asked.name, asked.kind
+        causes = self._too_high(asked) if kind in BOOLEAN_TYPES and asked.value != "y" else iter(())
+        if cause := next(causes, None) or next(self._out_of_reach(asked), None):
             return cause
         values = [value for value in "nmy" if kind in BOOLEAN_TYPES and self._possible(self._encoder.has(name, value))]
-        return Cause(f"it will be {' or '.join(values)}" if values else "it will get another value", is_curable=True)
+        return Cause(
+            f"it will be {' or '.join(values)}" if values else "it will get another value", lines_may_help=True
+        )
 
-    def hidden(self, wish: Wish) -> Cause:
+    def hidden(self, asked: RequestedValue) -> Cause:
         """Only why the prompt is not shown."""
-        wire = wish.kind == "tristate" and wish.value == "y"
-        blocked = self._blockers(wish.name, wire) if wish.value != "n" else []
-        return self._hidden(wish, blocked, wire) if blocked else Cause("")
+        wire = asked.kind == "tristate" and asked.value == "y"
+        blocked = self._blockers(asked.name, wire) if asked.value != "n" else []
+        return self._hidden(asked, blocked, wire) if blocked else Cause("")
 
     def _at(self, where: Entry | Property, message: str, name: str = "") -> list[Related]:
         is_made_up = is_stand_in((where if isinstance(where, Entry) else where.entry).path)
@@ -101,26 +103,26 @@ class Causes:
             line for line in lines if line.kind == "select" and not self._possible(-self._encoder.force(line)[wire])
         ]
 
-    def _too_high(self, wish: Wish) -> Iterator[Cause]:
+    def _too_high(self, asked: RequestedValue) -> Iterator[Cause]:
         """Why an option is more than the n or m that is asked for."""
-        encoder, name, wire = self._encoder, wish.name, wish.value == "m"
+        encoder, name, wire = self._encoder, asked.name, asked.value == "m"
         if forcing := self._forcing(name, wire):
             names = list(dict.fromkeys(line.entry.name for line in forcing))
             places = [at for line in forcing[:4] for at in self._at(line, f"{line.entry.name} selects it", name)]
             root, more = self._why_on(names[0], wire, {name})
-            text, rival = f"it is selected by {listing(names, 4)}", self._wishes.last.get(root)
+            text, rival = f"it is selected by {listing(names, 4)}", self._config.last.get(root)
             state = f"{root} is {'y' if wire else 'on'}"
-            yield Cause(text, (*places, *more), root, state, rival=rival, is_curable=True)
+            yield Cause(text, (*places, *more), root, state, rival=rival, lines_may_help=True)
         if wire and not self._possible(encoder.modules()) and not self._possible(-encoder.value(name).tri[1]):
             root = self._tree.modules or ""
-            yield Cause("modules are off, so it will be y", (), root, "modules are off", is_curable=True)
+            yield Cause("modules are off, so it will be y", (), root, "modules are off", lines_may_help=True)
 
     def _why_on(self, name: str, wire: bool, seen: set[str]) -> tuple[str, list[Related]]:
         places: list[Related] = []
         while len(seen) < _MAX_DEPTH:
             seen.add(name)
-            if (wish := self._wishes.last.get(name)) and wish.value in ("y", "y" if wire else "m"):
-                return name, [*places, place_of(wish, f"{name} is set here")]
+            if (asked := self._config.last.get(name)) and asked.value in ("y", "y" if wire else "m"):
+                return name, [*places, place_of(asked, f"{name} is set here")]
             line = next((line for line in self._forcing(name, wire) if line.entry.name not in seen), None)
             if line is None:
                 break
@@ -130,36 +132,36 @@ class Causes:
         default = next((line for line in defaults if not self._possible(-self._encoder.applies(line)[0])), None)
         return name, places + (self._at(default, f"{name} is on by default") if default else [])
 
-    def _out_of_reach(self, wish: Wish) -> Iterator[Cause]:
+    def _out_of_reach(self, asked: RequestedValue) -> Iterator[Cause]:
         """Why the user's answer does not count."""
-        tree, encoder, name, kind = self._tree, self._encoder, wish.name, wish.kind
+        tree, encoder, name, kind = self._tree, self._encoder, asked.name, asked.kind
         entries = [entry for entry in tree.definitions[name] if entry.arches & self._arches]
         if not entries:
             yield Cause(f"it is defined only on {listing(tree.arch_names(tree.defined_on(name)))}")
         if not tree.lines_of(name, "prompt", self._arches):
             text = "it has no prompt, so only defaults and selects set it"
             yield Cause(text, tuple(self._at(entries[0], "defined here")))
-        wire = kind == "tristate" and wish.value == "y"
+        wire = kind == "tristate" and asked.value == "y"
         if not self._possible(visibility(encoder, name, kind)[wire]) and (blocked := self._blockers(name, wire)):
-            yield self._hidden(wish, blocked, wire)
+            yield self._hidden(asked, blocked, wire)
         for line, in_force in ranges(encoder, name) if kind in ("int", "hex") else ():
             # Under an unknown base, each of several ranges may be the one that counts.
-            if self._possible(in_force) and not self._possible(encoder.circuit.both(in_force, self._fits(wish, line))):
+            if self._possible(in_force) and not self._possible(encoder.circuit.both(in_force, self._fits(asked, line))):
                 text = f"it ranges from {self._bound(line.value)} to {self._bound(line.high)}"
                 yield Cause(text, tuple(self._at(line, text)), advice="give a value in that range")
         if choice := choice_of(tree, name, self._arches):
             members = (member for member in tree.members[choice] if member.arches & self._arches)
             if chosen := next((m for m in members if not self._possible(-encoder.value(m.name).tri[1])), None):
-                rival = self._wishes.last.get(chosen.name)
+                rival = self._config.last.get(chosen.name)
                 if chosen.name == name:
-                    yield Cause("no other member of its choice is picked", is_curable=True)
+                    yield Cause("no other member of its choice is picked", lines_may_help=True)
                 places = (
                     [place_of(rival, "this line counts")] if rival else self._at(chosen, "the member that is picked")
                 )
                 yield Cause(f"its choice picks {chosen.name}", tuple(places), chosen.name, rival=rival)
 
-    def _fits(self, wish: Wish, limits: Property) -> int:
-        return -outside_line(self._encoder, wish.kind, {(wish.kind, wish.value or ""): TRUE}, limits)
+    def _fits(self, asked: RequestedValue, limits: Property) -> int:
+        return -outside_line(self._encoder, asked.kind, {(asked.kind, asked.value or ""): TRUE}, limits)
 
     def _bound(self, limit: Expression) -> str:
         cases = self._encoder.cases(limit) if isinstance(limit, str) and limit in self._tree.definitions else {}
@@ -187,11 +189,11 @@ class Causes:
         level = "at most m" if self._possible(self._encoder.expression(blocker.part)[0]) else "n"
         return f"{subject} {blocker.words} {_short(blocker.part)}, which is {level}"
 
-    def _hidden(self, wish: Wish, blocked: list[Condition], wire: bool) -> Cause:
+    def _hidden(self, asked: RequestedValue, blocked: list[Condition], wire: bool) -> Cause:
         clauses = {self._clause("it", blocker): blocker for blocker in blocked}
         clauses = dict(list(clauses.items())[:3])
         places = [at for text, blocker in clauses.items() for at in self._at(blocker.line, text)]
-        part, seen = blocked[0].part, {wish.name}
+        part, seen = blocked[0].part, {asked.name}
         while isinstance(part := self._only_way(part), str) and part not in seen and len(seen) < _MAX_DEPTH:
             seen.add(part)
             wire = wire and self._possible(self._encoder.expression(part)[0])
@@ -203,8 +205,8 @@ class Causes:
         texts = list(clauses)
         if part != blocked[0].part or (part[0] == "!" and root):
             texts[0] += f" because {state}"
-        rival = self._wishes.last.get(root)
-        return Cause("; ".join(texts), (*places, *more), root, state, rival=rival, is_curable=True)
+        rival = self._config.last.get(root)
+        return Cause("; ".join(texts), (*places, *more), root, state, rival=rival, lines_may_help=True)
 
     def _only_way(self, part: Expression) -> Expression:
         """Of alternatives, the one that exists on this architecture, if only one does."""
@@ -223,16 +225,16 @@ class Causes:
             return root, f"{root} is on", places
         if not isinstance(part, str) or not is_name(part):
             names = [atom for atom in atoms(part) if atom in tree.definitions and not atom.startswith(GUARD)]
-            wishes = [self._wishes.last[n] for n in names if n in self._wishes.last and part[0] in RELATIONS]
-            places = [place_of(wish, f"{wish.name} is set here") for wish in wishes]
+            compared = [self._config.last[n] for n in names if n in self._config.last and part[0] in RELATIONS]
+            places = [place_of(asked, f"{asked.name} is set here") for asked in compared]
             return "".join(names[:1]), f"{_short(part)} is {level}", places
         if not tree.defined_on(part) & self._arches:
             there = listing(tree.arch_names(self._arches), 3, "or")
             return part, f"{part} is {f'not defined on {there}' if part in tree.definitions else 'not defined'}", []
         entry = next(entry for entry in tree.definitions[part] if entry.arches & self._arches)
-        if wish := self._wishes.last.get(part):
-            in_vain = wish.value != "n" and not tree.lines_of(part, "prompt", self._arches)
-            places = [place_of(wish, f"{part} is set to {wish.value} here" + ", but has no prompt" * in_vain)]
+        if asked := self._config.last.get(part):
+            in_vain = asked.value != "n" and not tree.lines_of(part, "prompt", self._arches)
+            places = [place_of(asked, f"{part} is set to {asked.value} here" + ", but has no prompt" * in_vain)]
         elif prompts := tree.lines_of(part, "prompt", self._arches):
             places = self._at(prompts[0].entry, f"no line sets {part}")
         else:

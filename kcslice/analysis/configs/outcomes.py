@@ -14,7 +14,7 @@ from kcslice.logic.budget import Meter
 from kcslice.logic.circuit import Circuit, Pick
 from kcslice.logic.prover import Prover
 from kcslice.logic.ternary import Ternary
-from kcslice.reading.config.builds import Facts
+from kcslice.reading.config.layers import Facts
 from kcslice.reading.kconfig.model import GUARD
 
 RICH, POOR = 1, 2

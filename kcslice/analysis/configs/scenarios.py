@@ -8,7 +8,7 @@ from kcslice.encoding.assumptions import Assumption, NamingEncoder, holds
 from kcslice.encoding.inputs import Input, Who, origin
 from kcslice.encoding.lines import LineEncoder
 from kcslice.encoding.values import Cases, Tri, Value
-from kcslice.reading.config.builds import Facts
+from kcslice.reading.config.layers import Facts
 from kcslice.reading.kconfig.model import SCALAR_TYPES
 from kcslice.reading.kconfig.tree import Tree
 

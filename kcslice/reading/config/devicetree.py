@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from kcslice.files import Files
-from kcslice.reading.config.builds import Facts
+from kcslice.reading.config.layers import Facts
 from kcslice.reading.dotconfig import parse
 from kcslice.reading.kconfig.zephyr.stand_ins import FUNCTIONS
 

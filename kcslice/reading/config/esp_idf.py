@@ -4,8 +4,8 @@ import posixpath
 import re
 
 from kcslice.files import Files
-from kcslice.reading.config.builds import Build, Layer, Rename, Role
-from kcslice.reading.config.shelf import Shelf
+from kcslice.reading.config.file_cache import ConfigFileCache
+from kcslice.reading.config.layers import ConfigBuild, Layer, LayerRole, RenamedOption
 from kcslice.reading.dotconfig import unquoted
 
 _DEFAULTS = "sdkconfig.defaults"
@@ -14,51 +14,51 @@ _RENAME = re.compile(r"\s*CONFIG_(\w+)\s+(!?)CONFIG_(\w+)")
 
 
 class EspIdf:
-    def __init__(self, shelf: Shelf, focus: int) -> None:
-        self._shelf = shelf
+    def __init__(self, cache: ConfigFileCache, focus: int) -> None:
+        self._cache = cache
         self._focus = focus
-        self._renames: dict[tuple[str, str], dict[str, Rename]] = {}
+        self._renames: dict[tuple[str, str], dict[str, RenamedOption]] = {}
 
-    def builds(self, path: str) -> list[Build]:
+    def builds(self, path: str) -> list[ConfigBuild]:
         """One for each target that the file can be for. Empty for a file that a build does not take by itself."""
-        shelf, targets = self._shelf, self._shelf.tree.arches
+        cache, targets = self._cache, self._cache.tree.arches
         folder, name = posixpath.split(path)
         stem, _, suffix = path.rpartition(".")
         first, own = (stem, [suffix]) if suffix in targets else (path, [])
         defaults = posixpath.join(folder, _DEFAULTS)
-        if first == defaults or name in ("sdkconfig", "sdkconfig.old") or shelf.file(path).is_generated:
+        if first == defaults or name in ("sdkconfig", "sdkconfig.old") or cache.file(path).is_generated:
             stack = [first]
         elif name.startswith("sdkconfig.ci"):
             stack = [defaults, first]
         else:
             return []
-        stated = self._stated([layer for file in stack for layer in shelf.layers(file, Role.BASE)])
+        stated = self._stated([layer for file in stack for layer in cache.layers(file, LayerRole.BASE)])
         builds = []
-        for target in own or stated or shelf.tree.arch_names(self._focus) or targets:
+        for target in own or stated or cache.tree.arch_names(self._focus) or targets:
             layers = [
                 layer
                 for file in stack
                 for part in (file, f"{file}.{target}")
-                for layer in shelf.layers(part, Role.OWN if path in (part, file) else Role.BASE)
+                for layer in cache.layers(part, LayerRole.OWN if path in (part, file) else LayerRole.BASE)
             ]
-            builds.append(self.fitted(Build(path, layers, 1 << targets.index(target))))
+            builds.append(self.fitted(ConfigBuild(path, layers, 1 << targets.index(target))))
         return builds
 
     def _stated(self, layers: list[Layer]) -> list[str]:
         lines = [line for layer in layers for line in layer.lines if line.name == "IDF_TARGET"]
-        return [name for line in lines[-1:] for name in self._shelf.tree.arches if name == unquoted(line.text or "")]
+        return [name for line in lines[-1:] for name in self._cache.tree.arches if name == unquoted(line.text or "")]
 
-    def fitted(self, build: Build) -> Build:
-        files, folder = self._shelf.files, posixpath.dirname(build.path)
-        target = "".join(self._shelf.tree.arch_names(build.arch))
+    def fitted(self, build: ConfigBuild) -> ConfigBuild:
+        files, folder = self._cache.files, posixpath.dirname(build.path)
+        target = "".join(self._cache.tree.arch_names(build.arch))
         build.renames = self._read("sdkconfig.rename") | self._read(f"sdkconfig.rename.{target}")
         is_fetched = files.exists(posixpath.join(folder, "managed_components"))
         has_more = "EXTRA_COMPONENT_DIRS" in files.text_or_empty(posixpath.join(folder, "CMakeLists.txt"))
         build.lacks_components = has_more or (files.exists(posixpath.join(folder, _MANIFEST)) and not is_fetched)
         return build
 
-    def _read(self, name: str) -> dict[str, Rename]:
-        files, dialect = self._shelf.files, self._shelf.tree.dialect
+    def _read(self, name: str) -> dict[str, RenamedOption]:
+        files, dialect = self._cache.files, self._cache.tree.dialect
         project = dialect.variables.get("PROJECT_DIR", "")
         if (project, name) not in self._renames:
             found = self._renames[project, name] = {}
@@ -67,5 +67,5 @@ class EspIdf:
                 for path in (files.name(f"{top}/{path}") for pattern in patterns for path in Files(top).glob(pattern)):
                     for number, line in enumerate(files.text_or_empty(path).split("\n"), 1):
                         if match := _RENAME.match(line):
-                            found[match[1]] = Rename(match[3], bool(match[2]), path, number)
+                            found[match[1]] = RenamedOption(match[3], bool(match[2]), path, number)
         return self._renames[project, name]

@@ -5,42 +5,42 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from kcslice.reading.config.builds import Build, Layer, Role
 from kcslice.reading.config.esp_idf import EspIdf
+from kcslice.reading.config.file_cache import ConfigFileCache
+from kcslice.reading.config.layers import ConfigBuild, Layer, LayerRole
 from kcslice.reading.config.lines import ConfigFile
-from kcslice.reading.config.shelf import Shelf
 from kcslice.reading.config.zephyr import Zephyr
 from kcslice.reading.dotconfig import likely_arch, stated_arch
 
 
-class Planner:
-    def __init__(self, shelf: Shelf, focus: int) -> None:
-        self.shelf = shelf
-        self._tree = shelf.tree
+class BuildPlanner:
+    def __init__(self, cache: ConfigFileCache, focus: int) -> None:
+        self.cache = cache
+        self._tree = cache.tree
         self._focus = focus
 
     @cached_property
     def _project(self) -> Zephyr | EspIdf | None:
         name = self._tree.dialect.name
         return (
-            Zephyr(self.shelf) if name == "zephyr" else EspIdf(self.shelf, self._focus) if name == "esp-idf" else None
+            Zephyr(self.cache) if name == "zephyr" else EspIdf(self.cache, self._focus) if name == "esp-idf" else None
         )
 
-    def builds(self, path: str) -> list[Build]:
+    def builds(self, path: str) -> list[ConfigBuild]:
         if self._project and (builds := self._project.builds(path)):
             return builds
-        return [self._plain(self.shelf.layers(path, Role.OWN), self.shelf.file(path))]
+        return [self._plain(self.cache.layers(path, LayerRole.OWN), self.cache.file(path))]
 
-    def merged(self, base: str, fragments: Sequence[str]) -> list[Build]:
+    def merged(self, base: str, fragments: Sequence[str]) -> list[ConfigBuild]:
         """The fragments in their order, over all that a build of the base merges."""
-        own = [layer for path in fragments for layer in self.shelf.layers(path, Role.OWN)]
+        own = [layer for path in fragments for layer in self.cache.layers(path, LayerRole.OWN)]
         builds = []
         for build in self.builds(base):
-            layers = [layer._replace(role=Role.BASE) for layer in build.layers] + own
+            layers = [layer._replace(role=LayerRole.BASE) for layer in build.layers] + own
             # What the user names as the base is all there is, unless a board is yet to come.
             arches = build.arches if isinstance(self._project, Zephyr) else 0
             arch = build.arch
-            if not self._project and not self._stated(self.shelf.file(base)):
+            if not self._project and not self._stated(self.cache.file(base)):
                 stated = (self._stated(layer.file) for layer in own)
                 arch = next(filter(None, stated), 0) or self._likely(layers)
             builds.append(
@@ -48,9 +48,9 @@ class Planner:
             )
         return builds
 
-    def _plain(self, layers: list[Layer], file: ConfigFile) -> Build:
+    def _plain(self, layers: list[Layer], file: ConfigFile) -> ConfigBuild:
         stated = self._stated(file)
-        build = Build(file.path, layers, stated or self._likely(layers))
+        build = ConfigBuild(file.path, layers, stated or self._likely(layers))
         if not self._is_whole(file):
             build.arches = stated or self._focus
         return self._project.fitted(build) if isinstance(self._project, EspIdf) else build

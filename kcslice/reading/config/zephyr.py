@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from kcslice.files import Files
-from kcslice.reading.config.builds import Build, Facts, Role
 from kcslice.reading.config.devicetree import facts_of
-from kcslice.reading.config.shelf import Shelf
+from kcslice.reading.config.file_cache import ConfigFileCache
+from kcslice.reading.config.layers import ConfigBuild, Facts, LayerRole
 from kcslice.reading.kconfig.model import GUARD
 from kcslice.reading.kconfig.zephyr.stand_ins import FUNCTIONS, boards_of
 
@@ -40,19 +40,19 @@ class _Target(NamedTuple):
 
 
 class Zephyr:
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
-        self._dialect = shelf.tree.dialect
+    def __init__(self, cache: ConfigFileCache) -> None:
+        self._cache = cache
+        self._dialect = cache.tree.dialect
         self._devicetree = facts_of(self._dialect.build) if self._dialect.build else None
         if self._dialect.build and not self._devicetree:
-            shelf.notes.append(
+            cache.notes.append(
                 f"{self._dialect.build} has no zephyr/zephyr.dts, so any devicetree is taken as possible"
             )
 
     @cached_property
     def _targets(self) -> list[_Target]:
         """Those that the tree is read for."""
-        files, found = self._shelf.files, []
+        files, found = self._cache.files, []
         for board in boards_of(self._dialect, files).values():
             folders = [files.name(posixpath.join(self._dialect.base, folder)) for folder in board.folders]
             has_one_soc = len({name.split("/")[1] for name in board.targets}) == 1
@@ -76,11 +76,11 @@ class Zephyr:
             return self._revised(target, revision)
         names = [target.name for target in self._targets if target.name.startswith(f"{board}/")]
         advice = f"; name one, as in -D BOARD={names[0]}" if names else ""
-        self._shelf.notes.append(f"{written} is not one board target, so no board's files are merged{advice}")
+        self._cache.notes.append(f"{written} is not one board target, so no board's files are merged{advice}")
         return None
 
     def _revised(self, target: _Target, revision: str) -> _Target:
-        default = _DEFAULT_REVISION.search(self._shelf.files.text_or_empty(f"{target.folders[0]}/board.yml"))
+        default = _DEFAULT_REVISION.search(self._cache.files.text_or_empty(f"{target.folders[0]}/board.yml"))
         return target._replace(revision=revision or (default[1] if default else ""))
 
     def _named_by(self, stem: str) -> _Target | None:
@@ -92,11 +92,11 @@ class Zephyr:
                 return asked if asked and stem in asked.stems() else self._revised(target, revision)
         return None
 
-    def builds(self, path: str) -> list[Build]:
-        shelf = self._shelf
+    def builds(self, path: str) -> list[ConfigBuild]:
+        cache = self._cache
         folder, name = posixpath.split(path)
-        if shelf.file(path).is_generated:
-            on = {line.name for line in shelf.file(path).lines if line.text == "y"}
+        if cache.file(path).is_generated:
+            on = {line.name for line in cache.file(path).lines if line.text == "y"}
             shown = [target for target in self._targets if target.option.replace("BUILD_FOR", "BOARD") in on]
             return [self._build(path, [path], max(shown, key=lambda t: len(t.name), default=self._asked), False)]
         target, application = self._asked, folder
@@ -111,8 +111,8 @@ class Zephyr:
             target = target if fits else self._named_by(stem) if folder.endswith("boards") else None
         main = name if re.fullmatch(r"prj([-_].*)?\.conf", name) else "prj.conf"
         paths = self._of_board(target) + self._of_application(application, main, target)
-        script = shelf.files.text_or_empty(posixpath.join(application, "CMakeLists.txt"))
-        has_main = name == main or shelf.files.is_file(posixpath.join(application, main))
+        script = cache.files.text_or_empty(posixpath.join(application, "CMakeLists.txt"))
+        has_main = name == main or cache.files.is_file(posixpath.join(application, main))
         return [self._build(path, paths, target, not has_main or _MERGES_MORE.search(script) is not None)]
 
     def _of_board(self, target: _Target | None) -> list[str]:
@@ -130,21 +130,25 @@ class Zephyr:
             names += [f"boards/{stem}.conf" for stem in target.stems()]
         return [posixpath.join(folder, name) for name in names]
 
-    def _build(self, path: str, paths: list[str], target: _Target | None, merges_more: bool) -> Build:
+    def _build(self, path: str, paths: list[str], target: _Target | None, merges_more: bool) -> ConfigBuild:
         """`path` is own, and with `prj.conf` so are the files that follow it."""
-        shelf, layers, role = self._shelf, [], Role.BASE
-        if target and target.option not in shelf.tree.definitions:
+        cache, layers, role = self._cache, [], LayerRole.BASE
+        if target and target.option not in cache.tree.definitions:
             target, paths = None, [path]
         if not target and not self._dialect.variables.get("BOARD") and posixpath.basename(path) == "prj.conf":
-            shelf.notes.append("no board is named, so a line counts as lost only on every board; try -D BOARD=NAME")
+            cache.notes.append("no board is named, so a line counts as lost only on every board; try -D BOARD=NAME")
         for other in dict.fromkeys([*paths, path]):
-            role = Role.OWN if other == path or (role is Role.OWN and path.endswith("prj.conf")) else Role.BASE
-            layers += shelf.layers(other, role)
+            role = (
+                LayerRole.OWN
+                if other == path or (role is LayerRole.OWN and path.endswith("prj.conf"))
+                else LayerRole.BASE
+            )
+            layers += cache.layers(other, role)
         is_open = target is None or merges_more or bool(self._dialect.variables.get("SHIELD"))
         facts = _facts(self._devicetree if self._asked in (None, target) else None, is_open)
         given = {target.option: "y"} if target else {}
         board = target.name if target else ""
-        return Build(
+        return ConfigBuild(
             path, layers, 1, int(is_open), board=board, given=given, facts=facts, presumed={} if target else _NO_BOARD
         )
 

@@ -8,12 +8,12 @@ from kcslice.analysis.findings import Finding
 from kcslice.rules.rule import Kind, Rule
 
 if TYPE_CHECKING:
-    from kcslice.analysis.configs.survey import Loss, Survey
+    from kcslice.analysis.configs.loss_finder import Loss, LossFinder
     from kcslice.reading.config.lines import ConfigFile
 
 
 class Evidence(NamedTuple):
-    survey: "Survey"
+    finder: "LossFinder"
     losses: Sequence["Loss"]
     files: Sequence["ConfigFile"]
     """Those that the check is about, with the files that they include."""

@@ -4,12 +4,12 @@ import posixpath
 from collections.abc import Iterable, Iterator
 
 from kcslice.analysis.configs.causes import place_of, where_is
-from kcslice.analysis.configs.survey import Fate, Loss, Survey
-from kcslice.analysis.configs.wishes import Wish
+from kcslice.analysis.configs.loss_finder import Loss, LossFinder, LossKind
+from kcslice.analysis.configs.merged import RequestedValue
 from kcslice.analysis.findings import Finding, Fix, Related
 from kcslice.analysis.wording import listing, related
 from kcslice.encoding.assumptions import spelling
-from kcslice.reading.config.builds import Role
+from kcslice.reading.config.layers import LayerRole
 from kcslice.reading.config.lines import value_of
 from kcslice.reading.dotconfig import format_settings
 from kcslice.reading.kconfig.tree import Tree
@@ -29,53 +29,62 @@ def check(evidence: Evidence) -> Iterator[Finding]:
     """One finding for a line, however many builds lose it."""
     by_line: dict[tuple[str, int], list[Loss]] = {}
     for loss in evidence.losses:
-        by_line.setdefault((loss.wish.line.path, loss.wish.line.number), []).append(loss)
+        by_line.setdefault((loss.asked.line.path, loss.asked.line.number), []).append(loss)
     for losses in by_line.values():
-        losses.sort(key=lambda loss: (loss.is_hint, loss.wish.role is not Role.OWN, not loss.cure, not loss.cause.text))
-        yield _finding(evidence.survey, [loss for loss in losses if loss.is_hint == losses[0].is_hint])
+        losses.sort(
+            key=lambda loss: (
+                loss.is_hint,
+                loss.asked.role is not LayerRole.OWN,
+                not loss.missing,
+                not loss.cause.text,
+            )
+        )
+        yield _finding(evidence.finder, [loss for loss in losses if loss.is_hint == losses[0].is_hint])
 
 
-def _finding(survey: Survey, losses: list[Loss]) -> Finding:
-    loss, tree = losses[0], survey.tree
-    wish, line, cause = loss.wish, loss.wish.line, loss.cause
-    said, context = _said(tree, wish), _context(losses)
-    text, places, advice, fix, headline = cause.text, cause.related, _REMOVE, _removal(wish), ""
+def _finding(finder: LossFinder, losses: list[Loss]) -> Finding:
+    loss, tree = losses[0], finder.tree
+    asked, line, cause = loss.asked, loss.asked.line, loss.cause
+    said, context = _said(tree, asked), _context(losses)
+    text, places, advice, fix, headline = cause.text, cause.related, _REMOVE, _removal(asked), ""
     verdict = f"will not take effect{context}"
-    if loss.fate is Fate.OVERRIDDEN and cause.rival:
-        text, places = f"{where_is(cause.rival, wish)} sets it again", (place_of(cause.rival, "this line counts"),)
-    elif loss.fate is Fate.REFUSED:
-        text, advice, fix = _refusal(tree, wish)
-    elif loss.fate is Fate.UNDEFINED:
-        text, places, advice, fix = _absence(survey, loss)
-    elif loss.fate is Fate.FOREIGN:
+    if loss.kind is LossKind.OVERRIDDEN and cause.rival:
+        text, places = f"{where_is(cause.rival, asked)} sets it again", (place_of(cause.rival, "this line counts"),)
+    elif loss.kind is LossKind.REFUSED:
+        text, advice, fix = _refusal(tree, asked)
+    elif loss.kind is LossKind.UNDEFINED:
+        text, places, advice, fix = _absence(finder, loss)
+    elif loss.kind is LossKind.FOREIGN:
         verdict, text, advice, fix = "is not judged", "only an absent file can define it", "", None
         headline = f"{line.path} sets options that only absent files can define"
-    elif loss.fate is Fate.NEEDS_TOOLCHAIN:
+    elif loss.kind is LossKind.NEEDS_TOOLCHAIN:
         verdict, advice, fix = f"is lost{context} with some toolchains", "", None
-    elif loss.fate is Fate.NEEDS_ABSENT:
+    elif loss.kind is LossKind.NEEDS_ABSENT:
         verdict, advice, fix = f"is lost{context} unless an absent file selects what it needs", "", None
-    elif loss.fate is Fate.NEEDS_BASE and loss.cure:
-        needs = "more, such as " * loss.cure.has_rivals + _lines(tree, loss.cure.lines)
+    elif loss.kind is LossKind.NEEDS_BASE and loss.missing:
+        needs = "more, such as " * loss.missing.has_rivals + _lines(tree, loss.missing.lines)
         verdict, text = f"is lost unless the base sets {needs}", ""
-        advice, fix = f"{_cure(tree, loss)}, or name the base with --config", _addition(tree, loss)
-    elif loss.fate is Fate.NEEDS_BASE:
+        advice, fix = f"{_advice(tree, loss)}, or name the base with --config", _addition(tree, loss)
+    elif loss.kind is LossKind.NEEDS_BASE:
         verdict, advice, fix = "is lost on the defaults", "name the base with --config", None
-    elif wish.role is not Role.OWN:
+    elif asked.role is not LayerRole.OWN:
         # Other builds may need the line.
-        advice, fix = _cure(tree, loss) if loss.cure else "", None
-    elif loss.cure:
-        advice, fix = f"{_cure(tree, loss)}, or {_REMOVE}", _addition(tree, loss) or fix
+        advice, fix = _advice(tree, loss) if loss.missing else "", None
+    elif loss.missing:
+        advice, fix = f"{_advice(tree, loss)}, or {_REMOVE}", _addition(tree, loss) or fix
     elif cause.advice:
         advice = f"{cause.advice}, or {_REMOVE}"
     if loss.is_for_some_targets:
         advice, fix = "", None
-    if cause.state and loss.fate is not Fate.NEEDS_ABSENT:
-        how = {Fate.NEEDS_BASE: " on the defaults", Fate.NEEDS_TOOLCHAIN: " with some toolchains"}.get(loss.fate, "")
+    if cause.state and loss.kind is not LossKind.NEEDS_ABSENT:
+        how = {LossKind.NEEDS_BASE: " on the defaults", LossKind.NEEDS_TOOLCHAIN: " with some toolchains"}.get(
+            loss.kind, ""
+        )
         headline = f"{line.path} loses lines{context}{how} because {cause.state}"
     arches = 0
     for other in losses:
-        arches |= other.wishes.build.arches if other.fate is not Fate.NEEDS_BASE else 0
-        arches |= other.wishes.build.arch
+        arches |= other.config.build.arches if other.kind is not LossKind.NEEDS_BASE else 0
+        arches |= other.config.build.arch
     return Finding(
         RULE.name,
         "hint" if loss.is_hint else "warning",
@@ -95,92 +104,96 @@ def _finding(survey: Survey, losses: list[Loss]) -> Finding:
     )
 
 
-def _said(tree: Tree, wish: Wish) -> str:
-    line = wish.line
+def _said(tree: Tree, asked: RequestedValue) -> str:
+    line = asked.line
     text = (
-        "n" if line.text is None else line.text.strip() if wish.value is None or wish.rename else spelling(wish.value)
+        "n"
+        if line.text is None
+        else line.text.strip()
+        if asked.value is None or asked.rename
+        else spelling(asked.value)
     )
     return f"{tree.dialect.prefix}{line.name}={text}"
 
 
 def _context(losses: list[Loss]) -> str:
     """The builds that lose the line, where its place does not tell."""
-    wish, build = losses[0].wish, losses[0].wishes.build
+    asked, build = losses[0].asked, losses[0].config.build
     if losses[0].is_for_some_targets:
         return " on some targets"
-    if losses[0].fate in (Fate.OVERRIDDEN, Fate.REFUSED, Fate.UNDEFINED):
+    if losses[0].kind in (LossKind.OVERRIDDEN, LossKind.REFUSED, LossKind.UNDEFINED):
         return ""
-    if wish.role is not Role.OWN:
-        paths = listing(dict.fromkeys(loss.wishes.build.path for loss in losses), 3)
-        return f" in {paths}" if wish.role is Role.INCLUDED else f" with {paths}"
-    return f" on {build.board}" if build.board and not wish.line.path.endswith("_defconfig") else ""
+    if asked.role is not LayerRole.OWN:
+        paths = listing(dict.fromkeys(loss.config.build.path for loss in losses), 3)
+        return f" in {paths}" if asked.role is LayerRole.INCLUDED else f" with {paths}"
+    return f" on {build.board}" if build.board and not asked.line.path.endswith("_defconfig") else ""
 
 
 def _lines(tree: Tree, lines: Iterable[tuple[str, str]]) -> str:
     return listing((f"{tree.dialect.prefix}{name}={value}" for name, value in lines), 99)
 
 
-def _replaced(loss: Loss, name: str) -> Wish | None:
-    other = loss.wishes.last.get(name)
-    return other if other and other.role is Role.OWN else None
+def _replaced(loss: Loss, name: str) -> RequestedValue | None:
+    other = loss.config.last.get(name)
+    return other if other and other.role is LayerRole.OWN else None
 
 
-def _cure(tree: Tree, loss: Loss) -> str:
-    assert loss.cure
-    new = [line for line in loss.cure.lines if not _replaced(loss, line[0])]
-    where = "" if loss.wish.role is Role.OWN else f" to {loss.wishes.build.path}"
+def _advice(tree: Tree, loss: Loss) -> str:
+    assert loss.missing
+    new = [line for line in loss.missing.lines if not _replaced(loss, line[0])]
+    where = "" if loss.asked.role is LayerRole.OWN else f" to {loss.config.build.path}"
     steps = [f"add {_lines(tree, new)}{where}"] * bool(new)
-    for line in loss.cure.lines:
+    for line in loss.missing.lines:
         if other := _replaced(loss, line[0]):
-            steps.append(f"change {where_is(other, loss.wish)} to {_lines(tree, [line])}")
+            steps.append(f"change {where_is(other, loss.asked)} to {_lines(tree, [line])}")
     needs = "toolchain or devicetree" if tree.dialect.name == "zephyr" else "toolchain"
-    return " and ".join(steps) + ("" if loss.cure.is_certain else f" (the {needs} must allow it too)")
+    return " and ".join(steps) + ("" if loss.missing.is_certain else f" (the {needs} must allow it too)")
 
 
-def _removal(wish: Wish) -> Fix | None:
-    return Fix("Remove this line", wish.line.number, 1, wish.line.number + 1, 1, "")
+def _removal(asked: RequestedValue) -> Fix | None:
+    return Fix("Remove this line", asked.line.number, 1, asked.line.number + 1, 1, "")
 
 
 def _addition(tree: Tree, loss: Loss) -> Fix | None:
     """Only where the place of the new lines cannot matter."""
-    assert loss.cure
-    names, number = [name for name, _ in loss.cure.lines], loss.wish.line.number
-    if loss.wish.role is not Role.OWN or any(name in loss.wishes.last or name in tree.choices for name in names):
+    assert loss.missing
+    names, number = [name for name, _ in loss.missing.lines], loss.asked.line.number
+    if loss.asked.role is not LayerRole.OWN or any(name in loss.config.last or name in tree.choices for name in names):
         return None
     return Fix(
-        f"Add {_lines(tree, loss.cure.lines)}", number, 1, number, 1, format_settings(tree, dict(loss.cure.lines))
+        f"Add {_lines(tree, loss.missing.lines)}", number, 1, number, 1, format_settings(tree, dict(loss.missing.lines))
     )
 
 
-def _refusal(tree: Tree, wish: Wish) -> tuple[str, str, Fix | None]:
-    line, written = wish.line, wish.line.text or ""
-    bare = written.strip() if wish.kind == "string" and '"' in written else written.partition("#")[0].strip()
-    text = f"{wish.name} is {_TAKES[wish.kind]}"
+def _refusal(tree: Tree, asked: RequestedValue) -> tuple[str, str, Fix | None]:
+    line, written = asked.line, asked.line.text or ""
+    bare = written.strip() if asked.kind == "string" and '"' in written else written.partition("#")[0].strip()
+    text = f"{asked.name} is {_TAKES[asked.kind]}"
     if written[:1].isspace() and bare:
         text = "a space stands after the ="
-    elif bare != written and value_of(bare, wish.kind, False) is not None:
+    elif bare != written and value_of(bare, asked.kind, False) is not None:
         text = "a comment or a space follows the value, and counts as a part of it"
-    elif wish.kind == "string" and written.startswith('"'):
+    elif asked.kind == "string" and written.startswith('"'):
         text = "the quoted text does not end"
     plain = bare.strip("\"'")
-    guesses = [bare, f'"{plain}"'] if wish.kind == "string" else [bare, plain, plain.lower(), plain.lstrip("0")]
+    guesses = [bare, f'"{plain}"'] if asked.kind == "string" else [bare, plain, plain.lower(), plain.lstrip("0")]
     guesses += [{"1": "y", "0": "n", "true": "y", "false": "n", "m": "y"}.get(plain.lower(), "")]
-    meant = next((guess for guess in guesses if plain and value_of(guess, wish.kind, False) is not None), None)
+    meant = next((guess for guess in guesses if plain and value_of(guess, asked.kind, False) is not None), None)
     if meant is None:
-        return text, "", _removal(wish)
-    mended, end = f"{tree.dialect.prefix}{line.name}={meant}", len(wish.file.texts[line.number - 1]) + 1
+        return text, "", _removal(asked)
+    mended, end = f"{tree.dialect.prefix}{line.name}={meant}", len(asked.file.texts[line.number - 1]) + 1
     return text, f"write {mended}", Fix(f"Change to {mended}", line.number, 1, line.number, end, mended)
 
 
-def _absence(survey: Survey, loss: Loss) -> tuple[str, tuple[Related, ...], str, Fix | None]:
-    tree, wish, line = survey.tree, loss.wish, loss.wish.line
-    if elsewhere := tree.arch_names(tree.defined_on(wish.name)):
-        place = related(tree, tree.definitions[wish.name][0], "defined here")
-        return f"it is defined only on {listing(elsewhere)}", (place,), _REMOVE, _removal(wish)
+def _absence(finder: LossFinder, loss: Loss) -> tuple[str, tuple[Related, ...], str, Fix | None]:
+    tree, asked, line = finder.tree, loss.asked, loss.asked.line
+    if elsewhere := tree.arch_names(tree.defined_on(asked.name)):
+        place = related(tree, tree.definitions[asked.name][0], "defined here")
+        return f"it is defined only on {listing(elsewhere)}", (place,), _REMOVE, _removal(asked)
     text = "no file that was read defines it" if tree.open else "it is defined nowhere"
-    near = survey.successor(loss)
+    near = finder.successor(loss)
     if not near:
-        return text, (), _REMOVE, _removal(wish)
+        return text, (), _REMOVE, _removal(asked)
     fix = Fix(f"Change to {near}", line.number, line.end_column - len(line.name), line.number, line.end_column, near)
     return text, (), f"did you mean {near}?", fix
 

@@ -3,19 +3,24 @@
 from collections.abc import Iterator
 
 from kcslice.analysis.findings import Finding, Fix, Related
-from kcslice.reading.config.builds import Role
+from kcslice.reading.config.layers import LayerRole
 from kcslice.reading.dotconfig import format_settings
 from kcslice.rules.configs._rule import ConfigRule, Evidence
 
 
 def check(evidence: Evidence) -> Iterator[Finding]:
-    tree, paths = evidence.survey.tree, {file.path for file in evidence.files}
-    merged = (wishes for wishes in evidence.survey.merged if wishes.build.renames)
-    old = {wish.line: wish for wishes in merged for wish in wishes.all if wish.rename and wish.role is not Role.BASE}
-    for line, wish in old.items():
-        if wish.rename and wish.value is not None and line.path in paths:
-            mended = format_settings(tree, {wish.name: wish.value}).rstrip("\n")
-            end = len(wish.file.texts[line.number - 1]) + 1
+    tree, paths = evidence.finder.tree, {file.path for file in evidence.files}
+    merged = (config for config in evidence.finder.merged if config.build.renames)
+    old = {
+        asked.line: asked
+        for config in merged
+        for asked in config.all
+        if asked.rename and asked.role is not LayerRole.BASE
+    }
+    for line, asked in old.items():
+        if asked.rename and asked.value is not None and line.path in paths:
+            mended = format_settings(tree, {asked.name: asked.value}).rstrip("\n")
+            end = len(asked.file.texts[line.number - 1]) + 1
             yield Finding(
                 RULE.name,
                 "hint",
@@ -24,8 +29,8 @@ def check(evidence: Evidence) -> Iterator[Finding]:
                 line.number,
                 line.column,
                 line.end_column,
-                f"{line.name} is an old name of {'the opposite of ' * wish.rename.is_inverted}{wish.name}",
-                related=(Related(wish.rename.path, wish.rename.line, 1, 1, "renamed here"),),
+                f"{line.name} is an old name of {'the opposite of ' * asked.rename.is_inverted}{asked.name}",
+                related=(Related(asked.rename.path, asked.rename.line, 1, 1, "renamed here"),),
                 help=f"write {mended}",
                 fix=Fix(f"Change to {mended}", line.number, 1, line.number, end, mended),
             )

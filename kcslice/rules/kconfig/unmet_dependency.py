@@ -6,8 +6,6 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.cure import cure
-from kcslice.analysis.edits import conjunction
 from kcslice.analysis.findings import Severity
 from kcslice.analysis.wording import describe, title
 from kcslice.encoding.dependencies import dependency_lines
@@ -15,6 +13,8 @@ from kcslice.encoding.options import direct_dependency
 from kcslice.encoding.prompts import promote
 from kcslice.encoding.values import Tri
 from kcslice.encoding.witnesses import Witness
+from kcslice.fixes.edits import conjunction
+from kcslice.fixes.selects import select_fixes
 from kcslice.logic.circuit import FALSE
 from kcslice.reading.kconfig.expressions import Expression, conjuncts
 from kcslice.reading.kconfig.model import Property
@@ -135,7 +135,7 @@ def _details(analysis: Analysis, lines: list[Property], force: Tri, goal: int, a
     broken = _broken(analysis, target, force, goal, arches)
     missing = list(dict.fromkeys(part for _, part in broken))
     needs = f" on {conjunction(missing)}" if missing else ""
-    fix, others = cure(analysis, lines, missing, partial(excess, analysis))
+    fix, others = select_fixes(analysis, lines, missing, partial(excess, analysis))
     first = _forced_first(analysis, line, missing, goal)
     return Details(
         severity=severity,

@@ -10,10 +10,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kcslice.analysis.analysis import Analysis
-from kcslice.analysis.edits import add_condition, add_dependency, add_lines, conjunction
 from kcslice.analysis.findings import Fix
 from kcslice.encoding.options import direct_dependency
 from kcslice.encoding.values import Tri
+from kcslice.fixes.edits import add_condition, add_dependency, add_lines, conjunction
 from kcslice.reading.kconfig.expressions import Expression, atoms, conjuncts, is_name, is_unknown, show
 from kcslice.reading.kconfig.model import Property
 
@@ -23,21 +23,21 @@ Excess = Callable[[str, Tri, Tri], Iterable[int]]
 """The ways in which a force on an option can be more than what is allowed."""
 
 
-class Cure(NamedTuple):
+class SelectFixes(NamedTuple):
     fix: Fix | None = None
     """It ends the fault, makes no loop and leaves the `select` a use."""
     others: tuple[Fix, ...] = ()
 
 
-def cure(analysis: Analysis, lines: list[Property], missing: list[Expression], excess: Excess) -> Cure:
+def select_fixes(analysis: Analysis, lines: list[Property], missing: list[Expression], excess: Excess) -> SelectFixes:
     if not missing or any(is_unknown(atom) for part in missing for atom in atoms(part)):
-        return Cure()
+        return SelectFixes()
     fault = _Fault(analysis, lines, excess)
     if not fault.keeps_to(missing, fault.allowed):
-        return Cure()
+        return SelectFixes()
     with_helpers = fault.selecting(missing)
     if not fault.is_useful(missing) or fault.takes_too_much(missing, fault.allowed[0]):
-        return Cure(with_helpers)
+        return SelectFixes(with_helpers)
     parts, tree, line = fault.fewest(missing, fault.allowed), analysis.tree, lines[0]
     condition = add_condition(tree, line, parts)
     dependency = add_dependency(tree, line, fault.while_selecting(parts)) if fault.can_step_back else None
@@ -48,7 +48,7 @@ def cure(analysis: Analysis, lines: list[Property], missing: list[Expression], e
     # Only the first is advice, and so only it has to be right.
     if found and found[0] is dependency and not fault.can_depend_on(parts):
         del found[0]
-    return Cure(found[0], tuple(found[1:])) if found else Cure()
+    return SelectFixes(found[0], tuple(found[1:])) if found else SelectFixes()
 
 
 class _Fault:
@@ -63,7 +63,7 @@ class _Fault:
 
     @cached_property
     def can_step_back(self) -> bool:
-        """Whether a dependency is a cure. It is none for a board, an architecture, or what is only ever selected."""
+        """Whether a dependency can help, which it cannot for a board, an architecture or a mere helper."""
         tree, name = self.tree, self.selector
         is_derived = bool(tree.lines_of(name, "default") and self.line.entry.depends)
         return name not in tree.choices and (is_derived or bool(tree.lines_of(name, "prompt")))

@@ -2,24 +2,24 @@
 
 from dataclasses import dataclass
 
-from kcslice.reading.config.builds import Build, Rename, Role
+from kcslice.reading.config.layers import ConfigBuild, LayerRole, RenamedOption
 from kcslice.reading.config.lines import ConfigFile, Line, value_of
 from kcslice.reading.kconfig.tree import Tree
 
 
 @dataclass(slots=True, eq=False)
-class Wish:
+class RequestedValue:
     line: Line
     file: ConfigFile
-    role: Role
+    role: LayerRole
     name: str
     """That of the option, which for a renamed one is not the line's."""
     kind: str
     """Empty if the build has no such option."""
     value: str | None
     """None if the tool refuses the line's text."""
-    rename: Rename | None = None
-    later: "Wish | None" = None
+    rename: RenamedOption | None = None
+    later: "RequestedValue | None" = None
     """The line that takes its place."""
 
     @property
@@ -27,23 +27,23 @@ class Wish:
         return self.line.text is None or self.line.text.rstrip() == "n"
 
     def is_meant(self, tree: Tree) -> bool:
-        """What a tool wrote as n, or for an option without a prompt, was nobody's wish."""
+        """What a tool wrote as n, or for an option without a prompt, was not asked for."""
         return not self.file.is_generated or (self.value != "n" and bool(tree.lines_of(self.name, "prompt")))
 
 
-class Wishes:
-    def __init__(self, tree: Tree, build: Build, kinds: dict[tuple[str, int], str]) -> None:
+class MergedConfig:
+    def __init__(self, tree: Tree, build: ConfigBuild, kinds: dict[tuple[str, int], str]) -> None:
         """`kinds` keeps the types of options among builds."""
         self.build = build
         self.arch_names = tree.arch_names(build.arch)
-        self.all: list[Wish] = []
-        self.last: dict[str, Wish] = {}
+        self.all: list[RequestedValue] = []
+        self.last: dict[str, RequestedValue] = {}
         """For each option, the line that counts."""
         self.answers: dict[str, str] = {**build.presumed, **build.given}
         """What the tool has been told when it has read all lines, in the order of the lines."""
         semantics, arches = tree.dialect.semantics, build.arches or build.arch
         last, answers, renames = self.last, self.answers, build.renames
-        refused: dict[str, Wish] = {}
+        refused: dict[str, RequestedValue] = {}
         for file, lines, role in build.layers:
             for line in lines:
                 name, text = line[:2]
@@ -54,28 +54,28 @@ class Wishes:
                 if kind is None:
                     kind = kinds[name, arches] = tree.type_of(name, arches)
                 value = text if text == "y" and kind == "bool" else value_of(text, kind, semantics.kconfiglib)
-                wish = Wish(line, file, role, name, kind, value, rename)
-                self.all.append(wish)
+                asked = RequestedValue(line, file, role, name, kind, value, rename)
+                self.all.append(asked)
                 if build.is_merged_by_hand:
                     if name in refused and refused[name].file is not file:
-                        refused.pop(name).later = wish
+                        refused.pop(name).later = asked
                     if value is None:
-                        refused[name] = wish
+                        refused[name] = asked
                 if (earlier := last.get(name)) is not None:
                     # `merge_config.sh` deletes the earlier line. The tools themselves keep it if the later is no good.
                     is_deleted = build.is_merged_by_hand and earlier.file is not file and not semantics.kconfiglib
                     if value is None and not is_deleted:
                         continue
-                    earlier.later = wish
+                    earlier.later = asked
                     # An old choice remembers its last pick, which an n does not take back.
                     is_pick = answers.get(name) == "y" and name in tree.choices and semantics.old_choices
                     if is_pick and value == "n" and not is_deleted:
-                        last[name] = wish
+                        last[name] = asked
                         continue
                     answers.pop(name, None)
                     del last[name]
                 if value is not None:
-                    last[name], answers[name] = wish, value
+                    last[name], answers[name] = asked, value
 
-    def follows(self, wish: Wish, other: Wish) -> bool:
-        return self.all.index(wish) > self.all.index(other)
+    def follows(self, asked: RequestedValue, other: RequestedValue) -> bool:
+        return self.all.index(asked) > self.all.index(other)

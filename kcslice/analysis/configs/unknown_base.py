@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterable
 
+from kcslice.analysis.configs.merged import MergedConfig, RequestedValue
 from kcslice.analysis.configs.scenarios import choice_of, inputs_for, is_foreign_say
-from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.encoding.assumptions import Assumption, NamingEncoder, canonical, holds
 from kcslice.encoding.inputs import Input, Who
 from kcslice.logic.budget import Meter
@@ -24,8 +24,8 @@ class _Quiet(Circuit):
         return FALSE if self._tree.open and is_foreign_say(self._tree, key) else super().input(key, odds)
 
 
-class Bases:
-    def __init__(self, tree: Tree, fragments: Iterable[Wishes], meter: Meter) -> None:
+class UnknownBase:
+    def __init__(self, tree: Tree, fragments: Iterable[MergedConfig], meter: Meter) -> None:
         arches, named = 0, []
         for fragment in fragments:
             arches |= fragment.build.arches
@@ -33,10 +33,10 @@ class Bases:
         self.encoder = NamingEncoder(tree, arches, named, {}, _Quiet(tree))
         self._prover = Prover(self.encoder.circuit, meter)
 
-    def literal(self, wish: Wish) -> int:
-        return holds(self.encoder, Assumption(wish.name, wish.value))
+    def literal(self, asked: RequestedValue) -> int:
+        return holds(self.encoder, Assumption(asked.name, asked.value))
 
-    def possible_with(self, fragment: Wishes) -> Callable[[int], bool]:
+    def possible_with(self, fragment: MergedConfig) -> Callable[[int], bool]:
         """Whether some base makes a literal true once the fragment is merged over it."""
         circuit, build = self.encoder.circuit, fragment.build
         answers = {name: value for name, value in fragment.answers.items() if name not in build.presumed}

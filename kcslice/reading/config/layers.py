@@ -11,7 +11,7 @@ Facts = Callable[[str], bool | None]
 """Whether a function call or an undefined name is y in a build; None where that is not known."""
 
 
-class Role(Enum):
+class LayerRole(Enum):
     OWN = auto()
     """The check is about this file."""
     INCLUDED = auto()
@@ -25,10 +25,10 @@ class Layer(NamedTuple):
 
     file: ConfigFile
     lines: list[Line]
-    role: Role
+    role: LayerRole
 
 
-class Rename(NamedTuple):
+class RenamedOption(NamedTuple):
     name: str
     is_inverted: bool
     path: str
@@ -36,7 +36,7 @@ class Rename(NamedTuple):
 
 
 @dataclass(eq=False)
-class Build:
+class ConfigBuild:
     path: str
     """The file that it is the build of. ESP-IDF has one build of a file for each target."""
     layers: list[Layer]
@@ -52,14 +52,14 @@ class Build:
     presumed: Mapping[str, str] = field(default_factory=dict)
     """Answers that stand in for the unknown base of a fragment, where the defaults would mislead."""
     facts: Facts | None = None
-    renames: Mapping[str, Rename] = field(default_factory=dict)
+    renames: Mapping[str, RenamedOption] = field(default_factory=dict)
     lacks_components: bool = False
     """Whether the project names components that have not been fetched."""
 
     @property
-    def base(self) -> "Build | None":
+    def base(self) -> "ConfigBuild | None":
         """The build without its own files."""
-        layers = [layer for layer in self.layers if layer.role is not Role.OWN]
+        layers = [layer for layer in self.layers if layer.role is not LayerRole.OWN]
         return replace(self, layers=layers) if layers else None
 
     @property

@@ -4,14 +4,14 @@ import posixpath
 from collections.abc import Iterator
 
 from kcslice.files import Files
-from kcslice.reading.config.builds import Layer, Role
+from kcslice.reading.config.layers import Layer, LayerRole
 from kcslice.reading.config.lines import ConfigFile, Flaw, read
 from kcslice.reading.kconfig.tree import Tree
 
 _MOST_INCLUDES = 200
 
 
-class Shelf:
+class ConfigFileCache:
     def __init__(self, tree: Tree, files: Files) -> None:
         self.tree = tree
         self.files = files
@@ -24,13 +24,15 @@ class Shelf:
             self._read[path] = read(self.tree, self.files, path, text)
         return self._read[path]
 
-    def layers(self, path: str, role: Role) -> list[Layer]:
+    def layers(self, path: str, role: LayerRole) -> list[Layer]:
         """None for a file that is absent."""
         if path not in self._read and not self.files.is_file(path):
             return []
         return list(self._layers(self.file(path), role, (path,), iter(range(_MOST_INCLUDES))))
 
-    def _layers(self, file: ConfigFile, role: Role, way: tuple[str, ...], allowance: Iterator[int]) -> Iterator[Layer]:
+    def _layers(
+        self, file: ConfigFile, role: LayerRole, way: tuple[str, ...], allowance: Iterator[int]
+    ) -> Iterator[Layer]:
         done = 0
         for number, written in file.includes:
             yield Layer(file, [line for line in file.lines if done < line.number < number], role)
@@ -41,7 +43,7 @@ class Shelf:
                 if (flaw := Flaw(number, f"the included file {written} {cause}")) not in file.flaws:
                     file.flaws.append(flaw)
             else:
-                inner = Role.INCLUDED if role is Role.OWN else role
+                inner = LayerRole.INCLUDED if role is LayerRole.OWN else role
                 yield from self._layers(self.file(path), inner, (*way, path), allowance)
         yield Layer(file, [line for line in file.lines if line.number > done] if done else file.lines, role)
 

@@ -9,11 +9,11 @@ from itertools import product
 from typing import NamedTuple
 
 from kcslice.analysis.configs.causes import ONLY_FOR_TESTS, conditions
+from kcslice.analysis.configs.merged import MergedConfig, RequestedValue
 from kcslice.analysis.configs.outcomes import POOR, RICH, Outcomes
 from kcslice.analysis.configs.scenarios import choice_of
-from kcslice.analysis.configs.wishes import Wish, Wishes
 from kcslice.encoding.comparison import compare
-from kcslice.reading.config.builds import Role
+from kcslice.reading.config.layers import LayerRole
 from kcslice.reading.kconfig.expressions import MODULE, RELATIONS, TRISTATES, Expression, constant_text
 from kcslice.reading.kconfig.model import BOOLEAN_TYPES, Entry, Property, is_stand_in
 
@@ -23,13 +23,13 @@ _MAX_WAYS, _MAX_LINES, _MAX_DEPTH, _MAX_RIVALS = 4, 8, 8, 12
 _LANES = 1024
 
 
-class Patient(NamedTuple):
-    wishes: Wishes
-    wish: Wish
+class LostSetting(NamedTuple):
+    config: MergedConfig
+    asked: RequestedValue
     lane: int
 
 
-class Cure(NamedTuple):
+class MissingLines(NamedTuple):
     lines: tuple[tuple[str, str], ...]
     """Options with their values, each after those that it needs."""
     is_certain: bool
@@ -38,44 +38,44 @@ class Cure(NamedTuple):
     """Whether quite other lines may do as well."""
 
 
-def cures(outcomes: Outcomes, patients: Sequence[Patient]) -> list[Cure | None]:
+def find_missing_lines(outcomes: Outcomes, lost_settings: Sequence[LostSetting]) -> list[MissingLines | None]:
     searches: dict[int, _Search] = {}
     candidates = []
-    for wishes, wish, lane in patients:
+    for config, asked, lane in lost_settings:
         outcomes.meter.check()
         if lane not in searches:
-            searches[lane] = _Search(outcomes, wishes, lane)
-        candidates.append(searches[lane].ways_to(wish))
-    found: list[Cure | None] = [None] * len(patients)
+            searches[lane] = _Search(outcomes, config, lane)
+        candidates.append(searches[lane].ways_to(asked))
+    found: list[MissingLines | None] = [None] * len(lost_settings)
     rivals = [len(ways) > 1 for ways in candidates]
     order = {name: rank for rank, name in enumerate(outcomes.encoder.values)}
     while trials := [(index, way) for index, ways in enumerate(candidates) for way in ways]:
-        candidates = [[] for _ in patients]
-        for index, way, is_certain in _working(outcomes, patients, trials):
+        candidates = [[] for _ in lost_settings]
+        for index, way, is_certain in _working(outcomes, lost_settings, trials):
             if (best := found[index]) is None or (len(way), not is_certain) < (len(best.lines), not best.is_certain):
                 lines = tuple(sorted(way, key=lambda line: (order.get(line[0], 0), line)))
-                found[index] = Cure(lines, is_certain, rivals[index])
+                found[index] = MissingLines(lines, is_certain, rivals[index])
                 candidates[index] = [way - {line} for line in sorted(way)] if len(way) > 1 else []
     return found
 
 
 def _working(
-    outcomes: Outcomes, patients: Sequence[Patient], trials: list[tuple[int, _Way]]
+    outcomes: Outcomes, lost_settings: Sequence[LostSetting], trials: list[tuple[int, _Way]]
 ) -> Iterator[tuple[int, _Way, bool]]:
     encoder = outcomes.encoder
     served: dict[tuple[int, _Way], list[int]] = {}
     for index, way in trials:
-        served.setdefault((patients[index].lane, way), []).append(index)
+        served.setdefault((lost_settings[index].lane, way), []).append(index)
     keys = list(served)
     for batch in (keys[start : start + _LANES] for start in range(0, len(keys), _LANES)):
         outcomes.meter.check()
         scenarios = [outcomes.scenarios[lane]._replace(added=tuple(sorted(way))) for lane, way in batch]
         tried = Outcomes(encoder, scenarios, outcomes.meter)
-        harmed = _harmed(outcomes, tried, batch, {patient.lane: patient.wishes for patient in patients})
+        harmed = _harmed(outcomes, tried, batch, {setting.lane: setting.config for setting in lost_settings})
         for position, (lane, way) in enumerate(batch):
             for index in served[lane, way]:
-                wish = patients[index].wish
-                goal = encoder.literal(wish.name, wish.value or "")
+                asked = lost_settings[index].asked
+                goal = encoder.literal(asked.name, asked.value or "")
                 needed = [goal, *(encoder.literal(*line) for line in way)]
                 if any(
                     not harmed[around] >> position & 1 and all(tried.holds(on, position, around) for on in needed)
@@ -86,7 +86,7 @@ def _working(
 
 
 def _harmed(
-    outcomes: Outcomes, tried: Outcomes, batch: list[tuple[int, _Way]], wishes: dict[int, Wishes]
+    outcomes: Outcomes, tried: Outcomes, batch: list[tuple[int, _Way]], config: dict[int, MergedConfig]
 ) -> dict[int, int]:
     """For both surroundings, the trials that lose a line which took effect without them."""
     encoder = outcomes.encoder
@@ -96,10 +96,10 @@ def _harmed(
         trials[lane] = trials.get(lane, 0) | 1 << position
         replaced.update({name: replaced.get(name, 0) | 1 << position for name, _ in way})
     lines = [
-        (lane, wish.name, encoder.literal(wish.name, wish.value or ""))
+        (lane, asked.name, encoder.literal(asked.name, asked.value or ""))
         for lane in trials
-        for wish in wishes[lane].last.values()
-        if wish.is_meant(encoder.tree)
+        for asked in config[lane].last.values()
+        if asked.is_meant(encoder.tree)
     ]
     harmed = dict.fromkeys((RICH, POOR), 0)
     for around in harmed:
@@ -133,20 +133,20 @@ def _any(needs: Iterable[list[_Way]]) -> list[_Way]:
 class _Search:
     """A wire is false for "at least m", and true for "y"."""
 
-    def __init__(self, outcomes: Outcomes, wishes: Wishes, lane: int) -> None:
+    def __init__(self, outcomes: Outcomes, config: MergedConfig, lane: int) -> None:
         self._outcomes = outcomes
         self._encoder = outcomes.encoder
         self._tree = outcomes.encoder.tree
-        self._wishes = wishes
+        self._config = config
         self._lane = lane
-        self._arch = wishes.build.arch
+        self._arch = config.build.arch
         self._known: dict[tuple[Expression, bool, bool], list[_Way]] = {}
         self._depth = 0
 
-    def ways_to(self, wish: Wish) -> list[_Way]:
-        name, value = wish.name, wish.value
-        needs = [self._shown(name, wish.kind == "tristate" and value == "y")]
-        if wish.kind in BOOLEAN_TYPES and value != "y":
+    def ways_to(self, asked: RequestedValue) -> list[_Way]:
+        name, value = asked.name, asked.value
+        needs = [self._shown(name, asked.kind == "tristate" and value == "y")]
+        if asked.kind in BOOLEAN_TYPES and value != "y":
             needs = [_NOTHING if value == "n" and not needs[0] else needs[0], self._unselected(name, value == "m")]
             if value == "m":
                 needs.append(self._expression(MODULE, False, True))
@@ -207,11 +207,13 @@ class _Search:
 
     def _line(self, name: str, value: str) -> list[_Way]:
         """A line may turn on what the file has off. To turn off what it has on would be to lose another line."""
-        wish, tree = self._wishes.last.get(name), self._tree
-        if wish and wish.value == value:
+        asked, tree = self._config.last.get(name), self._tree
+        if asked and asked.value == value:
             return _NOTHING
         is_wanted = (
-            wish is not None and wish.role is not Role.BASE and "nmy".find(wish.value or "") > "nmy".index(value)
+            asked is not None
+            and asked.role is not LayerRole.BASE
+            and "nmy".find(asked.value or "") > "nmy".index(value)
         )
         is_made_up = is_stand_in(tree.definitions[name][0].path)
         if is_wanted or is_made_up or name in (ONLY_FOR_TESTS, *tree.dialect.meant_dead):
@@ -221,10 +223,10 @@ class _Search:
     def _raised(self, name: str, wire: bool) -> list[_Way]:
         tree, arch = self._tree, self._arch
         is_tristate = tree.type_of(name, arch) == "tristate"
-        wire, wish = wire and is_tristate, self._wishes.last.get(name)
+        wire, asked = wire and is_tristate, self._config.last.get(name)
         if tree.lines_of(name, "prompt", arch):
             value = "m" if is_tristate and not wire and self._may(self._encoder.modules()) else "y"
-            own = _NOTHING if wish and wish.value == "y" else self._line(name, value)
+            own = _NOTHING if asked and asked.value == "y" else self._line(name, value)
             if own and (ways := _all([self._shown(name, wire), own])):
                 return ways
         needs = [

@@ -56,7 +56,7 @@ def test_a_definition_that_only_adds_a_default_is_not_taken_for_the_dependency(m
     assert finding.message == "USER can select T past its dependency on BUS"
 
 
-def test_no_cure_takes_the_select_from_an_architecture_where_it_is_fine(make_tree):
+def test_no_fix_takes_the_select_from_an_architecture_where_it_is_fine(make_tree):
     files = kernel(arm=option("T"), x86=option("PC") + option("T", "depends on PC"))
     (finding,) = unmet(make_tree(files | {"drivers/Kconfig": option("USER", "select T")}))
     assert (finding.arches, finding.fix) == (("x86",), None)

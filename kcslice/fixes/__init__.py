@@ -1,0 +1,1 @@
+"""Edits of a tree, and the proof that they are harmless."""

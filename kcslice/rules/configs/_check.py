@@ -1,0 +1,133 @@
+"""Runs the rules for configuration files on some builds."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from kcslice.analysis.findings import Finding, Report, in_order
+from kcslice.analysis.wording import listing
+from kcslice.errors import KcsliceError
+from kcslice.files import Files
+from kcslice.logic.budget import ExhaustedError, Meter
+from kcslice.reading.config import names, search
+from kcslice.reading.config.file_cache import ConfigFileCache
+from kcslice.reading.config.layers import ConfigBuild, LayerRole
+from kcslice.reading.config.lines import ConfigFile
+from kcslice.reading.config.plans import BuildPlanner
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.rules.catalogue import to_run
+from kcslice.rules.configs._rule import ConfigRule, Evidence
+from kcslice.text import UnreadableError
+
+if TYPE_CHECKING:
+    from kcslice.analysis.configs.loss_finder import Loss, LossFinder
+
+
+class ConfigCheck:
+    """Collects the builds of configuration files and runs the rules on them. The caller applies the exemptions."""
+
+    def __init__(
+        self, tree: Tree, files: Files, focus: int, meter: Meter, rules: list[str], hints: bool, base: str = ""
+    ) -> None:
+        """`focus` holds the architectures to report on, and `base` is the file that all others are merged over."""
+        self.tree = tree
+        self._files, self._focus, self._meter = files, focus, meter
+        self._rules, self._hints, self._base = rules, hints, base
+        self.cache = ConfigFileCache(tree, files)
+        self.builds: list[ConfigBuild] = []
+        self.notes = self.cache.notes
+        self._planner = BuildPlanner(self.cache, self._focus)
+        self._obstructed: list[ConfigBuild] = []
+
+    def add_named(self, paths: Sequence[str]) -> None:
+        tree, base = self.tree, self._base
+        others = [path for path in paths if not search.is_configuration(tree, self.cache.file(path))]
+        if others:
+            self.notes.append(f"left alone, since no line sets a Kconfig option: {listing(others, 4)}")
+        paths = [path for path in paths if path not in others]
+        if base and paths:
+            if self.cache.file(base).flaws and not search.is_configuration(tree, self.cache.file(base)):
+                raise KcsliceError(f"{base}: no line sets a Kconfig option, so it is no base for --config")
+            self._add(self._planner.merged(base, paths))
+        else:
+            self._add(build for path in paths for build in self._planner.builds(path))
+
+    def add_found(self, paths: Iterable[str]) -> None:
+        """Add those of the files that configure this tree on an architecture that is asked for."""
+        foreign = []
+        for path in names.candidates(paths):
+            self._meter.check()
+            try:
+                if path in self.tree.texts or not search.is_configuration(self.tree, file := self.cache.file(path)):
+                    continue
+            except UnreadableError as error:
+                if names.has_sure_name(path) and self._files.exists(path):
+                    self.notes.append(f"{path} is not judged, since it {error.cause.removeprefix('it ')}")
+                continue
+            if search.is_for_tree(self.tree, self._files, file):
+                builds = self._planner.merged(self._base, [path]) if self._base else self._planner.builds(path)
+                self._add(build for build in builds if (build.arches or build.arch) & self._focus)
+            elif file.lines:
+                foreign.append(path)
+        included = {
+            layer.file.path for build in self.builds for layer in build.layers if layer.role is LayerRole.INCLUDED
+        }
+        self.builds = [build for build in self.builds if not build.is_fragment or build.path not in included]
+        if foreign:
+            self.notes.append(
+                f"not judged, since they seem to configure another tree: {listing(foreign, 4)}; name a file to judge it"
+            )
+
+    def _add(self, builds: Iterable[ConfigBuild]) -> None:
+        for build in builds:
+            if file := next((layer.file for layer in build.layers if layer.file.obstacle), None):
+                self.notes.append(f"{build.path} is not judged, since in {file.path} {file.obstacle}")
+                self._obstructed.append(build)
+            else:
+                self.builds.append(build)
+
+    @property
+    def files(self) -> list[ConfigFile]:
+        layers = (layer for build in (*self.builds, *self._obstructed) for layer in build.layers)
+        return list({layer.file.path: layer.file for layer in layers if layer.role is not LayerRole.BASE}.values())
+
+    def finder(self) -> "LossFinder":
+        from kcslice.analysis.configs.loss_finder import LossFinder
+
+        return LossFinder(self.tree, self.builds, self._meter)
+
+    def findings(self, finder: "LossFinder", losses: Sequence["Loss"], files: Sequence[ConfigFile]) -> list[Finding]:
+        """Return the findings of the rules that are asked for."""
+        evidence = Evidence(finder, losses, files)
+        return [finding for rule in to_run(ConfigRule, self._rules, self._hints) for finding in rule.check(evidence)]
+
+    def text(self, path: str) -> str:
+        return "\n".join(self.cache.file(path).texts)
+
+    def report(self, named: Sequence[str]) -> Report:
+        """Judge all builds.
+
+        For a file that the user named, "no findings" would mislead where it needs a base or an absent file. So
+        those hints come unasked.
+        """
+        from kcslice.analysis.configs.loss_finder import LossKind
+
+        report, hints = Report(), self._hints
+        try:
+            finder = self.finder()
+            losses = finder.losses(hints) if "ineffective-setting" in self._rules else []
+            if unjudged := [
+                loss for loss in losses if loss.kind is LossKind.FOREIGN and loss.config.build.path not in named
+            ]:
+                options = listing(dict.fromkeys(loss.asked.name for loss in unjudged), 4)
+                self.notes.append(f"not judged, since only absent files can define them: the lines for {options}")
+            losses = [loss for loss in losses if loss.kind is not LossKind.FOREIGN or loss.config.build.path in named]
+            shown = [
+                loss
+                for loss in losses
+                if hints or not loss.is_hint or (loss.config.build.path in named and loss.is_news)
+            ]
+            report.findings = in_order(self.findings(finder, shown, self.files))
+        except ExhaustedError as error:
+            report.unknown = str(error)
+        report.notes = list(dict.fromkeys(self.notes))
+        return report
