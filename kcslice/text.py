@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import stat
+from collections.abc import Iterable
 
 from kcslice.errors import KcsliceError
 
@@ -79,6 +80,13 @@ def normalise(text: str) -> str:
 def is_conflict_marker(line: str) -> bool:
     """Whether git wrote this line to mark a merge conflict."""
     return _CONFLICT.match(line) is not None
+
+
+def listing(names: Iterable[str], limit: int = 6, word: str = "and") -> str:
+    items = list(names)
+    if len(items) > limit:
+        items = [*items[: limit - 1], f"{len(items) - limit + 1} more"]
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def printable(line: str) -> str:

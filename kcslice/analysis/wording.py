@@ -1,19 +1,13 @@
 """Facts of a proof, in Kconfig's words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from kcslice.analysis.findings import Related
 from kcslice.encoding.proofs import Dead, Defined, Fact
 from kcslice.reading.kconfig.expressions import MODULE, atoms, is_number, show
 from kcslice.reading.kconfig.model import REVERSE, Entry, Property, is_choice
 from kcslice.reading.kconfig.tree import Tree
-
-
-def listing(names: Iterable[str], limit: int = 6, word: str = "and") -> str:
-    items = list(names)
-    if len(items) > limit:
-        items = [*items[: limit - 1], f"{len(items) - limit + 1} more"]
-    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
+from kcslice.text import listing as listing
 
 
 def title(entry: Entry) -> str:

@@ -75,18 +75,15 @@ class Code:
         self.makefiles: Makefiles = Makefiles(snapshot, self.spelling, arches, aliases, lender)
         self.build = Build(self.makefiles)
         self.index: Index | None = None
-        self.refused = self._given_up()
-        """Why, for each file whose conditionals could not be read."""
+        self.skipped = snapshot.skipped
+        for path, read in self.build.makefiles.items():
+            if not read.is_whole:
+                self.skipped.add(path, "expands to too much")
         self._sources: dict[str, Source | None] = {}
         self._compiled: dict[str, Condition] = {}
         self._includers: dict[str, list[str]] = {}
         self._unsure_includers: dict[str, list[str]] = {}
         self._borrowers: Borrowers | None = None
-
-    def _given_up(self) -> dict[str, str]:
-        return {
-            path: f"{path}: expands to too much" for path, read in self.build.makefiles.items() if not read.is_whole
-        }
 
     def search(self, check: Callable[[], object], jobs: int = 1, like: "Code | None" = None) -> Index:
         if self.index is None:
@@ -104,7 +101,8 @@ class Code:
             return False
         snapshot.differing.update(edited)
         if edited:
-            self._sources, self._compiled, self.refused = {}, {}, self._given_up()
+            self._sources, self._compiled = {}, {}
+            self.skipped.forget(edited)
         if self.index and self.index.follow(edited):
             self._find_includers(self.index)
         return True
@@ -148,7 +146,7 @@ class Code:
     def _read(self, path: str) -> Source | None:
         text = self.snapshot.text(path)
         if text is None:
-            self.refused[path] = f"{path}: {self.snapshot.unreadable.get(path, 'is outside the tree')}"
+            self.skipped.add(path, "is outside the tree")
             return None
         configured, for_host = ALWAYS, NEVER
         if self._may_lack_options(path):
@@ -160,9 +158,9 @@ class Code:
         try:
             return Source(path, text, found, blocks_of(path, found, around))
         except UnbalancedError as error:
-            self.refused[path] = str(error)
+            self.skipped.add(path, error.cause, error.line)
         except RecursionError:
-            self.refused[path] = f"{path}: its conditions are nested too deeply"
+            self.skipped.add(path, "its conditions are nested too deeply")
         return None
 
     def _may_lack_options(self, path: str) -> bool:

@@ -10,11 +10,11 @@ from kcslice.analysis.findings import Report, in_order
 from kcslice.analysis.notes import notes
 from kcslice.analysis.sources.losses import with_losses
 from kcslice.check.runner import OnRule
-from kcslice.check.unread import is_read, refuse_unread, unread_notes
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.logic.budget import Meter
 from kcslice.project.discovery import Layout
+from kcslice.project.unsourced import is_read, refuse_unread, unsourced
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.rule import Kind
 
@@ -72,7 +72,7 @@ def check_paths(request: Request, paths: Sequence[str], kconfig: Callable[[list[
         if path not in taken and path not in rest and not (path in folders and included):
             raise refuse_unread(request.tree, files, request.layout.top, path)
     reports = [kconfig(rest)] if rest else [Report(notes=notes(request.tree))]
-    reports[0].notes += unread_notes(request.tree, files, folders)
+    reports[0].notes += unsourced(request.tree, files, folders).notes()
     reports += [judge.check(request, own, under) for judge, own, under in work if own or under]
     return Report(
         with_losses(files, in_order(finding for report in reports for finding in report.findings)),

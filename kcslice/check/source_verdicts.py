@@ -55,7 +55,7 @@ class Verdicts:
     def put(self, subject: Subject, findings: list[Finding]) -> None:
         from msgspec import msgpack
 
-        if (stamp := self._stamp(subject)) and self._code.refused.keys().isdisjoint(self._code.hosts(subject.path)):
+        if (stamp := self._stamp(subject)) and not any(map(self._code.skipped.of, self._code.hosts(subject.path))):
             try:
                 self._known[int(subject.role), subject.path] = stamp, msgpack.encode(findings) if findings else b""
             except UnicodeError:

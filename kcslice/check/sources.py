@@ -1,6 +1,5 @@
 """Judges Makefiles, C and assembly."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,27 +8,24 @@ from typing import NamedTuple
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.analysis.sources.sources import Sources
-from kcslice.analysis.wording import listing
 from kcslice.builds.code import Code
 from kcslice.check.exemptions import is_exempt, unexempt
 from kcslice.check.kinds import Request
-from kcslice.check.other_trees import OtherTrees
 from kcslice.check.source_verdicts import As, Subject, Verdicts
 from kcslice.check.steering import steer_to_members
-from kcslice.errors import KcsliceError
-from kcslice.files import is_within
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
+from kcslice.project.other_trees import OtherTrees
 from kcslice.reading.kbuild.build import Way
-from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
+from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, is_beside, is_c, is_makefile
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.sources._rule import SourceRule
+from kcslice.skipped import Skip
 
 WORTH_KEEPING = 500
 """Files. For fewer, judging them again costs less than proving that nothing has changed."""
 _PER_TASK = 500
 _MOST_JOBS = 4
-_OWN_OPTIONS = "programs for the host have options of their own"
 
 
 @dataclass
@@ -52,7 +48,7 @@ class _Part(NamedTuple):
     """What one task has judged."""
 
     findings: list[tuple[Subject, list[Finding]]]
-    refused: dict[str, str]
+    skipped: list[Skip]
     unknown: str
 
 
@@ -68,14 +64,8 @@ def check(request: Request, files: Sequence[str], folders: Sequence[str]) -> Rep
     code = Code(request.tree, Snapshot(request.files), request.layout.arches)
     judging = Judging(request, code)
     report = judging.report(files, folders)
-    for path in files:
-        if is_beside(path):
-            raise KcsliceError(f"{path}: is not judged, since {_OWN_OPTIONS}")
-        if top := judging.other_trees.top_above(path):
-            advice = f"pick that tree with --root {os.path.relpath(request.files.absolute(folder_of(top)))}"
-            raise KcsliceError(f"{path}: is not judged, since its options are those of {top}; {advice}")
-        if path in code.refused:
-            raise KcsliceError(code.refused[path])
+    judging.other_trees.refuse(files)
+    code.skipped.refuse(files)
     return report
 
 
@@ -106,7 +96,7 @@ class Judging:
                     report = self.explained(self.scope(files, folders))
         except ExhaustedError as error:
             report.unknown = str(error)
-        report.notes += self._left_out(files, folders) + self.unread()
+        report.notes += self._left_out(folders)
         return report
 
     def needs_search(self, scope: Scope) -> bool:
@@ -191,7 +181,7 @@ class Judging:
         jobs = min(request.jobs, _MOST_JOBS) if len(tasks) > 2 else 1
         for part in share([], [], tasks, jobs, request.meter.follow_parent):
             report.unknown = report.unknown or part.unknown
-            code.refused |= part.refused
+            code.skipped.update(part.skipped)
             for subject, findings in part.findings:
                 report.findings += findings
                 if verdicts:
@@ -219,30 +209,18 @@ class Judging:
                 claims = list(self._claims(subject))
                 found.append((subject, self.findings(claims) if claims else []))
         except ExhaustedError as error:
-            return _Part(found, self.code.refused, str(error))
-        return _Part(found, self.code.refused, "")
+            return _Part(found, list(self.code.skipped), str(error))
+        return _Part(found, list(self.code.skipped), "")
 
-    def _left_out(self, files: Sequence[str], folders: Sequence[str]) -> list[str]:
-        code, notes = self.code, []
-        skipped = [name + "/" for name in code.snapshot.folders["."] if is_beside(name + "/") and "." in folders]
-        skipped = [*sorted(skipped), *(path for path in (*files, *folders) if is_beside(path + "/"))]
-        if skipped:
-            notes.append(f"not judged, since {_OWN_OPTIONS}: {listing(skipped, 4)}")
-        inside = (name + "/" for name in code.snapshot.folders if is_within(name, folders) and not is_beside(name))
-        if tops := sorted(set(map(self.other_trees.top_above, inside)) - {""}) if folders else ():
-            apart = listing((folder_of(top) + "/" for top in tops), 4)
-            who = "each" if tops[1:] else "it"
-            notes.append(f"not judged, since {who} has a Kconfig tree of its own, which --root picks: {apart}")
-        if not code.build.roots:
+    def _left_out(self, folders: Sequence[str]) -> list[str]:
+        skipped = self.other_trees.under(folders)
+        skipped.update(self.code.skipped.only(lambda path: not is_beside(path)))
+        notes = skipped.notes()
+        if not self.code.build.roots:
             notes.append(
                 "this tree has no Kbuild Makefiles, so each C file is taken to be built in every configuration"
             )
         return notes
-
-    def unread(self) -> list[str]:
-        code = self.code
-        causes = [code.refused[path] for path in sorted(code.refused) if not is_beside(path)]
-        return [f"not judged: {listing(causes, 4)}"] if causes else []
 
 
 def _is_listed_in(way: Way, makefiles: set[str]) -> bool:

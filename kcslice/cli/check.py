@@ -182,10 +182,10 @@ def _results(
 ) -> "Results":
     from kcslice.analysis.wording import listing
     from kcslice.check.baseline import new_among
-    from kcslice.check.unread import is_read
     from kcslice.output import witnesses
     from kcslice.output.results import Results
     from kcslice.output.text import plural
+    from kcslice.project.unsourced import is_read
 
     # Unasked, a rule gives a hint only where "no findings" would mislead.
     unasked = not _needs_hints(arguments) and any(finding.severity == "hint" for finding in report.findings)

@@ -38,9 +38,9 @@ def new_findings(comparison: "Comparison", after: "Request", paths: Sequence[str
     reports = [comparison.kconfig_findings(after, paths)]
     named = (file for file in comparison.changes if relevance.is_kconfig_name(file.path))
     if unread := [f.path for f in named if f.path not in after.tree.texts and is_within(f.path, paths) and f.new]:
-        from kcslice.check.unread import unread_notes
+        from kcslice.project.unsourced import unsourced
 
-        reports[0].notes += unread_notes(after.tree, after.files, unread)
+        reports[0].notes += unsourced(after.tree, after.files, unread).notes()
     before = comparison.earlier(after)
     for judge in _judges(after.layout):
         if comparison.touches_kconfig or judge.can_matter(after.layout, comparison.changes):

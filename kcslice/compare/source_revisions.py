@@ -92,8 +92,7 @@ class SourceRevisions:
         except ExhaustedError as error:
             report.unknown = str(error)
         changed = {change.path for change in self._changes}
-        self.new.code.refused = {path: cause for path, cause in self.new.code.refused.items() if path in changed}
-        report.notes = self.new.unread()
+        report.notes = self.new.code.skipped.only(lambda path: path in changed and not is_beside(path)).notes()
         if report.findings and self._comparison.repository and may_be_sparse(self._comparison.repository.top):
             report.notes.append("in a sparse checkout, a C file that is left out may define a name or include a source")
         return report

@@ -26,7 +26,7 @@ def judge(request: Request, code: Code, path: str) -> Judged:
     judging = Judging(request, code)
     report = judging.report([path], ())
     report.findings = list(_shown_in(path, report.findings))
-    report.notes = [code.refused[path]] if path in code.refused else []
+    report.notes = [str(skip)] if (skip := code.skipped.of(path)) else []
     source, dead = code.source(path) if is_c(path) else None, []
     for finding in report.findings:
         block = source.blocks.at(finding.line) if source and finding.rule == "dead-block" else None

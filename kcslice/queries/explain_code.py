@@ -112,7 +112,7 @@ def pieces(code: Code, target: Target) -> Iterator[tuple[Target, Block | None]]:
         return
     source = code.source(path)
     if source is None:
-        raise KcsliceError(code.refused[path])
+        raise KcsliceError(str(code.skipped.of(path)))
     length = source.text.count("\n") + (not source.text.endswith("\n"))
     if max(target[1:]) > length:
         raise KcsliceError(f"{target}: the file has only {length} lines")

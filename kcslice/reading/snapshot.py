@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from kcslice.files import Files, is_pattern
+from kcslice.skipped import Skipped
 from kcslice.text import UnreadableError, read_text
 
 UNIT_SUFFIXES = (".c", ".S", ".s", ".cc", ".cpp")
@@ -43,8 +44,8 @@ class Snapshot:
         self.root = files.root
         self._files = files
         self.differing = {path for path in (*files.overlay, *differing) if not os.path.isabs(path)}
-        self.unreadable: dict[str, str] = {}
-        """Why, for each file that exists and was asked for."""
+        self.skipped = Skipped()
+        """What the walk has passed over, and the files that were asked for but could not be read."""
 
     def text(self, path: str) -> str | None:
         if path.startswith(("../", "/")):
@@ -53,7 +54,7 @@ class Snapshot:
             return self._files.read(path) if path in self.differing else read_text(f"{self.root}/{path}")
         except UnreadableError as error:
             if path in self.paths:
-                self.unreadable[path] = error.cause
+                self.skipped.add(path, error.cause)
             return None
 
     @cached_property
@@ -73,7 +74,7 @@ class Snapshot:
                     elif entry.is_dir(follow_symlinks=False) and not (folder + entry.name).endswith(_MADE_BY_A_BUILD):
                         folders.append(f"{folder}{entry.name}/")
             except OSError as error:
-                self.unreadable[folder] = str(error.strerror).lower()
+                self.skipped.add(folder or "./", str(error.strerror).lower())
         return (found - self.differing) | {path for path in self.differing if self._files.is_file(path)}
 
     @cached_property

@@ -18,6 +18,8 @@ class UnbalancedError(KcsliceError):
 
     def __init__(self, path: str, line: int, cause: str) -> None:
         super().__init__(f"{path}:{line}: {cause}")
+        self.line = line
+        self.cause = cause
 
 
 @dataclass(eq=False)

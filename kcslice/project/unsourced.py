@@ -4,14 +4,16 @@ import os
 import posixpath
 from collections.abc import Sequence
 
-from kcslice.analysis.wording import listing
 from kcslice.errors import KcsliceError
 from kcslice.files import Files, is_within
 from kcslice.project.bases import application_at
 from kcslice.project.survey import MAIN_MENU, OPTION, kconfig_files
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.skipped import Reason, Skipped
+from kcslice.text import listing
 
 _MOST_NAMED = 6
+_UNSOURCED = Reason("not checked, since nothing sources it", "not checked, since nothing sources them")
 
 
 def is_read(tree: Tree, path: str) -> bool:
@@ -32,11 +34,11 @@ def refuse_unread(tree: Tree, files: Files, top: str, path: str) -> KcsliceError
     return KcsliceError(f"{path}: {what}, so nothing was checked; add a `source` line below {top}, or use --kconfig")
 
 
-def unread_notes(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:
-    unread = _unsourced(tree, files, paths)
-    return [
-        f"not checked, since nothing sources {'them' if unread[1:] else 'it'}: {listing(unread, _MOST_NAMED)}"
-    ] * bool(unread)
+def unsourced(tree: Tree, files: Files, paths: Sequence[str]) -> Skipped:
+    """Return the Kconfig files among these paths, and under them, that nothing sources."""
+    skipped = Skipped()
+    skipped.pass_over(_unsourced(tree, files, paths), _UNSOURCED)
+    return skipped
 
 
 def _unsourced(tree: Tree, files: Files, paths: Sequence[str]) -> list[str]:

@@ -1,0 +1,56 @@
+"""Finds the folders whose code tests other options than the tree's: host programs, payloads and samples."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+from kcslice.files import is_within
+from kcslice.project.survey import MAIN_MENU, TOP_NAMES
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
+from kcslice.skipped import Reason, Skipped
+
+_FOR_THE_HOST = Reason("not judged, since programs for the host have options of their own")
+_OWN_TREE = Reason(
+    "not judged, since it has a Kconfig tree of its own, which --root picks",
+    "not judged, since each has a Kconfig tree of its own, which --root picks",
+)
+
+
+class OtherTrees:
+    def __init__(self, tree: Tree, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self._read = {folder_of(path) for path in tree.texts}
+        self._tops = {".": ""}
+
+    def under(self, folders: Sequence[str]) -> Skipped:
+        """Return what a check of these folders leaves out."""
+        skipped, snapshot = Skipped(), self._snapshot
+        if folders:
+            tops = snapshot.folders["."] if "." in folders else ()
+            skipped.pass_over((name + "/" for name in (*tops, *folders) if is_beside(name + "/")), _FOR_THE_HOST)
+            inside = (name + "/" for name in snapshot.folders if is_within(name, folders) and not is_beside(name + "/"))
+            skipped.pass_over((folder_of(top) + "/" for top in map(self.top_above, inside) if top), _OWN_TREE)
+        return skipped
+
+    def refuse(self, files: Iterable[str]) -> None:
+        """Raise an error if one of the files that the user named is in such a folder."""
+        skipped = Skipped()
+        for path in files:
+            if is_beside(path):
+                skipped.pass_over([path], _FOR_THE_HOST)
+            elif top := self.top_above(path):
+                root = os.path.relpath(f"{self._snapshot.root}/{folder_of(top)}")
+                advice = f"pick that tree with --root {root}"
+                skipped.pass_over([path], Reason(f"not judged, since its options are those of {top}", advice=advice))
+            skipped.refuse([path])
+
+    def top_above(self, path: str) -> str:
+        """Return the top file of the other tree that a file is in, or nothing if it is in none."""
+        folder = folder_of(path)
+        if folder not in self._tops:
+            self._tops[folder] = self.top_above(folder) or self._top_in(folder)
+        return self._tops[folder]
+
+    def _top_in(self, folder: str) -> str:
+        snapshot, paths = self._snapshot, (f"{folder}/{name}" for name in TOP_NAMES if folder not in self._read)
+        return next((p for p in paths if p in snapshot.paths and MAIN_MENU.search(snapshot.text(p) or "")), "")
