@@ -73,6 +73,15 @@ def test_a_layer_imports_only_from_those_before_it(layer):
     assert wrong == []
 
 
+def test_only_builds_knows_a_build_system():
+    """Its reader is known to its part of `builds/`, and that part to `builds/`."""
+    homes = {"kcslice.reading.kbuild": ("kcslice.reading.kbuild", "kcslice.builds.kbuild")}
+    homes["kcslice.builds.kbuild"] = ("kcslice.builds", "kcslice.compare.sources")
+    for inner, users in homes.items():
+        found = {module for module in MODULES if any(used.startswith(inner) for used in imports(module))}
+        assert found and [module for module in found if not module.startswith(users)] == []
+
+
 def test_no_module_imports_itself_through_others():
     graph = {module: {used for used in imports(module) if used in MODULES} for module in MODULES}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)

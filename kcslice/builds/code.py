@@ -3,11 +3,12 @@
 import posixpath
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from kcslice.builds.borrowed import Borrowers
 from kcslice.builds.index import Index
+from kcslice.builds.kbuild import Kbuild
+from kcslice.builds.model import Build
 from kcslice.reading.c.blocks import Block, Blocks, UnbalancedError, blocks_of
 from kcslice.reading.c.directives import Directive, directives
 from kcslice.reading.conditions import (
@@ -22,10 +23,8 @@ from kcslice.reading.conditions import (
     choose,
     negated,
 )
-from kcslice.reading.kbuild.build import Build
-from kcslice.reading.kbuild.lists import Role, Step
-from kcslice.reading.kbuild.makefiles import Makefiles
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.listed import Requirement, Role
 from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c
 from kcslice.reading.spelling import ENABLE, Spelling, spelling_of
 
@@ -71,14 +70,10 @@ class Code:
         self.snapshot = snapshot
         self.spelling = spelling_of(tree, snapshot)
         self.arches = arches
-        lender, aliases = like.makefiles if like else None, tree.dialect.arch_aliases
-        self.makefiles: Makefiles = Makefiles(snapshot, self.spelling, arches, aliases, lender)
-        self.build = Build(self.makefiles)
+        lender = like.build if like else None
+        self.build: Build = Kbuild(snapshot, self.spelling, arches, tree.dialect.arch_aliases, lender)
         self.index: Index | None = None
         self.skipped = snapshot.skipped
-        for path, read in self.build.makefiles.items():
-            if not read.is_whole:
-                self.skipped.add(path, "expands to too much")
         self._sources: dict[str, Source | None] = {}
         self._compiled: dict[str, Condition] = {}
         self._includers: dict[str, list[str]] = {}
@@ -165,9 +160,9 @@ class Code:
 
     def _may_lack_options(self, path: str) -> bool:
         for each in self.hosts(path):
-            ways = self.build.ways.get(each, ())
-            is_stray = self.build.roots and not ways and each.endswith(UNIT_SUFFIXES) and not self.includers(each)
-            is_hosted = is_beside(each) or self._borrower(each) or any(way.item.role >= Role.HOST for way in ways)
+            ways = self.build.sources.get(each, ())
+            is_stray = self.build.is_known and not ways and each.endswith(UNIT_SUFFIXES) and not self.includers(each)
+            is_hosted = is_beside(each) or self._borrower(each) or any(way.role >= Role.HOST for way in ways)
             if is_stray or is_hosted or "/uapi/" in each:
                 return True
         return False
@@ -177,7 +172,7 @@ class Code:
 
     # Conditions
 
-    def compiled(self, path: str, waived: Container[Step] = ()) -> Condition:
+    def compiled(self, path: str, waived: Container[Requirement] = ()) -> Condition:
         """That the compiler reads a file. `AS_MODULE` tells whether it does so for a module."""
         if waived:
             return self._condition(path, waived)
@@ -186,7 +181,7 @@ class Code:
             self._compiled[path] = self._condition(path, ())
         return self._compiled[path]
 
-    def _condition(self, path: str, waived: Container[Step]) -> Condition:
+    def _condition(self, path: str, waived: Container[Requirement]) -> Condition:
         if not path.endswith(UNIT_SUFFIXES):
             return self._on_own_arch(path)
         builtin, module = self.build.built(path, waived)
@@ -207,7 +202,7 @@ class Code:
     def is_named(self, path: str) -> bool:
         """Whether a Makefile or an `#include` is known to lead to a source."""
         includers = (includer for includer in self.includers(path) if not is_beside(includer))
-        return path in self.build.ways or any(self.inclusions(includer, path) for includer in includers)
+        return path in self.build.sources or any(self.inclusions(includer, path) for includer in includers)
 
     def inclusions(self, includer: str, path: str) -> list[tuple[Directive, Block | None]]:
         source, name = self.source(includer), path.rpartition("/")[2]
@@ -220,7 +215,7 @@ class Code:
 
     def _on_own_arch(self, path: str, is_stray: bool = False) -> Condition:
         """Any file of its architecture may include a header, and so may the files beside it, whoever builds them."""
-        if not (own := self.own_arch(path)) or not self.build.roots:
+        if not (own := self.own_arch(path)) or not self.build.is_known:
             return ALWAYS
         ways = [atom(About.ARCH, arch) for arch, variables in self.arches.items() if own in (arch, *variables.values())]
         if is_stray:
@@ -233,8 +228,8 @@ class Code:
         return any_of(ways)
 
     def _makers(self, path: str) -> list[str]:
-        ways = self.build.ways.get(path, [])
-        return [*self.includers(path), *(way.makefile for way in ways)]
+        ways = self.build.sources.get(path, [])
+        return [*self.includers(path), *(way.build_file for way in ways)]
 
     # Names
 
@@ -259,13 +254,13 @@ class Code:
     def _reaches(self, definer: str, hosts: list[str]) -> bool:
         """Whether what a file defines may be in force in the first of the hosts."""
         if is_beside(definer):
-            return any(map(is_beside, hosts)) or definer in self._top_files
+            return any(map(is_beside, hosts)) or definer in self.build.inputs_of(None)
         if not all(host.endswith(UNIT_SUFFIXES) for host in hosts):
             return True
         if not is_c(definer):
-            makers = [way.makefile for host in hosts for way in self.build.ways.get(host, ())]
+            makers = [way.build_file for host in hosts for way in self.build.sources.get(host, ())]
             inside = "" if folder_of(definer) == "." else folder_of(definer) + "/"
-            if definer in self._top_files or any(definer in self.build.makefiles[m].basis.texts for m in makers):
+            if definer in self.build.inputs_of(None) or any(definer in self.build.inputs_of(m) for m in makers):
                 return True
             return any(each.startswith(inside) for each in (*hosts, *makers))
         for each in self.hosts(definer):
@@ -275,11 +270,6 @@ class Code:
             elif not is_beside(each) and any(host.startswith(_audience(each)) for host in hosts):
                 return True
         return False
-
-    @cached_property
-    def _top_files(self) -> set[str]:
-        top = self.build.makefiles.get("Makefile")
-        return set(top.basis.texts) if top else set()
 
 
 def _audience(header: str) -> str:

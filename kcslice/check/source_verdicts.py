@@ -78,8 +78,8 @@ def _basis(request: Request, code: Code, index: Index) -> bytes:
         repr(sorted(index.inclusions())),
         "\n".join(sorted(code.snapshot.paths)),
         tree_digest(tree).hex(),
-        *(f"{path}\n{code.makefiles.digest(path)!r}" for path in code.snapshot.makefiles),
-        *(repr(read.basis.texts) for read in code.build.makefiles.values()),
+        *(code.snapshot.text(path) or "" for path in code.snapshot.makefiles if path not in code.build.inputs),
+        repr(code.build.inputs),
     ]
     for part in parts:
         found.update(part.encode(errors="surrogatepass") + b"\0")

@@ -9,6 +9,7 @@ from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.analysis.sources.sources import Sources
 from kcslice.builds.code import Code
+from kcslice.builds.model import Build, Listing
 from kcslice.check.exemptions import is_exempt, unexempt
 from kcslice.check.kinds import Request
 from kcslice.check.source_verdicts import As, Subject, Verdicts
@@ -16,7 +17,6 @@ from kcslice.check.steering import steer_to_members
 from kcslice.logic.budget import ExhaustedError
 from kcslice.processes import share
 from kcslice.project.other_trees import OtherTrees
-from kcslice.reading.kbuild.build import Way
 from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, is_beside, is_c, is_makefile
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.sources._rule import SourceRule
@@ -106,7 +106,9 @@ class Judging:
     def has_strays(self, scope: Scope) -> bool:
         """Whether a source with conditionals is named by no Makefile, and so is perhaps included by another."""
         code = self.code
-        strays = (p for p in scope.code if code.build.roots and p.endswith(UNIT_SUFFIXES) and p not in code.build.ways)
+        strays = (
+            p for p in scope.code if code.build.is_known and p.endswith(UNIT_SUFFIXES) and p not in code.build.sources
+        )
         return any((source := code.source(path)) and source.blocks.blocks for path in strays)
 
     def scope(self, files: Sequence[str], folders: Sequence[str]) -> Scope:
@@ -122,13 +124,13 @@ class Judging:
                     scope.code.append(path)
             under = (path for path in code.snapshot.makefiles if path.startswith(inside) and not is_beside(path))
             scope.makefiles += [path for path in under if path not in named]
-        makefiles = {path for path, read in code.build.makefiles.items() if not named.isdisjoint(read.basis.texts)}
+        inputs = named & code.build.inputs.keys()
         listed = [
             path
-            for path, ways in code.build.ways.items()
+            for path, ways in code.build.sources.items()
             if path in named
             or path.startswith(inside)
-            or (makefiles and any(way.makefile in makefiles and _is_listed_in(way, named) for way in ways))
+            or (inputs and any(_is_listed_in(code.build, way, inputs) for way in ways))
         ]
         everywhere = self.request.focus == self.request.tree.everywhere
         code_paths, makefile_paths, listed = (
@@ -216,12 +218,13 @@ class Judging:
         skipped = self.other_trees.under(folders)
         skipped.update(self.code.skipped.only(lambda path: not is_beside(path)))
         notes = skipped.notes()
-        if not self.code.build.roots:
+        if not self.code.build.is_known:
             notes.append(
                 "this tree has no Kbuild Makefiles, so each C file is taken to be built in every configuration"
             )
         return notes
 
 
-def _is_listed_in(way: Way, makefiles: set[str]) -> bool:
-    return any(path in makefiles for path, _ in way.item.steps[-1].lines)
+def _is_listed_in(build: Build, way: Listing, makefiles: set[str]) -> bool:
+    is_read = any(path in build.inputs_of(way.build_file) for path in makefiles)
+    return is_read and any(path in makefiles for path, _ in way.requirements[-1].lines)

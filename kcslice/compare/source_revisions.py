@@ -4,7 +4,7 @@ import os
 import posixpath
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -21,8 +21,6 @@ from kcslice.git.changes import ChangedFile
 from kcslice.git.checkouts import may_be_sparse
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError
-from kcslice.reading.conditions import options_in
-from kcslice.reading.kbuild.build import Way
 from kcslice.reading.kconfig.model import is_choice
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
@@ -108,7 +106,7 @@ class SourceRevisions:
         earlier = Scope(
             [path for path in sorted(places) if is_c(path) and path in code.snapshot.paths],
             [path for path in sorted(places) if is_makefile(path) and path in code.snapshot.paths],
-            [path for path in scope.listed if path in places and path in code.build.ways],
+            [path for path in scope.listed if path in places and path in code.build.sources],
             scope.options,
         )
         old = self.old.claims(earlier)
@@ -141,46 +139,15 @@ class SourceRevisions:
         return Scope(
             [path for path in wanted if is_c(path) and path in code.snapshot.paths],
             [path for path in wanted if is_makefile(path) and path in code.snapshot.paths],
-            [path for path in wanted if path in code.build.ways],
+            [path for path in wanted if path in code.build.sources],
             sorted(options),
         )
 
     def _rebuilt(self, affected: set[str]) -> set[str]:
         """The files whose condition has changed, or has an affected option in it."""
-        new = self.new.code.build
         if not affected and not any(is_makefile(c.path) or "//kbuild:" in f"{c.old}{c.new}" for c in self._changes):
             return set()
-        old = self.old.code.build
-        changed = {
-            path
-            for path in {*old.makefiles, *new.makefiles}
-            if (read := new.makefiles.get(path)) is not old.makefiles.get(path)
-            or (read and not affected.isdisjoint(read.basis.scalars))
-        }
-        if "Makefile" in changed:
-            changed.update(new.roots)
-        found, below = set(), _below(changed, [*new.entrances.items(), *old.entrances.items()])
-        for build in (new, old):
-            found |= {path for path, ways in build.ways.items() if any(way.makefile in below for way in ways)}
-        return {
-            path
-            for path in found
-            if (built := new.built(path)) != old.built(path)
-            or (affected and not affected.isdisjoint(options_in(*built)))
-        }
-
-
-def _below(makefiles: set[str], entrances: Iterable[tuple[str, list[Way]]]) -> set[str]:
-    children: dict[str, list[str]] = {}
-    for child, ways in entrances:
-        for way in ways:
-            children.setdefault(way.makefile, []).append(child)
-    found, queue = set(makefiles), list(makefiles)
-    for path in queue:
-        fresh = set(children.get(path, ())) - found
-        found |= fresh
-        queue += fresh
-    return found
+        return self.new.code.build.rebuilt(self.old.code.build, affected)
 
 
 def _known(claim: Claim) -> Known:

@@ -6,11 +6,11 @@ from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
 from kcslice.analysis.findings import Report
+from kcslice.builds.kbuild_text import without_flags
 from kcslice.files import Files
 from kcslice.git.changes import ChangedFile
 from kcslice.project.discovery import Layout
 from kcslice.reading.c.directives import TESTS, directives
-from kcslice.reading.kbuild.syntax import logical_lines
 from kcslice.reading.snapshot import UNIT_SUFFIXES, is_beside, is_c, is_makefile
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from kcslice.compare.comparison import Comparison
 
 _WORD = re.compile(r"\w+")
-_PLAIN_FLAGS = re.compile(r"(?:\w*CFLAGS|ccflags-y)\s*\+=(?:\s+-[WOfg](?!p,)[\w=-]*)*\s*")
 _LIST_FILES = ("Makefile", "Kbuild", "Kbuild.src")
 _LIST = re.compile(r"\b(?:obj|libs?)-")
 _OUTSIDE_DIRECTIVES = re.compile(r"IS_(?:ENABLED|BUILTIN|MODULE|REACHABLE)\s*\(\s*\w+|//kbuild:.*|kcslice:.*")
@@ -43,14 +42,9 @@ def matters(change: ChangedFile, prefix: str) -> bool:
         return False
     if is_makefile(path):
         is_judged = not is_beside(path) or path.startswith("scripts/")
-        return is_judged and _without_flags(change.old or "", prefix) != _without_flags(change.new or "", prefix)
+        return is_judged and without_flags(change.old or "", prefix) != without_flags(change.new or "", prefix)
     is_new = change.old is None and path.endswith(UNIT_SUFFIXES)
     return not is_beside(path) and (is_new or _bearing(change.old or "", prefix) != _bearing(change.new or "", prefix))
-
-
-def _without_flags(text: str, prefix: str) -> list[str]:
-    """A Makefile's lines, but for those that give the compiler fixed flags which define nothing."""
-    return [line for _, line in logical_lines(text) if prefix in line or not _PLAIN_FLAGS.fullmatch(line)]
 
 
 def _bearing(text: str, prefix: str) -> list[object]:

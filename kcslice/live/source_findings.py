@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from kcslice.analysis.findings import Finding, Related, Report
 from kcslice.builds.code import Code
+from kcslice.builds.model import Build
 from kcslice.check.kinds import Request
 from kcslice.check.sources import Judging
 from kcslice.reading.conditions import options_in
-from kcslice.reading.kbuild.build import Build
-from kcslice.reading.kbuild.lists import Role
+from kcslice.reading.listed import Role
 from kcslice.reading.snapshot import is_beside, is_c
 
 
@@ -38,12 +38,11 @@ def judge(request: Request, code: Code, path: str) -> Judged:
 def built_by_options(build: Build) -> dict[str, list[str]]:
     """For each option, the sources and the folders whose own lines in a Makefile depend on it."""
     folders = ((way.path + "/", way) for ways in build.entrances.values() for way in ways)
-    files = ((path, way) for path, ways in build.ways.items() for way in ways if not path.endswith(".o"))
+    files = ((path, way) for path, ways in build.sources.items() for way in ways if not path.endswith(".o"))
     found: dict[str, list[str]] = {}
     for path, way in chain(folders, files):
-        item = way.item
-        if item.role is not Role.SINGLE and not is_beside(path):
-            for option in options_in(*(when for step in item.steps for when in (step.builtin, step.module))):
+        if way.role is not Role.SINGLE and not is_beside(path):
+            for option in options_in(*(when for step in way.requirements for when in (step.builtin, step.module))):
                 found.setdefault(option, []).append(path)
     return found
 

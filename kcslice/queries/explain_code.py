@@ -156,8 +156,8 @@ class CodeQuestion:
         """Whether the Makefiles alone show a way to each target, so that the rest of the tree need not be searched."""
         return all(
             (
-                target.path in self.code.build.ways
-                or not self.code.build.roots
+                target.path in self.code.build.sources
+                or not self.code.build.is_known
                 or not target.path.endswith(UNIT_SUFFIXES)
             )
             and self.sources.possible(self._condition(target, block))
@@ -215,8 +215,8 @@ class CodeQuestion:
     def _assumptions(self, target: Target, block: Block | None) -> Iterator[str]:
         path, compiled = target.path, self.code.compiled(target.path)
         if not any(self._arches(settled(compiled, partial(_decide, given, False, False))) for given in self._passes()):
-            ways = self.code.build.ways.get(path, ())
-            if lines := [line for way in ways for line in way.item.steps[-1].lines[:1]]:
+            ways = self.code.build.sources.get(path, ())
+            if lines := [way.line for way in ways if way.line]:
                 yield "{}:{} leads make to {}, through rules that kcslice does not follow".format(*lines[0], path)
             elif self.code.is_named(path):
                 yield f"{listing(self.code.includers(path), 3, 'or')} is compiled and includes {path}"

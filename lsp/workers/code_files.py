@@ -84,7 +84,7 @@ class CodeFiles:
 
     def _code(self, request: Request) -> Code:
         since_ns, code = time.time_ns(), self._sources.code(request)
-        names = frozenset(path for makefile in code.build.makefiles.values() for path in makefile.basis.texts)
+        names = frozenset(code.build.inputs)
         if names != self._consulted:
             self._consulted = names
             self._send(Consulted(frozenset(os.path.normpath(request.files.absolute(p)) for p in names), since_ns))

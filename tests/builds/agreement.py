@@ -12,7 +12,7 @@ from pathlib import Path
 from kcslice import Workspace
 from kcslice.reading.conditions import is_certain
 from kcslice.reading.dotconfig import parse
-from kcslice.reading.kbuild.lists import Role
+from kcslice.reading.listed import Role
 from kcslice.reading.snapshot import is_beside, is_c
 from tests.builds.oracles import Lanes, LinuxMake, block_faults
 
@@ -44,12 +44,12 @@ def file_faults(code, lanes):
         for stems, table in zip(make.built(values), real, strict=True):
             for stem in stems:
                 table[stem] = table.get(stem, 0) | 1 << lane
-    faults, named = [], {path.rpartition(".")[0]: path for path in code.build.ways}
+    faults, named = [], {path.rpartition(".")[0]: path for path in code.build.sources}
     for stem, path in named.items():
         # The oracle gives objects, so it says nothing of a source that a rule makes one from.
-        ways = [way for way in code.build.ways[path] if way.item.role < Role.HOST]
-        is_own = all(way.item.word.endswith(stem.rpartition("/")[2] + ".o") for way in ways)
-        is_own = is_own and len(ways) == len(code.build.ways[path]) and all(map(_is_in_its_place, ways))
+        ways = [way for way in code.build.sources[path] if way.role < Role.HOST]
+        is_own = all(way.word.endswith(stem.rpartition("/")[2] + ".o") for way in ways)
+        is_own = is_own and len(ways) == len(code.build.sources[path]) and all(map(_is_in_its_place, ways))
         for how, condition, table in zip(("y", "m"), code.build.built(path), real, strict=True):
             surely, maybe = lanes.bounds(condition)
             if table.get(stem, 0) & ~maybe or (is_own and surely & ~table.get(stem, 0)):
@@ -60,7 +60,7 @@ def file_faults(code, lanes):
 
 
 def _is_in_its_place(way):
-    return os.path.normpath(f"{os.path.dirname(way.makefile) or '.'}/{way.item.word}") == way.path + ".o"
+    return os.path.normpath(f"{os.path.dirname(way.build_file) or '.'}/{way.word}") == way.path + ".o"
 
 
 def sample_of_sources(code, number):

@@ -14,7 +14,7 @@ from tests.builds.oracles import LinuxMake, kept_by_cpp
 
 def places(code, files, lines, under=""):
     """Random files, and random lines in blocks, of those whose conditions have no unknown."""
-    paths = sorted(path for path in code.build.ways if path.endswith(".c") and path.startswith(under))
+    paths = sorted(path for path in code.build.sources if path.endswith(".c") and path.startswith(under))
     generator = random.Random(1)
     generator.shuffle(paths)
     for path in (path for path in paths if is_certain(code.compiled(path))):

@@ -8,9 +8,10 @@ from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Related
 from kcslice.analysis.sources.own_macros import cite_tests
-from kcslice.analysis.sources.places import MakeLines, directive_place, quoted, related_at, shortened
+from kcslice.analysis.sources.places import directive_place, quoted, related_at, shortened
 from kcslice.analysis.wording import listing
 from kcslice.builds.code import Code, Source
+from kcslice.builds.model import Listing
 from kcslice.encoding.build_conditions import Gates, Loose, without_doubts
 from kcslice.encoding.proofs import Dead, Fact
 from kcslice.logic.circuit import FALSE
@@ -25,9 +26,8 @@ from kcslice.reading.conditions import (
     negated,
     options_in,
 )
-from kcslice.reading.kbuild.build import Way
-from kcslice.reading.kbuild.lists import Role, Step
 from kcslice.reading.kconfig.model import Property
+from kcslice.reading.listed import Requirement, Role
 from kcslice.reading.spelling import ENABLE, HOST_PHASE
 
 UNDEFINED = "undefined-symbol"
@@ -62,7 +62,7 @@ class Sources:
         self.usual = Gates(analysis.encoder, code.is_defined_elsewhere, without_doubts)
         """For claims that something can happen, which must not rest on a doubt."""
         self._loose = Loose(analysis.encoder, code.is_defined_elsewhere)
-        self.lines = MakeLines(code.snapshot)
+        self.lines = code.build.text
         self._proofs: dict[tuple[Condition, int], Why] = {}
 
     def possible(self, *conditions: Condition, arches: int = 0) -> bool:
@@ -123,9 +123,9 @@ class Sources:
         for outcome in list(outcomes.values())[:1]:
             if self.gates.of(outcome) == FALSE and (why := self._for_a_name(outcome, arches)):
                 return why
-        route = code.build.route(code.build.ways.get(path, []))
-        steps = {step: way for way in route for step in way.item.steps[::-1] if step.builtin != ALWAYS}
-        waived: set[Step] = set()
+        route = code.build.route(code.build.sources.get(path, []))
+        steps = {step: way for way in route for step in way.requirements[::-1] if step.builtin != ALWAYS}
+        waived: set[Requirement] = set()
         compiled = code.compiled(path)
         if not self.possible(*outcomes.values(), arches=arches):
             compiled, steps = ALWAYS, {}
@@ -150,15 +150,15 @@ class Sources:
         why = self._proof(all_of([compiled, *outcomes.values()]), arches)
         return why._replace(related=tuple(dict.fromkeys((*cited, *why.related))))
 
-    def cite(self, way: Way, step: Step) -> Iterator[Related]:
+    def cite(self, way: Listing, step: Requirement) -> Iterator[Related]:
         """The lines that make a step depend on anything."""
-        item, said = way.item, False
-        is_folder = item.role in (Role.FOLDER, Role.VISIT) and step == item.steps[-1]
+        said = False
+        is_folder = way.role in (Role.FOLDER, Role.VISIT) and step == way.requirements[-1]
         what = f"{way.path}/ is entered" if is_folder else f"{way.path.rpartition('/')[2]}.o is built"
         for line in step.lines:
-            if "$" in (name := self.lines.list_name(line)):
+            if name := shortened(self.lines.computed_list(line)):
                 said = True
-                yield related_at(self.lines.place(line, item.word), f"{what} through `{name}`")
+                yield related_at(self.lines.place(line, way.word), f"{what} through `{name}`")
             for test, is_taken in self.lines.conditionals(line):
                 if self.code.spelling.prefix in (text := self.lines.text(test)):
                     said, outcome = True, "holds" if is_taken else "fails"
@@ -173,7 +173,7 @@ class Sources:
                 how = f"by the values {listing(values, 3)}"
             else:
                 how = f"through `{shortened(self.lines.text(step.lines[0]))}`"
-            yield related_at(self.lines.place(step.lines[0], item.word), f"{what} {how}")
+            yield related_at(self.lines.place(step.lines[0], way.word), f"{what} {how}")
 
     def _cite_includers(self, path: str) -> Iterator[Related]:
         code = self.code

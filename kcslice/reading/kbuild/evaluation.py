@@ -30,7 +30,6 @@ from kcslice.reading.kbuild import functions
 from kcslice.reading.kbuild.syntax import Call, Reference, Statement, Template, Verb, statements, template
 from kcslice.reading.kbuild.words import (
     OPAQUE,
-    Line,
     Word,
     Words,
     as_glob,
@@ -44,6 +43,7 @@ from kcslice.reading.kbuild.words import (
     under,
     value_of,
 )
+from kcslice.reading.listed import Line
 
 _MOST_DEPTH = 40
 _MOST_WORK = 400_000

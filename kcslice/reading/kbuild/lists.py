@@ -2,13 +2,13 @@
 
 import posixpath
 from collections.abc import Iterable, Iterator
-from enum import IntEnum, auto
 from typing import NamedTuple
 
 from kcslice.reading.conditions import NEVER, About, Condition, atom, both, either, negated
 from kcslice.reading.kbuild.evaluation import Evaluation
 from kcslice.reading.kbuild.functions import stem
-from kcslice.reading.kbuild.words import OPAQUE, Line, Word, Words, is_filled, is_sure
+from kcslice.reading.kbuild.words import OPAQUE, Word, Words, is_filled, is_sure
+from kcslice.reading.listed import Line, Requirement, Role
 
 SOURCE_SUFFIXES = (".c", ".S", ".rs", ".s", ".cc", ".cpp")
 BUILT_IN_LISTS = ("obj-y", "pbl-y", "lwl-y", "obj-pbl-y")
@@ -20,37 +20,15 @@ _ARCHIVES = ("/built-in.a", "/built-in.o", "/lib.a")
 EMPTY_AT_FIRST = ("obj-y", "obj-m", "lib-y", "lib-m", "always-y", "always-m", "targets", "subdir-y", "subdir-m")
 
 
-class Role(IntEnum):
-    OBJECT = auto()
-    """Built in only where its folder is."""
-    SINGLE = auto()
-    """The same, for the source with a composite object's name. It is built only while the composite has no parts."""
-    LIBRARY = auto()
-    """Built wherever its folder is entered."""
-    FOLDER = auto()
-    VISIT = auto()
-    """A folder that is entered without being linked."""
-    HOST = auto()
-    """A part of a program for the host or for user space, which is not compiled with the options."""
-    UNCLEAR = auto()
-    """An object that a rule or a list of the Makefile's own may build."""
-
-
-class Step(NamedTuple):
-    """That one list has a word."""
-
-    lines: tuple[Line, ...]
-    builtin: Condition
-    module: Condition = NEVER
-
-
 class Item(NamedTuple):
     role: Role
     path: str
     """From the root. That of a folder; else that of a source without its suffix. It may have unsure parts."""
     word: str
-    steps: tuple[Step, ...]
+    steps: tuple[Requirement, ...]
     """The word's own comes last, after that of the composite object which it is a part of."""
+    composite: str = ""
+    """The path of that object, without its suffix."""
 
 
 class _Lists:
@@ -76,17 +54,17 @@ class _Lists:
     def place(self, text: str) -> str:
         return posixpath.normpath(f"{self.folder}/{text}")
 
-    def steps(self, builtin: Words, module: Words) -> dict[tuple[str, tuple[Line, ...]], Step]:
-        found: dict[tuple[str, tuple[Line, ...]], Step] = {}
+    def steps(self, builtin: Words, module: Words) -> dict[tuple[str, tuple[Line, ...]], Requirement]:
+        found: dict[tuple[str, tuple[Line, ...]], Requirement] = {}
         for text, condition, lines in builtin:
             known = found.get((text, lines))
-            found[text, lines] = Step(lines, either(known.builtin, condition) if known else condition)
+            found[text, lines] = Requirement(lines, either(known.builtin, condition) if known else condition)
         for text, condition, lines in module:
-            known = found.get((text, lines)) or Step(lines, NEVER)
-            found[text, lines] = Step(lines, known.builtin, either(known.module, condition))
+            known = found.get((text, lines)) or Requirement(lines, NEVER)
+            found[text, lines] = Requirement(lines, known.builtin, either(known.module, condition))
         return found
 
-    def objects(self, role: Role, word: str, steps: tuple[Step, ...]) -> Iterator[Item]:
+    def objects(self, role: Role, word: str, steps: tuple[Requirement, ...]) -> Iterator[Item]:
         """The sources that the word can be made from: its own, and those that the Makefile's rules name."""
         if role is not Role.UNCLEAR and steps[-1].lines:
             self.understood.add((steps[-1].lines[0], posixpath.basename(word)))
@@ -113,7 +91,7 @@ class _Lists:
                 yield Item(Role.FOLDER, self.place(folder), text, (step,))
             yield from self.composite(Role.OBJECT, text, step)
 
-    def composite(self, role: Role, text: str, step: Step) -> Iterator[Item]:
+    def composite(self, role: Role, text: str, step: Requirement) -> Iterator[Item]:
         name, variables = text.removesuffix(".o"), self.evaluation.variables
         if any(name + ending in variables for ending in ("-y", "-objs", "-m", "-")):
             always, optional, off = (
@@ -124,11 +102,11 @@ class _Lists:
             for (part, _), own in self.steps(always, always + optional).items():
                 if part.endswith("/"):
                     yield Item(Role.FOLDER, self.place(part), part, (step, own._replace(module=NEVER)))
-                yield from self.objects(role, part, (step, own))
+                yield from (item._replace(composite=self.place(name)) for item in self.objects(role, part, (step, own)))
             self.understood.update((line, posixpath.basename(text)) for line in step.lines[:1])
             single = negated(is_filled(always + off))
             module = both(step.module, both(single, negated(is_filled(optional))))
-            step = Step(step.lines, both(step.builtin, single), module)
+            step = Requirement(step.lines, both(step.builtin, single), module)
             if step.builtin == step.module == NEVER:
                 return
             role = Role.SINGLE
@@ -138,14 +116,14 @@ class _Lists:
         for word in self.read(*_HOST_LISTS):
             parts = self.read(f"{word.text}-objs", f"{word.text}-cxxobjs")
             for text, condition, lines in parts or [word._replace(text=word.text + ".o")]:
-                yield from self.objects(Role.HOST, text, (Step(lines, both(word.condition, condition)),))
+                yield from self.objects(Role.HOST, text, (Requirement(lines, both(word.condition, condition)),))
 
     def stray_folders(self, words: Iterable[Word]) -> Iterator[Item]:
         """Those that stand in some list of the Makefile's own."""
         for text, condition, lines in words:
             if text.endswith("/") and text[0].isalnum() and is_sure(text) and lines[0] not in self.entered:
                 doubt = atom(About.DOUBT, "{}:{} enters a folder".format(*lines[0]))
-                yield Item(Role.FOLDER, self.place(text), text, (Step(lines, both(condition, doubt)),))
+                yield Item(Role.FOLDER, self.place(text), text, (Requirement(lines, both(condition, doubt)),))
 
     def unclear(self, words: Iterable[Word], from_root: bool) -> Iterator[Item]:
         for text, condition, lines in words:
@@ -153,7 +131,7 @@ class _Lists:
                 continue
             if (lines[0], posixpath.basename(text)) in self.understood or not is_sure(text):
                 continue
-            steps = (Step(lines, both(condition, self.evaluation.unknown(lines[0]))),)
+            steps = (Requirement(lines, both(condition, self.evaluation.unknown(lines[0]))),)
             word = posixpath.splitext(text)[0] + ".o"
             if not from_root:
                 yield from self.objects(Role.UNCLEAR, word, steps)

@@ -8,9 +8,10 @@ from typing import Any
 
 from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, negated
 from kcslice.reading.kbuild.evaluation import Evaluation, TooLargeError, Variable
-from kcslice.reading.kbuild.lists import EMPTY_AT_FIRST, Item, Role, Step, items
+from kcslice.reading.kbuild.lists import EMPTY_AT_FIRST, Item, items
 from kcslice.reading.kbuild.results import Basis, Exports, Makefile, fingerprint
 from kcslice.reading.kbuild.words import OPAQUE, Word
+from kcslice.reading.listed import Requirement, Role
 from kcslice.reading.snapshot import Snapshot, folder_of
 from kcslice.reading.spelling import Spelling
 from kcslice.stored import Stored, digest
@@ -123,7 +124,7 @@ class Makefiles:
             exports = tuple((name, tuple(word[:2] for word in evaluation.read(name))) for name in exported)
             return Makefile.of(path, items(evaluation, is_top), exports, asked.basis)
         except (TooLargeError, RecursionError):
-            anything = (Step(((path, 1),), atom(About.UNKNOWN, f"{path}:1")),)
+            anything = (Requirement(((path, 1),), atom(About.UNKNOWN, f"{path}:1")),)
             found = [
                 Item(role, f"{evaluation.folder}/{OPAQUE}", OPAQUE, anything) for role in (Role.UNCLEAR, Role.VISIT)
             ]

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from kcslice.reading.conditions import Condition, Table, from_rows, rank
-from kcslice.reading.kbuild.lists import Item, Role, Step
+from kcslice.reading.kbuild.lists import Item
+from kcslice.reading.listed import Requirement, Role
 
 Exports = tuple[tuple[str, tuple[tuple[str, Condition], ...]], ...]
 """Variables, each with its words and their conditions."""
@@ -35,7 +36,10 @@ class Makefile:
     def of(cls, path: str, items: list[Item], exports: Exports, basis: Basis, is_whole: bool = True) -> "Makefile":
         table = Table()
         number = table.number
-        rest = [(item.word, [(s.lines, number(s.builtin), number(s.module)) for s in item.steps]) for item in items]
+        rest = [
+            (item.word, item.composite, [(s.lines, number(s.builtin), number(s.module)) for s in item.steps])
+            for item in items
+        ]
         given = [(name, [(text, number(condition)) for text, condition in words]) for name, words in exports]
         targets = [(int(item.role), item.path) for item in items]
         made = cls(path, (targets, basis[:], is_whole, given, marshal.dumps((table.rows, rest))))
@@ -49,10 +53,16 @@ class Makefile:
 
     @cached_property
     def items(self) -> list[Item]:
-        conditions, rest = self._unpacked
+        known, rest = self._unpacked
         return [
-            Item(Role(role), path, word, tuple([Step(lines, conditions[y], conditions[m]) for lines, y, m in steps]))
-            for (role, path), (word, steps) in zip(self.targets, rest, strict=True)
+            Item(
+                Role(role),
+                path,
+                word,
+                tuple([Requirement(lines, known[y], known[m]) for lines, y, m in steps]),
+                composite,
+            )
+            for (role, path), (word, composite, steps) in zip(self.targets, rest, strict=True)
         ]
 
     @cached_property

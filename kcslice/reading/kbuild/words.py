@@ -5,9 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kcslice.reading.conditions import ALWAYS, NEVER, Condition, any_of, both, either, negated
-
-Line = tuple[str, int]
-"""A file, and the first line of a statement in it."""
+from kcslice.reading.listed import Line
 
 OPAQUE = "\0"
 """In a word, stands for any text, also for none or for several words."""

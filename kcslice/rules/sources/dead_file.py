@@ -6,8 +6,7 @@ from functools import partial
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.dead_lines import INTENDED
 from kcslice.analysis.sources.sources import Sources
-from kcslice.reading.kbuild.build import Way
-from kcslice.reading.kbuild.lists import Role
+from kcslice.reading.listed import Line, Role
 from kcslice.rules.sources._rule import SourceRule
 
 
@@ -16,17 +15,17 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
     if path.endswith(".o") or sources.possible(code.compiled(path)):
         return
     # The object of a composite is made of its parts, whatever file has its name.
-    ways = [way for way in code.build.ways[path] if way.item.role is not Role.SINGLE and way.item.steps[-1].lines]
-    if ways:
-        makefile, line = ways[0].item.steps[-1].lines[0]
-        yield sources.claim(RULE.name, "", makefile, line, path, partial(_details, sources, path, ways[0]), False)
+    for listing in code.build.sources[path]:
+        if listing.role is not Role.SINGLE and (line := listing.line):
+            yield sources.claim(RULE.name, "", *line, path, partial(_details, sources, path, line, listing.word), False)
+            return
 
 
-def _details(sources: Sources, path: str, way: Way) -> Details:
+def _details(sources: Sources, path: str, line: Line, word: str) -> Details:
     why = sources.why_never(path)
     return Details(
         severity="hint" if why.is_intended else "warning",
-        place=sources.lines.place(way.item.steps[-1].lines[0], way.item.word),
+        place=sources.lines.place(line, word),
         message=f"no configuration builds {path}{INTENDED * why.is_intended}",
         related=why.related,
         help=why.help,

@@ -30,7 +30,7 @@ def check(sources: Sources, source: Source) -> Iterator[Claim]:
                 # Code that is built in cannot call a module, and a driver may well ask whether it is built in itself.
                 is_hint = (
                     not source.path.endswith(UNIT_SUFFIXES)
-                    or (bool(sources.code.build.roots) and not sources.code.is_named(source.path))
+                    or (sources.code.build.is_known and not sources.code.is_named(source.path))
                     or not _can(sources, compiled, AS_MODULE, is_module(name))
                     or not sources.possible(compiled, AS_MODULE, negated(is_module(name)))
                 )

@@ -5,48 +5,45 @@ from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.sources.sources import Sources
+from kcslice.builds.model import Listing
 from kcslice.encoding.build_conditions import Gates, without_doubts
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.witnesses import Witnesses
 from kcslice.logic.prover import Prover
 from kcslice.reading.conditions import NEVER, Condition, all_of, either, is_certain, negated
-from kcslice.reading.kbuild.build import Way
-from kcslice.reading.kbuild.lists import Role, Step
+from kcslice.reading.listed import Requirement, Role
 from kcslice.rules.sources._rule import SourceRule
 
 
 def check(sources: Sources, path: str) -> Iterator[Claim]:
     build, analysis = sources.code.build, sources.analysis
-    for way in build.ways[path] if sources.tree.modules else ():
-        item, (visited, linked) = way.item, build.entered(way.makefile)
-        if item.role is not Role.OBJECT or visited == linked or not item.steps[-1].lines:
+    for way in build.sources[path] if sources.tree.modules else ():
+        unlinked = build.unlinked(way)
+        if unlinked == NEVER or not way.line or not sources.possible(unlinked, arches=analysis.focus):
             continue
-        listed = [visited, negated(linked), *(step.builtin for step in item.steps)]
-        if not sources.possible(*listed, arches=analysis.focus):
-            continue
-        lost = all_of([*listed, negated(either(*build.built(path)))])
+        lost = all_of([unlinked, negated(either(*build.built(path)))])
         entrances = _as_module(sources, way, lost) if is_certain(lost) else []
         if entrances and (arches := analysis.arches_surely(sources.gates.of(lost))):
-            makefile, line = item.steps[-1].lines[0]
+            makefile, line = way.line
             details = partial(_details, sources, path, way, entrances[0], lost, arches)
             yield Claim(RULE.name, "", makefile, line, path, arches, details)
             return
 
 
-def _as_module(sources: Sources, way: Way, lost: Condition) -> list[tuple[Way, Step]]:
+def _as_module(sources: Sources, way: Listing, lost: Condition) -> list[tuple[Listing, Requirement]]:
     """The folders on the way that can be in `obj-m` when the object is lost."""
     return [
         (above, step)
         for above in sources.code.build.route([way])[1:]
-        for step in above.item.steps
-        if above.item.role is Role.FOLDER and step.module != NEVER and sources.possible(lost, step.module)
+        for step in above.requirements
+        if above.role is Role.FOLDER and step.module != NEVER and sources.possible(lost, step.module)
     ]
 
 
 def _details(
-    sources: Sources, path: str, way: Way, entrance: tuple[Way, Step], lost: Condition, arches: int
+    sources: Sources, path: str, way: Listing, entrance: tuple[Listing, Requirement], lost: Condition, arches: int
 ) -> Details:
-    analysis, item = sources.analysis, way.item
+    analysis = sources.analysis
     arch = analysis.first_arch(arches)
     # A witness depends on the order of the gates, so it is sought in a circuit of its own.
     encoder = Encoder(sources.tree, arch, base={}, like=analysis.encoder)
@@ -55,8 +52,8 @@ def _details(
     folder = entrance[0].path
     return Details(
         severity="warning",
-        place=sources.lines.place(item.steps[-1].lines[0], item.word),
-        message=f"{item.word} is never linked when {folder}/ is entered as a module",
+        place=sources.lines.place(way.requirements[-1].lines[0], way.word),
+        message=f"{way.word} is never linked when {folder}/ is entered as a module",
         related=tuple(sources.cite(*entrance)),
         help=f"make it a part of a module, or enter {folder}/ through obj-y",
         witness=witnesses.find([goal], arch, witnesses.ordinary(True)) or witnesses.find([goal], arch),

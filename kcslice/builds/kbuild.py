@@ -1,9 +1,12 @@
 """Under which condition Kbuild enters each folder and builds each file."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
+from kcslice.builds.kbuild_text import MakefileText
+from kcslice.builds.model import Build, Built, Listing
 from kcslice.reading.conditions import (
     ALWAYS,
     HAS_MODULES,
@@ -15,13 +18,18 @@ from kcslice.reading.conditions import (
     atom,
     both,
     either,
+    negated,
+    options_in,
 )
 from kcslice.reading.kbuild.evaluation import matching
-from kcslice.reading.kbuild.lists import SOURCE_SUFFIXES, Item, Role, Step
+from kcslice.reading.kbuild.lists import SOURCE_SUFFIXES, Item
 from kcslice.reading.kbuild.makefiles import Makefiles
 from kcslice.reading.kbuild.results import Exports, Makefile
+from kcslice.reading.kbuild.syntax import logical_lines
 from kcslice.reading.kbuild.words import as_glob, is_sure
-from kcslice.reading.snapshot import folder_of, is_beside
+from kcslice.reading.listed import Line, Requirement, Role
+from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
+from kcslice.reading.spelling import Spelling
 
 _NAMES = ("Kbuild.src", "Kbuild", "Makefile")
 _LIST = re.compile(r"^[ \t]*(obj|lib)-(y|m|\$[({].*)[ \t]*[:+]?=", re.MULTILINE)
@@ -30,7 +38,7 @@ _TO_FOLDERS = (Role.FOLDER, Role.VISIT)
 
 
 class Way(NamedTuple):
-    """One item of one Makefile."""
+    """One item of one Makefile. It is the `Listing` of Kbuild."""
 
     source: Makefile
     position: int
@@ -38,8 +46,28 @@ class Way(NamedTuple):
     """What the item's path has turned out to be."""
 
     @property
-    def makefile(self) -> str:
+    def build_file(self) -> str:
         return self.source.path
+
+    @property
+    def role(self) -> Role:
+        return Role(self.source.targets[self.position][0])
+
+    @property
+    def word(self) -> str:
+        return self.source.items[self.position].word
+
+    @property
+    def line(self) -> Line | None:
+        return next(iter(self.source.items[self.position].steps[-1].lines), None)
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        return self.item.steps
+
+    @property
+    def target(self) -> str:
+        return self.source.items[self.position].composite or self.path
 
     @property
     def item(self) -> Item:
@@ -47,9 +75,9 @@ class Way(NamedTuple):
         if item.path == self.path:
             return item
         *outer, own = item.steps
-        unknown = atom(About.UNKNOWN, "{}:{}".format(*own.lines[0]) if own.lines else self.makefile, self.path)
+        unknown = atom(About.UNKNOWN, "{}:{}".format(*own.lines[0]) if own.lines else self.build_file, self.path)
         holds = matching(item.path, self.path, lambda: unknown)
-        return item._replace(steps=(*outer, Step(own.lines, both(own.builtin, holds), both(own.module, holds))))
+        return item._replace(steps=(*outer, Requirement(own.lines, both(own.builtin, holds), both(own.module, holds))))
 
 
 class Entered(NamedTuple):
@@ -58,27 +86,42 @@ class Entered(NamedTuple):
     """That its built-in objects are wanted."""
 
 
-class Built(NamedTuple):
-    builtin: Condition
-    module: Condition
+class Kbuild:
+    """This is the `Build` of a tree that uses Kbuild. It is empty for any other tree."""
 
-
-class Build:
-    """It is empty for a tree that does not use Kbuild."""
-
-    def __init__(self, makefiles: Makefiles) -> None:
-        self.snapshot = makefiles.snapshot
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        spelling: Spelling,
+        arches: Mapping[str, Mapping[str, str]],
+        aliases: Mapping[str, str],
+        like: Build | None = None,
+    ) -> None:
+        """`aliases` are the other names of architectures. `like` lends what it has read of another revision."""
+        makefiles = Makefiles(snapshot, spelling, arches, aliases, like._reader if isinstance(like, Kbuild) else None)
+        self.snapshot = snapshot
+        self.text = MakefileText(snapshot)
         self.makefiles: dict[str, Makefile] = makefiles.read
-        self.ways: dict[str, list[Way]] = {}
-        """For each source file that a Makefile names; for the object, where the tree has no source of it."""
+        self.sources: dict[str, list[Way]] = {}
         self.entrances: dict[str, list[Way]] = {}
-        """For each Makefile that another one leads to."""
         self.roots: dict[str, Entered] = {}
-        self._reader = makefiles
+        self._reader: Makefiles = makefiles
         self._entered: dict[str, Entered] = {}
         if self._uses_kbuild():
             self._read()
         makefiles.save()
+        self.is_known = bool(self.roots)
+        for path, read in self.makefiles.items():
+            if not read.is_whole:
+                snapshot.skipped.add(path, "expands to too much")
+
+    @cached_property
+    def inputs(self) -> dict[str, bytes | None]:
+        return {path: known for read in self.makefiles.values() for path, known in read.basis.texts.items()}
+
+    def inputs_of(self, build_file: str | None) -> Container[str]:
+        read = self.makefiles.get(build_file or "Makefile")
+        return read.basis.texts if read else ()
 
     def _uses_kbuild(self) -> bool:
         paths = [path for path in self.snapshot.makefiles if path.rpartition("/")[2] in _NAMES and not is_beside(path)]
@@ -126,13 +169,13 @@ class Build:
                             exports = inherited + makefile.exports
                             queue.append((self._reader.below(below, exports), exports))
                 elif path + ".c" in paths:
-                    self.ways.setdefault(path + ".c", []).append(way)
+                    self.sources.setdefault(path + ".c", []).append(way)
                 else:
                     # Projects make `x.init.o` and the like from `x.c`, by rules that stand elsewhere.
                     stems = (path, path.rpartition(".")[0]) if "." in path.rpartition("/")[2] else (path,)
                     found = (stem + end for stem in stems for end in SOURCE_SUFFIXES if stem + end in paths)
                     if source := next(found, path + ".o" if role == Role.OBJECT else ""):
-                        self.ways.setdefault(source, []).append(way)
+                        self.sources.setdefault(source, []).append(way)
 
     def _ways_in(self, makefile: Makefile) -> Iterator[tuple[int, Way]]:
         """With one for each file or folder that an unsure path can be."""
@@ -150,47 +193,101 @@ class Build:
 
     # Conditions. The steps that are `waived` are taken to hold.
 
-    def entered(self, makefile: str, waived: Container[Step] = ()) -> Entered:
+    def entered(self, makefile: str, waived: Container[Requirement] = ()) -> Entered:
         return self._enter(makefile, waived, {} if waived else self._entered)
 
-    def _enter(self, makefile: str, waived: Container[Step], known: dict[str, Entered]) -> Entered:
+    def _enter(self, makefile: str, waived: Container[Requirement], known: dict[str, Entered]) -> Entered:
         if makefile not in known:
             circle = atom(About.UNKNOWN, f"make enters {folder_of(makefile)}")
             known[makefile] = Entered(circle, circle)
             visited, linked = self.roots.get(makefile) or Entered(NEVER, NEVER)
             for way in self.entrances.get(makefile, ()):
-                above, own = self._enter(way.makefile, waived, known), _listed(way.item, waived)
+                above, own = self._enter(way.build_file, waived, known), _listed(way, waived)
                 visited = either(visited, both(above.visited, either(*own)))
-                if way.item.role is Role.FOLDER:
+                if way.role is Role.FOLDER:
                     linked = either(linked, both(above.linked, own.builtin))
             known[makefile] = Entered(visited, linked)
         return known[makefile]
 
-    def by(self, way: Way, waived: Container[Step] = ()) -> Built:
-        item = way.item
-        (visited, linked), own = self.entered(way.makefile, waived), _listed(item, waived)
-        if item.role not in (Role.OBJECT, Role.SINGLE):
+    def built_by(self, listing: Listing, waived: Container[Requirement] = ()) -> Built:
+        (visited, linked), own, role = self.entered(listing.build_file, waived), _listed(listing, waived), listing.role
+        if role not in (Role.OBJECT, Role.SINGLE):
             made = both(visited, own.builtin)
-            return Built(made, both(made, HAS_MODULES) if item.role is Role.UNCLEAR else NEVER)
+            return Built(made, both(made, HAS_MODULES) if role is Role.UNCLEAR else NEVER)
         return Built(both(linked, own.builtin), all_of((visited, own.module, HAS_MODULES)))
 
-    def built(self, path: str, waived: Container[Step] = ()) -> Built:
-        ways = [self.by(way, waived) for way in self.ways.get(path, ())]
+    def built(self, path: str, waived: Container[Requirement] = ()) -> Built:
+        ways = [self.built_by(way, waived) for way in self.sources.get(path, ())]
         return Built(any_of(way.builtin for way in ways), any_of(way.module for way in ways))
 
-    def route(self, ways: list[Way]) -> list[Way]:
-        """These, and after them all that lead to their Makefiles."""
-        found, seen = list(ways), set()
+    def unlinked(self, listing: Listing) -> Condition:
+        visited, linked = self.entered(listing.build_file)
+        if listing.role is not Role.OBJECT or visited == linked:
+            return NEVER
+        return all_of([visited, negated(linked), _listed(listing, ()).builtin])
+
+    def route(self, listings: Iterable[Listing]) -> list[Listing]:
+        found, seen = list(listings), set()
         for way in found:
-            if way.makefile not in seen:
-                seen.add(way.makefile)
-                found += self.entrances.get(way.makefile, ())
+            if way.build_file not in seen:
+                seen.add(way.build_file)
+                found += self.entrances.get(way.build_file, ())
         return found
 
+    # Changes
 
-def _listed(item: Item, waived: Container[Step]) -> Built:
+    def newly_listed(self, path: str, old: str, new: str) -> Iterator[str]:
+        earlier = {(text.partition("=")[0].strip(), word) for _, text in logical_lines(old) for word in text.split()}
+        heads = {(path, number): text.partition("=")[0].strip() for number, text in logical_lines(new)}
+        words = set(new.split())
+        reading = {makefile for makefile, read in self.makefiles.items() if path in read.basis.texts}
+        for source, ways in self.sources.items():
+            for way in (way for way in ways if way.build_file in reading and not source.endswith(".o")):
+                if (
+                    way.word in words
+                    and (line := way.line)
+                    and line in heads
+                    and (heads[line], way.word) not in earlier
+                ):
+                    yield source
+
+    def rebuilt(self, old: Build, options: set[str]) -> set[str]:
+        earlier = old.makefiles if isinstance(old, Kbuild) else {}
+        changed = {
+            path
+            for path in {*earlier, *self.makefiles}
+            if (read := self.makefiles.get(path)) is not earlier.get(path)
+            or (read and not options.isdisjoint(read.basis.scalars))
+        }
+        if "Makefile" in changed:
+            changed.update(self.roots)
+        found, below = set(), _below(changed, [*self.entrances.items(), *old.entrances.items()])
+        for sources in (self.sources, old.sources):
+            found |= {path for path, ways in sources.items() if any(way.build_file in below for way in ways)}
+        return {
+            path
+            for path in found
+            if (built := self.built(path)) != old.built(path)
+            or (options and not options.isdisjoint(options_in(*built)))
+        }
+
+
+def _below(makefiles: set[str], entrances: Iterable[tuple[str, Iterable[Listing]]]) -> set[str]:
+    children: dict[str, list[str]] = {}
+    for child, ways in entrances:
+        for way in ways:
+            children.setdefault(way.build_file, []).append(child)
+    found, queue = set(makefiles), list(makefiles)
+    for path in queue:
+        fresh = set(children.get(path, ())) - found
+        found |= fresh
+        queue += fresh
+    return found
+
+
+def _listed(listing: Listing, waived: Container[Requirement]) -> Built:
     builtin = module = ALWAYS
-    for step in item.steps:
+    for step in listing.requirements:
         if not waived or step not in waived:
             builtin, module = both(builtin, step.builtin), both(module, step.module)
     return Built(builtin, module)

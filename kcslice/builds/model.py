@@ -1,0 +1,109 @@
+"""All that the rest of kcslice knows of a build, whatever the build system."""
+
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from kcslice.reading.conditions import Condition
+from kcslice.reading.kconfig.model import Place
+from kcslice.reading.listed import Line, Requirement, Role
+
+
+class Built(NamedTuple):
+    """When something is compiled to be built in, and when it is compiled for a module."""
+
+    builtin: Condition
+    module: Condition
+
+
+class Listing(Protocol):
+    """One place where a build file names a source or a folder."""
+
+    @property
+    def build_file(self) -> str:
+        """The build file that was being evaluated. The listing's `line` may be in a file that this one includes."""
+
+    @property
+    def path(self) -> str:
+        """The folder, or the source without its suffix, from the root."""
+
+    @property
+    def role(self) -> Role: ...
+
+    @property
+    def word(self) -> str:
+        """How the build file spells it."""
+
+    @property
+    def line(self) -> Line | None:
+        """The statement that wrote the word, if any did."""
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        """What this build file asks for it. That of the composite comes first, and its own comes last."""
+
+    @property
+    def target(self) -> str:
+        """The object or composite that it is linked as, without a suffix. As a module, that is the module's path."""
+
+
+class BuildText(Protocol):
+    """Where things stand in build files, for messages."""
+
+    def place(self, line: Line, word: str = "") -> Place:
+        """Return the place of a word in a statement, or that of its first line if the word is not written out."""
+
+    def text(self, line: Line) -> str:
+        """Return a statement on one line, without its comment."""
+
+    def computed_list(self, line: Line) -> str:
+        """Return the name of the list that a statement adds to if that name is computed, and else nothing."""
+
+    def conditionals(self, line: Line) -> list[tuple[Line, bool]]:
+        """Return the tests around a statement, innermost first, each with whether it must hold or fail."""
+
+
+class Build(Protocol):
+    """Which files a tree's build compiles, and when. A requirement that is `waived` is taken to hold.
+
+    A build file that cannot be read is recorded in the snapshot's `skipped`, and may build anything in its folder.
+    """
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the tree has a build system that kcslice reads. If not, everything here is empty."""
+
+    @property
+    def sources(self) -> Mapping[str, Sequence[Listing]]:
+        """The listings of each source file. An object without a source in the tree stands under its own path."""
+
+    @property
+    def entrances(self) -> Mapping[str, Sequence[Listing]]:
+        """For each build file that another one leads to, the listings of its folder."""
+
+    @property
+    def inputs(self) -> Mapping[str, bytes | None]:
+        """The digest of each file that the build asked for, or None if it is absent."""
+
+    @property
+    def text(self) -> BuildText: ...
+
+    def inputs_of(self, build_file: str | None) -> Container[str]:
+        """Return the files that were read for one build file, or with None those that bear on the whole build."""
+
+    def built(self, path: str, waived: Container[Requirement] = ()) -> Built:
+        """Return when a source is compiled, through any of its listings."""
+
+    def built_by(self, listing: Listing, waived: Container[Requirement] = ()) -> Built:
+        """Return when a source is compiled through one listing."""
+
+    def unlinked(self, listing: Listing) -> Condition:
+        """Return when a listing asks for a built-in object in a folder whose built-in objects are left out."""
+
+    def route(self, listings: Iterable[Listing]) -> list[Listing]:
+        """Return these listings, and after them those of all folders that lead to their build files."""
+
+    def newly_listed(self, path: str, old: str, new: str) -> Iterator[str]:
+        """Yield the sources that the changed statements of a build file name, and did not name before."""
+
+    def rebuilt(self, old: "Build", options: set[str]) -> set[str]:
+        """Return the sources whose condition differs from that in another revision, or has one of the options in it."""
