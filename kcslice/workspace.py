@@ -330,7 +330,7 @@ class Workspace:
 
         assumptions, start = self._assumptions(goals)[0], None
         if config is not None:
-            start = StartingPoint(self.tree, os.path.join(self.root, config), self.relative(config), self.focus)
+            start = StartingPoint(self.tree, self.files, self.relative(config), self.focus)
         try:
             shown = start and (start.name, start.values, start.arch, start.probed, start.notes)
             meter, kept = (
@@ -373,7 +373,7 @@ class Workspace:
         targets = [target._replace(path=self.scope([target.path])[0]) for target in written]
         assumptions, start, meter = self._assumptions(values)[0], None, Meter(budget, progress)
         if config is not None:
-            start = StartingPoint(self.tree, os.path.join(self.root, config), self.relative(config), self.focus)
+            start = StartingPoint(self.tree, self.files, self.relative(config), self.focus)
         try:
             return explain_code(code or self.code(), targets, assumptions, self.focus, start, other_arches, meter)
         except ExhaustedError as error:

@@ -112,15 +112,20 @@ def _write(
     """The second and later configurations get a number after the name."""
     if not output:
         return []
-    from kcslice.output.coverage import applied
+    from kcslice.analysis.starting_point import StartingPoint
     from kcslice.output.files import write_whole
-    from kcslice.text import read_text
+    from kcslice.reading.config.values import format_settings
 
     # All are made before any is written, since the first may replace the start.
-    texts = [
-        applied(workspace.tree, read_text(os.path.join(workspace.root, start)) if start else "", result)
-        for result, start in results
-    ]
+    texts = []
+    for result, start in results:
+        values = {change.name: change.value for change in result.changes}
+        if start:
+            point = StartingPoint(workspace.tree, workspace.files, workspace.relative(start), workspace.focus)
+            # Only in a defconfig does a build follow `#include` lines.
+            texts.append(point.with_values(values, output.endswith("defconfig")))
+        else:
+            texts.append(format_settings(workspace.tree, values))
     names = [f"{output}.{index + 1}" if index else output for index in range(len(texts))]
     for name, text in zip(names, texts, strict=True):
         write_whole(name, text)

@@ -116,7 +116,11 @@ class Boards:
         except ExhaustedError as error:
             return Report(unknown=str(error))
         hints = self._after.hints
-        notes = [note for note in dict.fromkeys(new.notes) if any(path in note for path in self._edited)]
+        notes = [
+            note
+            for note in dict.fromkeys([*new.notes, *new.skipped.notes()])
+            if any(path in note for path in self._edited)
+        ]
         return Report(in_order(finding for finding in findings if hints or finding.severity != "hint"), notes)
 
     def _findings(self, old: ConfigCheck | None, new: ConfigCheck) -> list[Finding]:

@@ -11,7 +11,7 @@ from kcslice.encoding.inputs import Input, Who
 from kcslice.encoding.prompts import visibility
 from kcslice.errors import KcsliceError
 from kcslice.logic.circuit import FALSE, Circuit
-from kcslice.reading.dotconfig import parse
+from kcslice.reading.config.values import unquoted
 from kcslice.reading.kconfig.model import SCALAR_TYPES
 from kcslice.reading.kconfig.tree import Tree
 
@@ -53,8 +53,8 @@ def split(assumed: Assumed | None) -> list[Assumption]:
         name, equals, value = text.strip().partition("=")
         if not name:
             raise KcsliceError(f"'{text}': expected NAME=VALUE")
-        quoted, _ = parse(f"X={value}", "") if value.startswith('"') else ([], [])
-        found.append(Assumption(name.strip(), quoted[0].value if quoted else value if equals else None))
+        quoted = unquoted(value)
+        found.append(Assumption(name.strip(), quoted if quoted is not None else value if equals else None))
     return found
 
 

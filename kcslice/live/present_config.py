@@ -1,15 +1,16 @@
 """The `.config` that the tree is built with at present."""
 
+import contextlib
 import os
 from collections.abc import Mapping
 
 from kcslice.analysis.starting_point import StartingPoint
 from kcslice.encoding.assumptions import Assumption
+from kcslice.errors import KcsliceError
+from kcslice.files import Files
 from kcslice.logic.budget import Meter
 from kcslice.queries.explain import Explanation, explain
-from kcslice.reading.dotconfig import parse
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.text import UnreadableError, read_text
 from kcslice.workspace import Workspace
 
 _IN_BUILD = (".config", "zephyr/.config")
@@ -17,7 +18,7 @@ _IN_TREE = (".config", "sdkconfig", "build/.config", "build/zephyr/.config")
 
 
 class PresentConfig:
-    """As it is saved. It is read when it is first needed, and again after `forget`."""
+    """Reads the saved file when it is first needed, and again for another tree or after `forget`."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -26,28 +27,24 @@ class PresentConfig:
         self.candidates = [os.path.abspath(os.path.join(*place)) for place in places]
         """The first of these that exists counts."""
         self.name = ""
-        self._text = ""
-        self._values: dict[str, str] | None = None
+        self._read: tuple[Tree, StartingPoint | None] | None = None
 
     def forget(self) -> None:
-        self._values = None
+        self._read = None
 
-    def values(self) -> Mapping[str, str]:
-        """Empty if there is no such file, or it has a line that is no assignment."""
-        if self._values is None:
-            self._values = {}
-            for path in self.candidates:
-                try:
-                    self._text = read_text(path)
-                except UnreadableError:
-                    continue
-                assignments, problems = parse(self._text, self._workspace.dialect.prefix)
-                self.name = self._workspace.relative(path)
-                self._values = {} if problems else {line.name: line.value for line in assignments}
-                break
-        return self._values
+    def _start(self, tree: Tree) -> StartingPoint | None:
+        """Return None if there is no such file, or it is no configuration."""
+        if self._read is None or self._read[0] is not tree:
+            workspace, start = self._workspace, None
+            if path := next(filter(os.path.isfile, self.candidates), None):
+                self.name = workspace.relative(path)
+                with contextlib.suppress(KcsliceError):
+                    start = StartingPoint(tree, Files(workspace.root), self.name, workspace.focus)
+            self._read = tree, start
+        return self._read[1]
+
+    def values(self, tree: Tree) -> Mapping[str, str]:
+        return start.shown if (start := self._start(tree)) else {}
 
     def way_to_enable(self, tree: Tree, name: str, meter: Meter) -> Explanation:
-        focus = self._workspace.focus
-        start = StartingPoint(tree, self.name, self.name, focus, self._text) if self.values() else None
-        return explain(tree, [Assumption(name, None)], focus, start, meter)
+        return explain(tree, [Assumption(name, None)], self._workspace.focus, self._start(tree), meter)

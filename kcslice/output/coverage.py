@@ -1,6 +1,5 @@
 """The answer of `explain` about files and lines, and the configuration files that `explain -o` writes."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,7 +7,6 @@ from kcslice.output import answers
 from kcslice.output.values import change_lines, explanation_document
 from kcslice.queries.explain import Explanation
 from kcslice.queries.explain_code import Coverage
-from kcslice.reading.dotconfig import format_settings
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import printable
 
@@ -43,17 +41,3 @@ def coverage_lines(result: Coverage, tree: Tree, written: list[str], spell: answ
     for index, each in enumerate(result.uncovered):
         yield from [""] * bool(count and not index)
         yield from answers.conflict_lines(each.conflict, spell) if each.conflict else ()
-
-
-def applied(tree: Tree, start: str, result: Explanation) -> str:
-    """A configuration file's text with the changes. They come last, which decides among a choice's members."""
-    values = {change.name: change.value for change in result.changes}
-    chosen = (choice for name, value in values.items() if value == "y" for choice in tree.choices.get(name, ()))
-    rivals = {member.name for choice in chosen for member in tree.members[choice]}
-    line = re.compile(rf"(?:# )?{re.escape(tree.dialect.prefix)}([\w-]+)(=| is not set)")
-    kept = [
-        text + "\n"
-        for text in start.removesuffix("\n").split("\n")
-        if not (found := line.match(text)) or not (found[1] in values or (found[1] in rivals and found[2] == "="))
-    ]
-    return "".join(kept if start else ()) + format_settings(tree, values)

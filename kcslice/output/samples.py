@@ -7,7 +7,7 @@ from typing import Any
 from kcslice.output import answers
 from kcslice.output.files import write_whole
 from kcslice.queries.formulas import Formula, Samples
-from kcslice.reading.dotconfig import format_settings
+from kcslice.reading.config.values import format_settings
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.prefix import USUAL_PREFIX, without_prefix
 from kcslice.text import printable

@@ -9,7 +9,7 @@ from kcslice.output import answers
 from kcslice.output.text import plural
 from kcslice.queries.explain import Explanation
 from kcslice.queries.implied import Implied
-from kcslice.reading.dotconfig import format_settings
+from kcslice.reading.config.values import format_settings
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import printable
 

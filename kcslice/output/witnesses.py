@@ -7,7 +7,7 @@ from itertools import count
 
 from kcslice.analysis.findings import Finding
 from kcslice.output.files import write_whole
-from kcslice.reading.dotconfig import format_settings
+from kcslice.reading.config.values import format_settings
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import UnreadableError, printable, read_text
 

@@ -52,7 +52,7 @@ def card(view: View, cursor: Cursor, project: Tree | None, focus: int, config: P
         tail.append(f"**Architectures** {escape(_architectures(tree, tree.defined_on(name)))}")
     countable = tree is project and tree.is_boolean(name) and entries[0].arches & focus
     present, is_off = [], False
-    if config and tree is project and (values := config.values()):
+    if config and tree is project and (values := config.values(tree)):
         value = values.get(name, "n" if tree.is_boolean(name) else None)
         is_off = value == "n"
         present = [f"**In {escape(config.name)}** {'not set' if value is None else code(spelling(value))}"]

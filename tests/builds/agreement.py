@@ -11,10 +11,10 @@ from pathlib import Path
 
 from kcslice import Workspace
 from kcslice.reading.conditions import is_certain
-from kcslice.reading.dotconfig import parse
 from kcslice.reading.listed import Role
 from kcslice.reading.snapshot import is_beside, is_c
 from tests.builds.oracles import Lanes, LinuxMake, block_faults
+from tests.rules.configs.oracles import assignments
 
 ARCHES = ("x86", "arm64", "powerpc", "mips")
 
@@ -33,8 +33,8 @@ def configured(root, conf, arch, mode, start="", seed=0):
         given |= {"NM": tools + "nm", "OBJCOPY": tools + "objcopy", "CC_VERSION_TEXT": "gcc"}
         given |= {"KCONFIG_SEED": str(seed), "KCONFIG_PROBABILITY": "70:35:35", "PATH": os.environ["PATH"]}
         subprocess.run([conf, mode, "Kconfig"], cwd=folder, env=given, check=True, capture_output=True)
-        lines, _ = parse((Path(folder) / ".config").read_text(), "CONFIG_")
-    return {line.name: line.value for line in lines if line.value != "n"} | {"ARCH": arch}
+        lines = assignments((Path(folder) / ".config").read_text())
+    return {name: value for name, value in lines if value != "n"} | {"ARCH": arch}
 
 
 def file_faults(code, lanes):

@@ -3,7 +3,7 @@
 import pytest
 
 from kcslice import Workspace
-from kcslice.reading.dotconfig import format_settings
+from kcslice.reading.config.values import format_settings
 from tests.encoding.test_linux import Kernel
 
 

@@ -15,8 +15,7 @@ from kcslice.analysis.configs.successors import Successors
 from kcslice.analysis.configs.unknown_base import UnknownBase
 from kcslice.logic.budget import Meter
 from kcslice.reading.config.layers import ConfigBuild, LayerRole
-from kcslice.reading.config.lines import value_of
-from kcslice.reading.kconfig.model import SCALAR_TYPES
+from kcslice.reading.config.values import value_of
 from kcslice.reading.kconfig.tree import Tree
 
 
@@ -176,8 +175,7 @@ class LossFinder:
             if last.value != asked.value and not is_base and (is_within or build.is_merged_by_hand):
                 yield Loss(config, asked, LossKind.OVERRIDDEN, not is_within, Cause("", rival=last))
         elif asked.kind:
-            # `is not set` says nothing of an int, hex or string.
-            if not (asked.is_off and asked.kind in SCALAR_TYPES and asked.line.text is None):
+            if asked.is_refused:
                 yield Loss(config, asked, LossKind.REFUSED, is_base)
         elif self.tree.defined_on(asked.name) & (build.arches or build.arch):
             return

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from kcslice.reading.config.layers import ConfigBuild, LayerRole, RenamedOption
-from kcslice.reading.config.lines import ConfigFile, Line, value_of
+from kcslice.reading.config.lines import ConfigFile, Line
+from kcslice.reading.config.values import value_of
 from kcslice.reading.kconfig.tree import Tree
 
 
@@ -25,6 +26,11 @@ class RequestedValue:
     @property
     def is_off(self) -> bool:
         return self.line.text is None or self.line.text.rstrip() == "n"
+
+    @property
+    def is_refused(self) -> bool:
+        """Whether the text is no value of the option's type. `is not set` says nothing of an int, hex or string."""
+        return bool(self.kind) and self.value is None and self.line.text is not None
 
     def is_meant(self, tree: Tree) -> bool:
         """What a tool wrote as n, or for an option without a prompt, was not asked for."""

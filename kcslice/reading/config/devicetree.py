@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from kcslice.files import Files
 from kcslice.reading.config.layers import Facts
-from kcslice.reading.dotconfig import parse
+from kcslice.reading.config.lines import read
+from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.kconfig.zephyr.stand_ins import FUNCTIONS
 
 _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|/\*.*?\*/|//[^\n]*|&\{[^}]*\}|[{};=]|[^\s{};="]+', re.DOTALL)
@@ -78,13 +79,13 @@ def _flag(compatible: str) -> str:
     return f"DT_HAS_{FUNCTIONS['normalize_upper'](compatible)}_ENABLED"
 
 
-def facts_of(build: str) -> Facts | None:
-    """From `zephyr.dts`, or else from the `DT_HAS_` lines of the build's `.config`. None if it has neither."""
+def facts_of(tree: Tree, build: str) -> Facts | None:
+    """Read `zephyr.dts`, or else the `DT_HAS_` lines of the build's `.config`. Return None if it has neither."""
     files = Files(build)
     if nodes := _nodes(files.text_or_empty("zephyr/zephyr.dts")):
         flags = {_flag(compatible) for node in nodes if node.is_enabled for compatible in node.compatibles}
     elif text := files.text_or_empty("zephyr/.config"):
-        flags = {line.name for line in parse(text, "CONFIG_")[0] if line.value == "y"}
+        flags = {line.name for line in read(tree, files, "zephyr/.config", text).lines if line.text == "y"}
     else:
         return None
     devicetree = _Devicetree(nodes)

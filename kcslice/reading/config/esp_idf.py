@@ -6,7 +6,7 @@ import re
 from kcslice.files import Files
 from kcslice.reading.config.file_cache import ConfigFileCache
 from kcslice.reading.config.layers import ConfigBuild, Layer, LayerRole, RenamedOption
-from kcslice.reading.dotconfig import unquoted
+from kcslice.reading.config.values import unquoted
 
 _DEFAULTS = "sdkconfig.defaults"
 _MANIFEST = "main/idf_component.yml"

@@ -1,6 +1,6 @@
-"""The lines of one configuration file, read as strictly as the project's own tool reads them.
+"""The one reader of configuration files. It is as strict as the project's own tool.
 
-`dotconfig.parse` forgives what a person meant. Here a line that the tool skips is a flaw, however clear its meaning.
+A line that the tool skips is a flaw, however clear its meaning.
 """
 
 import codecs
@@ -10,7 +10,8 @@ from functools import cache
 from typing import NamedTuple
 
 from kcslice.files import Files
-from kcslice.reading.dotconfig import is_generated, unquoted
+from kcslice.reading.config.glued import glued_parts
+from kcslice.reading.config.values import value_of
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.prefix import USUAL_PREFIX
 from kcslice.text import UnreadableError, is_conflict_marker, read_text
@@ -20,8 +21,7 @@ _CONDITIONAL = re.compile(r"\s*#\s*(?:ifn?def|if|define)\s+(?:defined\b|[!(A-Z\d
 _C_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*")|/\*.*?\*/|//[^\n]*', re.DOTALL)
 _LOOSE_SET = re.compile(r"(\s*)([\w-]+)(\s*)=\s*(.*?)\s*")
 _LOOSE_UNSET = re.compile(r"\s*(#?)\s*([\w-]+)\s+(?i:is\s+not\s+set)\s*(#.*|\.\s*)?")
-_NUMBERS = {"int": re.compile(r"-?(?:0|[1-9][0-9]*)"), "hex": re.compile(r"(?:0[xX])?[0-9a-fA-F]+")}
-_MAX_DIGITS = 400
+_GENERATED = re.compile(r"^# Automatically generated", re.MULTILINE)
 
 
 class Line(NamedTuple):
@@ -34,7 +34,10 @@ class Line(NamedTuple):
     number: int
     column: int
     end_column: int
-    """With `column`, the name and its prefix."""
+    """The columns enclose the name and its prefix."""
+
+    def written(self, prefix: str) -> str:
+        return f"# {prefix}{self.name} is not set" if self.text is None else f"{prefix}{self.name}={self.text}"
 
 
 class Flaw(NamedTuple):
@@ -44,6 +47,10 @@ class Flaw(NamedTuple):
     message: str
     name: str = ""
     mended: str = ""
+    """The text that the tool would read as it was meant. It may have several lines."""
+
+    def __str__(self) -> str:
+        return f"the line for {self.name} is skipped: {self.message}" if self.name else self.message
 
 
 class Include(NamedTuple):
@@ -58,7 +65,12 @@ class ConfigFile:
     lines: list[Line] = field(default_factory=list)
     flaws: list[Flaw] = field(default_factory=list)
     includes: list[Include] = field(default_factory=list)
+    defaults: list[Line] = field(default_factory=list)
+    """The lines that ESP-IDF's tool has marked as defaults. They show values, and are no answers."""
     is_generated: bool = False
+    """Whether the project's tool wrote the file, with a line for each option that has a value."""
+    is_hidden: bool = False
+    """Whether its encoding hides all its lines from the tool."""
     obstacle: str = ""
     """Why nothing can be said of it."""
 
@@ -69,21 +81,31 @@ def _patterns(prefix: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
 
 
 def read(tree: Tree, files: Files, path: str, text: str | None = None) -> ConfigFile:
-    """`text` takes the place of the file."""
+    """Read a file, or the `text` that takes its place."""
     dialect, is_saved = tree.dialect, text is None
     text = files.read(path) if text is None else text
-    file = ConfigFile(path, text.split("\n"), is_generated=is_generated(text))
+    file = ConfigFile(path, text.split("\n"))
+    file.is_generated = "# Automatically generated" in text and _GENERATED.search(text) is not None
     setting, unset = _patterns(dialect.prefix)
     lines = _as_passed_on(tree, file, text)
     if is_saved and (flaw := _encoding_flaw(tree, files, file)):
         file.flaws.append(flaw)
-        lines = lines[1:] and ["", *lines[1:]] if flaw.mended else []
+        file.is_hidden = not flaw.mended
+        lines = [] if file.is_hidden else ["", *lines[1:]]
     # Since Linux 6.8, nothing may follow `is not set`. The empty numbers went in the same release.
     is_unset = unset.match if dialect.semantics.drops_out_of_range else unset.fullmatch
     has_includes, width = dialect.name in ("u-boot", "nuttx"), len(dialect.prefix)
     for number, line in enumerate(lines, 1):
         if not line:
             continue
+        may_be_glued = (
+            (" is not set" in line[:-1] or "=" in line) if line[0] == "#" else (line.count("=") > 1 or "#" in line)
+        )
+        if may_be_glued and (parts := glued_parts(tree, line)):
+            is_read = bool(is_unset(line)) or _has_readable_value(tree, line)
+            file.flaws.append(_glued_flaw(number, parts, is_read))
+            if not is_read:
+                continue
         if (found := setting.match(line)) and (width or not line.startswith(USUAL_PREFIX)):
             column = 1 if lines is file.texts else file.texts[number - 1].find(line[: found.end(1)]) + 1 or 1
             file.lines.append(Line(found[1], found[2], path, number, column, column + found.end(1)))
@@ -93,7 +115,25 @@ def read(tree: Tree, files: Files, path: str, text: str | None = None) -> Config
             file.includes.append(Include(number, found[1] or found[2]))
         elif flaw := _flaw(tree, number, line):
             file.flaws.append(flaw)
+    if dialect.name == "esp-idf" and file.is_generated:
+        file.defaults = [line for line in file.lines if lines[line.number - 2] == "# default:"]
+        file.lines = [line for line in file.lines if lines[line.number - 2] != "# default:"]
     return file
+
+
+def _has_readable_value(tree: Tree, line: str) -> bool:
+    found = _patterns(tree.dialect.prefix)[0].match(line)
+    if not found or not (kind := tree.type_of(found[1])):
+        return found is not None
+    return value_of(found[2], kind, tree.dialect.semantics.kconfiglib) is not None
+
+
+def _glued_flaw(number: int, parts: list[tuple[str, str]], is_first_read: bool) -> Flaw:
+    first, second, *more = (name for name, _ in parts)
+    others = [first] * bool(first and not is_first_read) + more
+    cause = f"it is glued to the end of {f'the line for {first}' if first else 'a comment'}"
+    cause += f", and the tool skips {', '.join(others[:4])}{' and more' * (len(others) > 4)} too" if others else ""
+    return Flaw(number, cause, second, "\n".join(text for _, text in parts))
 
 
 def _passes_through_cpp(tree: Tree, file: ConfigFile) -> bool:
@@ -101,7 +141,7 @@ def _passes_through_cpp(tree: Tree, file: ConfigFile) -> bool:
 
 
 def _as_passed_on(tree: Tree, file: ConfigFile, text: str) -> list[str]:
-    """The lines after what the project's build does to a file before its tool reads it."""
+    """Return the lines after what the project's build does to a file before its tool reads it."""
     if _passes_through_cpp(tree, file):
         if number := next((n for n, line in enumerate(file.texts, 1) if _CONDITIONAL.match(line)), 0):
             file.obstacle = f"line {number} is for the C preprocessor, of which only #include is followed"
@@ -113,13 +153,14 @@ def _as_passed_on(tree: Tree, file: ConfigFile, text: str) -> list[str]:
     lines = [line.strip() for line in file.texts]
     if not file.is_generated:
         return [line + "n" if line.endswith("=") else line for line in lines]
-    # Neither a value that is marked as the default nor the closing list of old names is an answer.
-    end = next((index for index, line in enumerate(lines) if line.startswith("# Deprecated options")), len(lines))
-    return ["" if before == "# default:" else line for before, line in zip(["", *lines], lines[:end], strict=False)]
+    # The list of old names holds no answers.
+    start = next((i for i, line in enumerate(lines) if line.startswith("# Deprecated options")), len(lines))
+    end = next((i for i, line in enumerate(lines) if line.startswith("# End of deprecated options")), len(lines))
+    return ["" if start <= index < end else line for index, line in enumerate(lines)]
 
 
 def _encoding_flaw(tree: Tree, files: Files, file: ConfigFile) -> Flaw | None:
-    """What decoding hides. With a `mended` text only the first line is lost, and without one all are."""
+    """Find what decoding hides. With a `mended` text only the first line is lost, and without one all are."""
     if file.path in files.overlay:
         return None
     try:
@@ -176,23 +217,3 @@ def _bare(tree: Tree, written: str) -> str:
         if prefix and written.upper().startswith(prefix.upper()):
             return written[len(prefix) :]
     return written
-
-
-def value_of(text: str | None, kind: str, kconfiglib: bool) -> str | None:
-    """What the tool makes of a line's text for an option of this type; None if it refuses it."""
-    if kind in ("bool", "tristate"):
-        letter = "n" if text is None else text[:1]
-        return letter if letter in ("y", "n") or (letter == "m" and kind == "tristate") else None
-    if text is None:
-        return None
-    if kind == "string":
-        return unquoted(text)
-    if kind not in _NUMBERS or len(text) > _MAX_DIGITS:
-        return None
-    if not kconfiglib:
-        return text if _NUMBERS[kind].fullmatch(text) else None
-    try:
-        number = int(text, 16 if kind == "hex" else 10)
-    except ValueError:
-        return None
-    return None if kind == "hex" and number < 0 else text.strip()

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from kcslice.reading.config.arches import likely_arch, stated_arch
 from kcslice.reading.config.esp_idf import EspIdf
 from kcslice.reading.config.file_cache import ConfigFileCache
 from kcslice.reading.config.layers import ConfigBuild, Layer, LayerRole
 from kcslice.reading.config.lines import ConfigFile
 from kcslice.reading.config.zephyr import Zephyr
-from kcslice.reading.dotconfig import likely_arch, stated_arch
 
 
 class BuildPlanner:
@@ -29,7 +29,7 @@ class BuildPlanner:
     def builds(self, path: str) -> list[ConfigBuild]:
         if self._project and (builds := self._project.builds(path)):
             return builds
-        return [self._plain(self.cache.layers(path, LayerRole.OWN), self.cache.file(path))]
+        return [self.alone(path)]
 
     def merged(self, base: str, fragments: Sequence[str]) -> list[ConfigBuild]:
         """The fragments in their order, over all that a build of the base merges."""
@@ -48,7 +48,9 @@ class BuildPlanner:
             )
         return builds
 
-    def _plain(self, layers: list[Layer], file: ConfigFile) -> ConfigBuild:
+    def alone(self, path: str) -> ConfigBuild:
+        """Return the build of a file and those that it includes, without any that a project merges it with."""
+        file, layers = self.cache.file(path), self.cache.layers(path, LayerRole.OWN)
         stated = self._stated(file)
         build = ConfigBuild(file.path, layers, stated or self._likely(layers))
         if not self._is_whole(file):

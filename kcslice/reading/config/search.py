@@ -1,6 +1,7 @@
 """Tells the configuration files of a tree from other files with such names."""
 
 import posixpath
+import re
 
 from kcslice.files import Files
 from kcslice.reading.config.lines import ConfigFile
@@ -10,6 +11,7 @@ from kcslice.reading.prefix import USUAL_PREFIX
 
 _OWN_KCONFIG = ("Kconfig", "main/Kconfig.projbuild")
 _FEW = 4
+_USUAL_SETTING = re.compile(rf"\s*(?:#\s*)?({USUAL_PREFIX}[\w-]+)(?:\s*=| is not set)")
 
 
 def is_configuration(tree: Tree, file: ConfigFile) -> bool:
@@ -26,12 +28,15 @@ def is_configuration(tree: Tree, file: ConfigFile) -> bool:
         else:
             others += 1
     if not file.lines and len(file.flaws) == 1 and any(text.startswith(USUAL_PREFIX) for text in file.texts):
-        return True  # Its encoding hides all its lines.
+        return True  # Its encoding hides its lines, or its only line has a slip.
     return signs > others or (has_sure_name(file.path) and (signs > 0 or not others))
 
 
 def is_for_tree(tree: Tree, files: Files, file: ConfigFile) -> bool:
-    """A project also keeps configurations of others, such as the kernels that it builds, and of its own samples."""
+    """Whether the file configures this tree.
+
+    A project also keeps configurations of others, such as the kernels that it builds, and of its own samples.
+    """
     folder = file.path
     while (folder := posixpath.dirname(folder)) not in ("", "/"):
         tops = [top for name in _OWN_KCONFIG if (top := f"{folder}/{name}") in tree.texts or files.is_file(top)]
@@ -40,9 +45,25 @@ def is_for_tree(tree: Tree, files: Files, file: ConfigFile) -> bool:
             if is_top and not any(top in tree.texts for top in tops):
                 return False
             break
+    is_placed = has_sure_name(file.path) or "/configs/" in f"/{file.path}"
+    if len(foreign := _with_usual_prefix(tree, file)) > len(
+        tree.definitions.keys() & {line.name for line in file.lines}
+    ):
+        # Two programs share some names by chance, so a mere slip of the prefix takes nearly all.
+        shared = sum(name in tree.definitions for name in foreign)
+        return 10 * shared >= 9 * len(foreign) and (is_placed or shared >= _FEW)
     names = {line.name for line in file.lines} | {flaw.name for flaw in file.flaws if flaw.name}
-    if len(names) < _FEW and (names or file.includes) and (has_sure_name(file.path) or "/configs/" in f"/{file.path}"):
+    if len(names) < _FEW and (names or file.includes) and is_placed:
         return True
     known = sum(name in tree.definitions for name in names)
     # The options of absent files may be the greater part.
     return known > 0 and known * (4 if tree.open else 2) >= len(names)
+
+
+def _with_usual_prefix(tree: Tree, file: ConfigFile) -> set[str]:
+    """Return the names that the file writes after `CONFIG_`, in a project that has another prefix."""
+    prefix = tree.dialect.prefix
+    if prefix == USUAL_PREFIX:
+        return set()
+    written = (found[1] for found in map(_USUAL_SETTING.match, file.texts) if found)
+    return {name.removeprefix(USUAL_PREFIX) for name in written if name.removeprefix(prefix) not in tree.definitions}

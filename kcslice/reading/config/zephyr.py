@@ -43,7 +43,7 @@ class Zephyr:
     def __init__(self, cache: ConfigFileCache) -> None:
         self._cache = cache
         self._dialect = cache.tree.dialect
-        self._devicetree = facts_of(self._dialect.build) if self._dialect.build else None
+        self._devicetree = facts_of(cache.tree, self._dialect.build) if self._dialect.build else None
         if self._dialect.build and not self._devicetree:
             cache.notes.append(
                 f"{self._dialect.build} has no zephyr/zephyr.dts, so any devicetree is taken as possible"

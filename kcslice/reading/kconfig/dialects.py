@@ -105,6 +105,8 @@ class Dialect:
     """Whether the tree's options depend on some that its users define, so that an undefined name proves nothing."""
     meant_dead: tuple[str, ...] = ("BROKEN",)
     """Options that exist to be off, so that what depends on them is off on purpose."""
+    legacy_marker: str = ""
+    """The option that removed options select, so that the build stops."""
     prefix: str = USUAL_PREFIX
     """What stands before an option's name in a `.config`."""
     header: Header = Header.USUAL

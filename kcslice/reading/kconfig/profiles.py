@@ -135,6 +135,7 @@ PROFILES = (
         tool_folder="support/kconfig",
         preprocessor=False,
         build_variables={"BR2_BASE_DIR": "", "BASE_DIR": ""},
+        legacy_marker="BR2_LEGACY",
         prefix="",
         application=Application(
             base_variables=("BUILDROOT_DIR",),

@@ -16,10 +16,18 @@ from kcslice.reading.config.plans import BuildPlanner
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.configs._rule import ConfigRule, Evidence
+from kcslice.skipped import Reason, Skipped
 from kcslice.text import UnreadableError
 
 if TYPE_CHECKING:
     from kcslice.analysis.configs.loss_finder import Loss, LossFinder
+
+_NO_OPTION = Reason("left alone, since no line sets a Kconfig option")
+_OTHER_TREE = Reason(
+    "not judged, since it seems to configure another tree",
+    "not judged, since they seem to configure another tree",
+    "name a file to judge it",
+)
 
 
 class ConfigCheck:
@@ -35,14 +43,14 @@ class ConfigCheck:
         self.cache = ConfigFileCache(tree, files)
         self.builds: list[ConfigBuild] = []
         self.notes = self.cache.notes
+        self.skipped = Skipped()
         self._planner = BuildPlanner(self.cache, self._focus)
         self._obstructed: list[ConfigBuild] = []
 
     def add_named(self, paths: Sequence[str]) -> None:
         tree, base = self.tree, self._base
         others = [path for path in paths if not search.is_configuration(tree, self.cache.file(path))]
-        if others:
-            self.notes.append(f"left alone, since no line sets a Kconfig option: {listing(others, 4)}")
+        self.skipped.pass_over(others, _NO_OPTION)
         paths = [path for path in paths if path not in others]
         if base and paths:
             if self.cache.file(base).flaws and not search.is_configuration(tree, self.cache.file(base)):
@@ -53,7 +61,6 @@ class ConfigCheck:
 
     def add_found(self, paths: Iterable[str]) -> None:
         """Add those of the files that configure this tree on an architecture that is asked for."""
-        foreign = []
         for path in names.candidates(paths):
             self._meter.check()
             try:
@@ -61,26 +68,23 @@ class ConfigCheck:
                     continue
             except UnreadableError as error:
                 if names.has_sure_name(path) and self._files.exists(path):
-                    self.notes.append(f"{path} is not judged, since it {error.cause.removeprefix('it ')}")
+                    self.skipped.add(path, error.cause)
                 continue
             if search.is_for_tree(self.tree, self._files, file):
                 builds = self._planner.merged(self._base, [path]) if self._base else self._planner.builds(path)
                 self._add(build for build in builds if (build.arches or build.arch) & self._focus)
             elif file.lines:
-                foreign.append(path)
+                self.skipped.pass_over([path], _OTHER_TREE)
         included = {
             layer.file.path for build in self.builds for layer in build.layers if layer.role is LayerRole.INCLUDED
         }
         self.builds = [build for build in self.builds if not build.is_fragment or build.path not in included]
-        if foreign:
-            self.notes.append(
-                f"not judged, since they seem to configure another tree: {listing(foreign, 4)}; name a file to judge it"
-            )
 
     def _add(self, builds: Iterable[ConfigBuild]) -> None:
         for build in builds:
             if file := next((layer.file for layer in build.layers if layer.file.obstacle), None):
-                self.notes.append(f"{build.path} is not judged, since in {file.path} {file.obstacle}")
+                place = "" if file.path == build.path else f"in {file.path}, "
+                self.skipped.add(build.path, place + file.obstacle)
                 self._obstructed.append(build)
             else:
                 self.builds.append(build)
@@ -129,5 +133,5 @@ class ConfigCheck:
             report.findings = in_order(self.findings(finder, shown, self.files))
         except ExhaustedError as error:
             report.unknown = str(error)
-        report.notes = list(dict.fromkeys(self.notes))
+        report.notes = [*dict.fromkeys(self.notes), *self.skipped.notes()]
         return report

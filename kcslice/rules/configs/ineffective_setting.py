@@ -10,18 +10,10 @@ from kcslice.analysis.findings import Finding, Fix, Related
 from kcslice.analysis.wording import listing, related
 from kcslice.encoding.assumptions import spelling
 from kcslice.reading.config.layers import LayerRole
-from kcslice.reading.config.lines import value_of
-from kcslice.reading.dotconfig import format_settings
+from kcslice.reading.config.values import bare_value, format_settings, value_of, why_refused
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.configs._rule import ConfigRule, Evidence
 
-_TAKES = {
-    "bool": "a bool, which is y or n",
-    "tristate": "a tristate, which is y, m or n",
-    "int": "an int, which is a decimal number",
-    "hex": "a hex, which is a hexadecimal number",
-    "string": "a string, which stands in double quotes",
-}
 _REMOVE = "remove the line"
 
 
@@ -167,14 +159,7 @@ def _addition(tree: Tree, loss: Loss) -> Fix | None:
 
 def _refusal(tree: Tree, asked: RequestedValue) -> tuple[str, str, Fix | None]:
     line, written = asked.line, asked.line.text or ""
-    bare = written.strip() if asked.kind == "string" and '"' in written else written.partition("#")[0].strip()
-    text = f"{asked.name} is {_TAKES[asked.kind]}"
-    if written[:1].isspace() and bare:
-        text = "a space stands after the ="
-    elif bare != written and value_of(bare, asked.kind, False) is not None:
-        text = "a comment or a space follows the value, and counts as a part of it"
-    elif asked.kind == "string" and written.startswith('"'):
-        text = "the quoted text does not end"
+    bare, text = bare_value(written, asked.kind), why_refused(asked.name, written, asked.kind)
     plain = bare.strip("\"'")
     guesses = [bare, f'"{plain}"'] if asked.kind == "string" else [bare, plain, plain.lower(), plain.lstrip("0")]
     guesses += [{"1": "y", "0": "n", "true": "y", "false": "n", "m": "y"}.get(plain.lower(), "")]

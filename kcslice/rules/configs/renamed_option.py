@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kcslice.analysis.findings import Finding, Fix, Related
 from kcslice.reading.config.layers import LayerRole
-from kcslice.reading.dotconfig import format_settings
+from kcslice.reading.config.values import format_settings
 from kcslice.rules.configs._rule import ConfigRule, Evidence
 
 

@@ -8,9 +8,13 @@ from kcslice.rules.configs._rule import ConfigRule, Evidence
 
 def check(evidence: Evidence) -> Iterator[Finding]:
     for file in evidence.files:
-        for number, cause, name, mended in file.flaws:
+        for flaw in file.flaws:
+            number, _, name, mended = flaw
             text = file.texts[number - 1]
             is_mendable = bool(mended) and mended != text
+            title, advice = f"Change to {mended}", f"write {mended}"
+            if "\n" in mended:
+                title, advice = "Split the line", "put each setting on a line of its own"
             yield Finding(
                 RULE.name,
                 "warning",
@@ -19,10 +23,10 @@ def check(evidence: Evidence) -> Iterator[Finding]:
                 number,
                 1,
                 len(text) + 1,
-                f"the line for {name} is skipped: {cause}" if name else cause,
+                str(flaw),
                 subject="" if name else text.strip(),
-                help=f"write {mended}" if is_mendable else "",
-                fix=Fix(f"Change to {mended}", number, 1, number, len(text) + 1, mended) if is_mendable else None,
+                help=advice if is_mendable else "",
+                fix=Fix(title, number, 1, number, len(text) + 1, mended) if is_mendable else None,
             )
 
 
@@ -32,13 +36,14 @@ RULE = ConfigRule(
     summary="A line of a configuration file that the project's tool skips",
     check=check,
     manual="""
-The tool reads `CONFIG_NAME=VALUE` and `# CONFIG_NAME is not set`, exactly so. It skips each of these lines, and also a
-first line that follows a byte-order mark:
+The tool reads `CONFIG_NAME=VALUE` and `# CONFIG_NAME is not set`, exactly so. It skips the first three of these lines,
+the second setting of the last, and also a first line that follows a byte-order mark:
 
 ```
 CONFIG_SPI = y
 SPI=y
 #CONFIG_SPI is not set
+CONFIG_I2C=yCONFIG_SPI=y
 ```
 """,
 )

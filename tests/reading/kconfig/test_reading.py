@@ -7,7 +7,6 @@ import re
 
 import pytest
 
-from kcslice.reading import dotconfig
 from kcslice.reading.kconfig.lexer import Lexer
 from kcslice.reading.kconfig.model import Place
 from kcslice.reading.kconfig.parser import Parser, plain_statement
@@ -117,13 +116,9 @@ def test_a_tree_as_people_save_it(gadget, form):
 
 
 @pytest.mark.parametrize("form", SAVED)
-def test_settings_and_configurations_as_people_save_them(gadget, form):
+def test_settings_as_people_save_them(gadget, form):
     (gadget / ".kcslice.toml").write_bytes(SAVED[form]('# Müller\nselect = [\n\t"dead-option",\n]\n'))
     assert opened(gadget).settings.rules == ["dead-option"]
-    text = decode(SAVED[form]('CONFIG_A=y\n# CONFIG_B is not set\nCONFIG_C="Müller \\"x\\""\n'), ".config")
-    assignments, problems = dotconfig.parse(text, "CONFIG_")
-    assert [(a.name, a.value, a.line) for a in assignments] == [("A", "y", 1), ("B", "n", 2), ("C", 'Müller "x"', 3)]
-    assert problems == []
 
 
 @pytest.mark.parametrize("name", ["mein Gerät", "a [b] $c", "日本語"])
@@ -147,8 +142,3 @@ def test_a_locale_without_unicode(kcslice, make_tree):
 def test_odd_names_in_a_source_line(make_tree):
     files = {"Kconfig": 'source "mein Gerät/[1]/Kconfig"\n', "mein Gerät/[1]/Kconfig": "config A\n\tbool\n"}
     assert opened(make_tree(files)).tree.definitions["A"][0].path == "mein Gerät/[1]/Kconfig"
-
-
-def test_a_conflict_in_a_configuration_is_named():
-    _, problems = dotconfig.parse("<<<<<<< HEAD\nCONFIG_A=y\n=======\nCONFIG_A=m\n>>>>>>> b\n", "CONFIG_")
-    assert [line for line, message in problems if "merge-conflict marker" in message] == [1, 3, 5]

@@ -119,7 +119,7 @@ def test_includes_are_followed(make_tree, dialect, include):
     write(root, {"configs/x/common.config": f"#include {include}\nCONFIG_DHCP=y\n"})
     report = Workspace(root, Settings(dialect=dialect)).check(["configs/a/a_defconfig"])
     assert [finding.message.endswith("includes itself") for finding in report.findings] == [True]
-    assert any("is not judged" in note for note in report.notes)
+    assert any(note.startswith("not judged: configs/") for note in report.notes)
 
 
 def test_buildroot_has_no_prefix(make_tree):
@@ -133,3 +133,44 @@ def test_a_config_of_coreboot_is_whole(make_tree):
     root = make_tree({"src/Kconfig": NET, "configs/config.acme": "CONFIG_DHCP=y\n"})
     settings = {"dialect": "coreboot", "root": str(root), "include": ("configs",)}
     assert said(root, **settings) == [("warning", "config.acme", "DHCP")]
+
+
+def test_a_file_with_another_prefix_is_the_trees_only_if_its_names_are(make_tree):
+    theirs = "".join(f"# CONFIG_{name} is not set\n" for name in ("CAT", "GPIO", "SED"))
+    files = {
+        "Kconfig": KERNEL,
+        "tools/shell.config": theirs,
+        "tools/one.config": "CONFIG_LOG=y\n",
+        "kernels/small_defconfig": "CONFIG_LOG=y\nCONFIG_SMP=y\nCONFIG_PCI=y\n",
+        "configs/slip_defconfig": "CONFIG_SERIAL=y\n",
+        "configs/mixed_defconfig": "FW_LOG=y\nCONFIG_GPIO=y\n",
+    }
+    found = said(make_tree(files), prefix="FW_", include=("configs",))
+    assert found == [("warning", "mixed_defconfig", "GPIO"), ("warning", "slip_defconfig", "SERIAL")]
+
+
+LEGACY = (
+    option("BR2_LEGACY", prompt=False)
+    + option("BR2_NEW")
+    + option("BR2_MMU")
+    + option("BR2_GONE", "select BR2_LEGACY")
+    + option("BR2_RENAMED", "select BR2_LEGACY", "select BR2_NEW")
+    + option("BR2_HIDDEN", "depends on BR2_MMU", "select BR2_LEGACY")
+    + 'config BR2_PATH\n\tstring "path has been removed"\n'
+    + option("BR2_PATH_WRAP", 'default y if BR2_PATH != ""', "select BR2_LEGACY", prompt=False)
+)
+
+
+def test_a_line_that_stops_buildroots_make_is_an_error(make_tree):
+    files = {
+        "Config.in": LEGACY,
+        "old_defconfig": 'BR2_GONE=y\nBR2_RENAMED=y\nBR2_PATH="/opt"\n',
+        "new_defconfig": '# BR2_GONE is not set\nBR2_HIDDEN=y\nBR2_PATH=""\nBR2_NEW=y\n',
+    }
+    settings = Settings(dialect="buildroot", select=("legacy-option",))
+    findings = Workspace(make_tree(files), settings).check(["old_defconfig", "new_defconfig"]).findings
+    assert [(f.severity, f.path, f.line, f.fix.text) for f in findings] == [
+        ("error", "old_defconfig", 1, ""),
+        ("error", "old_defconfig", 2, "BR2_NEW=y\n"),
+        ("error", "old_defconfig", 3, ""),
+    ]

@@ -21,6 +21,8 @@ config SIZE
 \tdefault 1
 config TEXT
 \tstring "text"
+config LAST
+\tbool "last"
 """
 MEANT = {"ON": "y", "OFF": "n", "SIZE": "16", "TEXT": "a b"}
 FORMS = {
@@ -35,6 +37,17 @@ SAVED = [(name, f"{line}\n".encode()) for name, lines in FORMS.items() for line 
     ("SIZE", b"CONFIG_SIZE=16\r\n"),
     ("OFF", b"# CONFIG_OFF is not set\r\n"),
     ("SIZE", b"CONFIG_SIZE=16"),
+    ("ON", b"CONFIG_LAST=yCONFIG_ON=y\n"),
+    ("ON", b"CONFIG_LAST=y CONFIG_ON=y\n"),
+    ("ON", b"CONFIG_LAST=y\\nCONFIG_ON=y\n"),
+    ("ON", b'CONFIG_TEXT="a"CONFIG_ON=y\n'),
+    ("ON", b"# CONFIG_LAST is not setCONFIG_ON=y\n"),
+    ("ON", b"# The endCONFIG_ON=y\n"),
+    ("ON", b"CONFIG_ON=y # not CONFIG_LAST=y\n"),
+    ("ON", b"CONFIG_ON=y # CONFIG_LAST is not set\n"),
+    ("ON", b'CONFIG_TEXT="CONFIG_ON=nCONFIG_LAST=y"\nCONFIG_ON=y\n'),
+    ("OFF", b"CONFIG_LAST=y# CONFIG_OFF is not set\n"),
+    ("SIZE", b"CONFIG_SIZE=16CONFIG_ON=y\n"),
     ("ON", codecs.BOM_UTF8 + b"CONFIG_ON=y\n"),
     ("ON", codecs.BOM_UTF8 + b"# A title\nCONFIG_ON=y\n"),
     ("ON", b"# A title\rCONFIG_ON=y\r"),
@@ -86,3 +99,12 @@ def test_a_file_in_utf_16_is_one_finding(make_tree):
     (root / "defconfig").write_text("CONFIG_ON=y\nCONFIG_GONE=y\n", encoding="utf-16")
     [finding] = Workspace(root).check(["defconfig"]).findings
     assert "UTF-16" in finding.message
+
+
+@pytest.mark.parametrize("prefix", ["CONFIG_", ""])
+def test_glued_settings_are_one_finding_whose_fix_splits_the_line(make_tree, prefix):
+    parts = [f"{prefix}SIZE=16", f'{prefix}TEXT="a=b"', f"# {prefix}OFF is not set", f"{prefix}ON=y"]
+    root = make_tree({"Kconfig": KCONFIG, "defconfig": "".join(parts) + f"\n{prefix}LAST=y\n"})
+    [finding] = Workspace(root, Settings(prefix=prefix)).check(["defconfig"]).findings
+    cause = "it is glued to the end of the line for SIZE, and the tool skips SIZE, OFF, ON too"
+    assert (finding.message, finding.fix.text) == (f"the line for TEXT is skipped: {cause}", "\n".join(parts))
