@@ -4,7 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-.PHONY: agreement demo test lint docs replay configs edits
+.PHONY: agreement cpp demo test lint docs replay configs edits
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -46,3 +46,7 @@ edits: .venv/installed
 agreement: .venv/installed
 	$(BIN)/python -m tests.builds.agreement $(LINUX) $(CONF)
 	$(BIN)/python -m tests.builds.replay $(LINUX) $(CONF)
+
+# The conditions of 5,000 random C files against cpp.
+cpp: .venv/installed
+	KCSLICE_C_FILES=5000 $(BIN)/python -m pytest --quiet tests/reading/c/test_against_cpp.py

@@ -151,7 +151,7 @@ class Code:
         around = _Surroundings(self.spelling, configured, for_host, self, path)
         found = list(directives(text))
         try:
-            return Source(path, text, found, blocks_of(path, found, around))
+            return Source(path, text, found, blocks_of(path, text, found, around))
         except UnbalancedError as error:
             self.skipped.add(path, error.cause, error.line)
         except RecursionError:

@@ -2,14 +2,24 @@
 
 import re
 from collections.abc import Collection, Iterable
+from itertools import chain
 from typing import NamedTuple
 
+from kcslice.reading.c.directives import directives, in_other_dialects
 from kcslice.reading.snapshot import is_c, is_makefile
 from kcslice.reading.spelling import ENABLE, Spelling
+from kcslice.text import normalise
 
 _GENERATED = ("autoconf.h", "sdkconfig.h", "config.h")
 _CONFIGURATION = re.compile(r"(defconfig|\.config|\.conf|sdkconfig[^/]*|(^|/)configs?/[^/]*|/config[^/]*)$")
-_DEFINED = re.compile(rb"#[ \t]*(?:define|undef)[ \t]+([A-Z][A-Z0-9_a-z]*)")
+_DEFINED = re.compile(rb"#[ \t]*+(?:(?:define|undef)[ \t]++([A-Z]\w*+)|(?:define|undef|include)?+[ \t]*+[/\\\f\v])")
+"""The name is empty for a directive with a comment, a splice or an odd blank before its operand."""
+_ODD_SPELLINGS = {
+    b"%": re.compile(rb"%:"),
+    b"?": re.compile(rb"\?\?[=/]"),
+    b"\\": re.compile(rb"\\(?<=[\w%]\\)[ \t]*+\r?\n[\w:\\]"),
+}
+"""A digraph, a trigraph and a splice inside a word, each by a byte that is quicker to look for."""
 _TEST_OR_INCLUDE = re.compile(
     rb"#[ \t]*(?:(?:el)?if(?:n?def)?\b((?:[^\n\\]++|\\\r?\n?)*+)"
     rb"""|include[ \t]*["<]([^">\n]*(?:\.\./[^">\n]*|\.[cS]\b))[">]|include[ \t]*"([^"\n]*/[^"\n]*)")"""
@@ -43,13 +53,20 @@ def _blanked(names: Iterable[bytes]) -> str:
     return f" {text} " if text else ""
 
 
+def _plain_directives(data: bytes) -> bytes:
+    """Return the directives that any dialect finds in a C file, spelt as the patterns here expect."""
+    text = normalise(data.decode("latin-1"))
+    found = chain(directives(text), *in_other_dialects(text))
+    return "".join(f"\n#{each.keyword} {each.text}" for each in found).encode("latin-1")
+
+
 class Scanner:
     def __init__(self, spelling: Spelling, options: Collection[str]) -> None:
         self.prefix = spelling.prefix.encode()
         self._options = {name.encode() for name in options}
-        self._starts = (self.prefix, ENABLE.encode()) if spelling.has_enable else (self.prefix,)
         self._is_phased = bool(spelling.phase_makefile)
         own = re.escape(self.prefix)
+        self._prefixed = re.compile(rb" ((?:%s)\w*)" % b"|".join([own, *[ENABLE.encode()] * spelling.has_enable]))
         self._mention = re.compile(rb"%s(?:(?<!\w%s)|(?<=-[DU]%s))((?:\w|\$[({]\w+[)}]| ?## ?\w+)+)" % (own, own, own))
         self._wrapped = re.compile(rb"%s(?:IS_ENABLED|VAL|IF_ENABLED_INT|IF_INT)\s*\(\s*(\w+)" % own)
         self._enable = re.compile(rb"\b(?:ENABLE|IF_NOT|IF)_(\w+)") if spelling.has_enable else None
@@ -60,12 +77,16 @@ class Scanner:
         self._assigned = re.compile(rb"%s(\w+)[ \t]*[:?+]?=(?!=)|(?:set|definitions)\(\s*%s(\w+)" % (own, own))
 
     def scan(self, path: str, data: bytes) -> Summary:
-        has_prefix = self.prefix in data
+        defined = _DEFINED.findall(data) if is_c(path) else []
+        if is_c(path) and (b"" in defined or any(b in data and odd.search(data) for b, odd in _ODD_SPELLINGS.items())):
+            data += _plain_directives(data)
+            defined = _DEFINED.findall(data)
+        has_prefix = self._call[:-1] in data
         mentions = self._mention.findall(data) if has_prefix else []
         if mentions:
             mentions = _PASTED.sub(b"*", b"\n".join(mentions)).split()
             mentions += [b"*" + name for name in self._wrapped.findall(data)] if self._is_phased else []
-        if self._call in data:
+        if has_prefix and self._call in data:
             mentions += self._called.findall(data)
         if self._enable:
             mentions += self._enable.findall(data)
@@ -86,7 +107,7 @@ class Scanner:
         return Summary(
             _blanked(mentions),
             _blanked(tests),
-            self._notable(_DEFINED.findall(data), has_prefix),
+            self._notable(defined, has_prefix),
             "",
             _blanked(includes),
         )
@@ -94,7 +115,7 @@ class Scanner:
     def _notable(self, macros: list[bytes], has_prefix: bool) -> str:
         found = self._options.intersection(macros)
         if has_prefix or self._enable:
-            found.update(name for name in macros if name.startswith(self._starts))
+            found.update(self._prefixed.findall(b" " + b" ".join(macros)))
         return _blanked(found)
 
 

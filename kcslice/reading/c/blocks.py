@@ -1,16 +1,24 @@
 """The conditional blocks of a C file, each with the condition under which the preprocessor keeps it."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from kcslice import deadline
 from kcslice.errors import KcsliceError
-from kcslice.reading.c.directives import TESTS, Directive
+from kcslice.reading.c.directives import INCLUDES, Directive, in_other_dialects, without_splices, words_in
+from kcslice.reading.c.evaluation import Evaluator
 from kcslice.reading.c.macros import Macros, Surroundings
-from kcslice.reading.conditions import ALWAYS, Condition, both, negated
+from kcslice.reading.conditions import ALWAYS, About, Condition, all_of, atom, both, choose, negated
+from kcslice.reading.snapshot import UNIT_SUFFIXES
 
 MOST_NESTED = 100
 NAME = re.compile(r"\b[A-Za-z_]\w*")
+_DEFINED = re.compile(r"(\w*)(?:(\()|([^\s!-#%-/:-@\[\]^{-~]))?", re.ASCII)
+"""A macro's name, and after it a bracket, or a character that some dialects take as a part of the name."""
+_SAVED = re.compile(r'p(?:ush|op)_macro\b(?:\s*\(\s*\\?"(\w+)\\?")?')
+_BRANCHES_PER_GROUP = 16
 
 
 class UnbalancedError(KcsliceError):
@@ -22,7 +30,7 @@ class UnbalancedError(KcsliceError):
         self.cause = cause
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Block:
     """One branch of a conditional."""
 
@@ -34,19 +42,19 @@ class Block:
     reached: Condition
     """That the file's other conditionals and the earlier branches let its test be made."""
     last_line: int = 0
-    """Its last. The next directive of its conditional stands on the line after."""
+    """The next directive of its conditional stands on the line after this one."""
     has_later: bool = False
     is_guard: bool = False
     """Whether it is an `#ifndef` that starts by defining its macro."""
     stops: bool = False
     """Whether it has an `#error` or `#warning` of its own."""
+    condition: Condition = field(init=False)
 
-    @property
-    def condition(self) -> Condition:
-        return both(self.reached, self.test)
+    def __post_init__(self) -> None:
+        self.condition = both(self.reached, self.test)
 
     def tests(self) -> Iterator[tuple["Block", bool]]:
-        """All that decide it, the nearest first, each with the outcome that it needs."""
+        """Yield all blocks whose tests decide this one, the nearest first, each with the outcome that it needs."""
         block: Block | None = self
         while block:
             yield block, True
@@ -62,79 +70,122 @@ class Blocks:
     blocks: list[Block] = field(default_factory=list)
     """In the order of their directives."""
     includes: list[tuple[Directive, Block | None]] = field(default_factory=list)
+    conditionals: list[list[Block]] = field(default_factory=list)
+    """The branches of each `#if`, in their order."""
 
     def at(self, line: int) -> Block | None:
-        """The innermost that holds a line. A directive belongs to the block that it opens."""
-        return next((b for b in reversed(self.blocks) if b.directive.line <= line <= b.last_line), None)
+        """Return the innermost block that holds a line. A directive belongs to the block that it opens."""
+        after = bisect_right(self.blocks, line, key=lambda block: block.directive.line)
+        block = self.blocks[after - 1] if after else None
+        while block and block.last_line < line:
+            block = block.parent
+        return block
 
 
-def blocks_of(path: str, found: list[Directive], surroundings: Surroundings) -> Blocks:
-    result, macros = Blocks(path), Macros(path, surroundings)
-    tested = _tested(found)
+class _Conditional:
+    """An `#if` whose `#endif` has not been read yet."""
+
+    def __init__(self, parent: Block | None) -> None:
+        self.parent = parent
+        self.branches: list[Block] = []
+        self._failures: list[Condition] = []
+        """That the earlier tests fail. Full groups are packed into one member, so that no condition grows long."""
+
+    def add(self, directive: Directive, test: Condition) -> Block:
+        branches, failures = self.branches, self._failures
+        reached = self.parent.condition if self.parent else ALWAYS
+        if branches:
+            failures.append(negated(branches[-1].test))
+            count = len(branches)
+            while not count % _BRANCHES_PER_GROUP:
+                count //= _BRANCHES_PER_GROUP
+                failures[-_BRANCHES_PER_GROUP:] = [_packed(all_of(failures[-_BRANCHES_PER_GROUP:]))]
+            reached = all_of([reached, *failures])
+        branches.append(Block(directive, test, self.parent, branches[-1] if branches else None, reached))
+        return branches[-1]
+
+
+def _packed(condition: Condition) -> Condition:
+    """Return an equal condition with a single member."""
+    return frozenset([negated(condition)])
+
+
+def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surroundings) -> Blocks:
+    """Return the blocks of a file, of which `found` are the directives."""
+    saved = _saved_macros(text)
+    result, macros = Blocks(path), Macros(path, surroundings, saved)
+    evaluator, doubt = Evaluator(macros), None
+    if "" in saved or path.endswith(".s") or _includes_itself(path, found) or _depends_on_dialect(text, found):
+        doubt = atom(About.DOUBT, f"{path} is preprocessed in another way")
+
+    def test_of(directive: Directive) -> Condition:
+        if directive.keyword == "else":
+            return ALWAYS
+        test = evaluator.test(directive)
+        return choose(doubt, evaluator.unknown(directive), test) if doubt else test
+
+    around: list[_Conditional] = []
     current: Block | None = None
-    depth = 0
     for directive in found:
-        keyword, text = directive.keyword, directive.text
+        deadline.step()
+        keyword = directive.keyword
         if keyword in ("define", "undef"):
-            if current and current.directive.keyword == "ifndef" and directive.line <= current.directive.line + 2:
-                current.is_guard |= keyword == "define" and text.split()[:1] == [current.directive.text]
-            if (name := NAME.match(text)) and name[0] in tested:
-                body = (
-                    None if keyword == "undef" else "" if text[name.end() :][:1] == "(" else text[name.end() :].strip()
-                )
-                macros.define(name[0], body, current.condition if current else ALWAYS)
-            else:
-                macros.pass_over(is_include=False)
-        elif keyword.startswith("include"):
-            macros.pass_over(is_include=True)
+            _define(macros, directive, current)
+        elif keyword in INCLUDES:
+            macros.include()
             result.includes.append((directive, current))
         elif keyword in ("error", "warning"):
             if current:
                 current.stops = True
         elif keyword.startswith("if"):
-            if (depth := depth + 1) > MOST_NESTED:
+            if len(around) == MOST_NESTED:
                 raise UnbalancedError(path, directive.line, f"more than {MOST_NESTED} conditionals are nested")
-            current = Block(
-                directive, _test(macros, directive), current, None, current.condition if current else ALWAYS
-            )
-            result.blocks.append(current)
+            around.append(_Conditional(current))
+            result.conditionals.append(around[-1].branches)
+            result.blocks.append(current := around[-1].add(directive, test_of(directive)))
         elif current is None or (keyword != "endif" and current.directive.keyword == "else"):
             raise UnbalancedError(path, directive.line, f"#{keyword} {'after #else' if current else 'without #if'}")
         else:
             current.last_line, current.has_later = directive.line - 1, keyword != "endif"
             if keyword == "endif":
-                current, depth = current.parent, depth - 1
+                current = around.pop().parent
             else:
-                reached = both(current.reached, negated(current.test))
-                current = Block(directive, _test(macros, directive), current.parent, current, reached)
-                result.blocks.append(current)
+                result.blocks.append(current := around[-1].add(directive, test_of(directive)))
     if current:
         raise UnbalancedError(path, current.directive.line, f"#{current.directive.keyword} without #endif")
     return result
 
 
-def _tested(found: list[Directive]) -> set[str]:
-    """The macros that conditions read, also through the file's own definitions."""
-    names = set(NAME.findall(" ".join(each.text for each in found if each.keyword in TESTS)))
-    names |= {name + "_MODULE" for name in names}
-    bodies: dict[str, list[str]] = {}
-    for each in found:
-        if each.keyword == "define" and (name := NAME.match(each.text)):
-            bodies.setdefault(name[0], []).append(each.text)
-    queue = [name for name in names if name in bodies]
-    for name in queue:
-        fresh = set(NAME.findall(" ".join(bodies.get(name, ())))) - names
-        names |= fresh
-        queue += fresh
-    return names
+def _define(macros: Macros, directive: Directive, block: Block | None) -> None:
+    keyword, text, line, _, _ = directive
+    head = _DEFINED.match(text)
+    assert head
+    name, bracket, odd = head.groups()
+    if odd:
+        macros.volatile.add(name)
+    if block and block.directive.keyword == "ifndef" and line <= block.directive.line + 2:
+        block.is_guard |= keyword == "define" and not bracket and name == block.directive.text
+    body = None if keyword == "undef" else "" if bracket else text[len(name) :].lstrip()
+    macros.define(name, body, block.condition if block else ALWAYS)
 
 
-def _test(macros: Macros, directive: Directive) -> Condition:
-    keyword = directive.keyword
-    if keyword == "else":
-        return ALWAYS
-    if not keyword.endswith("def"):
-        return macros.test(directive.text)
-    name = NAME.match(directive.text)
-    holds = macros.defined(name[0] if name else directive.text)
-    return negated(holds) if keyword.endswith("ndef") else holds
+def _saved_macros(text: str) -> set[str]:
+    """Return the macros of `push_macro` and `pop_macro`, with an empty name for one that is not written out.
+
+    `_Pragma` can restore a macro from within another, and so at any line.
+    """
+    text = without_splices(text)
+    if "h_macro" not in text and "p_macro" not in text:
+        return set()
+    named = {found[1] for found in _SAVED.finditer(text) if found[1]}
+    return named | {found[1] or "" for found in words_in(text, _SAVED)}
+
+
+def _depends_on_dialect(text: str, found: list[Directive]) -> bool:
+    return any([each[:3] for each in other] != [each[:3] for each in found] for other in in_other_dialects(text))
+
+
+def _includes_itself(path: str, found: list[Directive]) -> bool:
+    """Tell whether a source is read once more with its own definitions. A header's always count as redefinitions."""
+    names = ("__FILE__", path.rpartition("/")[2]) if path.endswith(UNIT_SUFFIXES) else ()
+    return any(each.keyword in INCLUDES and each.text.strip('"<>').rpartition("/")[2] in names for each in found)

@@ -1,21 +1,38 @@
-"""Finds the directives of a C file, outside its comments.
-
-Lexing a whole file in Python costs ten times as much as finding its `#` signs. So the text before a candidate is
-lexed only if a comment may be open there.
-"""
+"""Finds the directives of a C file as GCC does by default: after splicing its lines, and outside its comments."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
+from kcslice import deadline
+
 TESTS = ("if", "ifdef", "ifndef", "elif", "elifdef", "elifndef")
-_KEYWORDS = "ifdef|ifndef|if|elifdef|elifndef|elif|else|endif|define|undef|include_next|include|error|warning"
-_GAP = r"(?:[ \t\f]|\\\n|/\*(?:[^*]|\*(?!/))*+\*/)*+"
-_CANDIDATE = re.compile(rf"#{_GAP}({_KEYWORDS})\b")
-_LITERAL = r""""(?:[^"\\\n]|\\[\s\S])*+"|'(?:[^'\\\n]|\\[\s\S])*+'"""
-_COMMENT = r"/\*(?:[^*]++|\*(?!/))*+(?:\*/|\Z)|//(?:[^\n\\]++|\\[\s\S]?)*+"
+INCLUDES = ("include", "include_next", "import")
+_KEYWORDS = "|".join(("define", "endif", "else", *TESTS, *INCLUDES, "undef", "error", "warning"))
+_SPLICE = re.compile(r"(\\[ \t\f\v]*+\n)")
+_BLOCK_COMMENT = r"/\*[^*]*+(?:\*(?!/)[^*]*+)*+(?:\*/)?"
+_COMMENT = rf"{_BLOCK_COMMENT}|//[^\n]*+"
+# A quote that is never closed, as in `#warning don't`, takes the rest of its line.
+_LITERAL = r""""(?:[^"\\\n]++|\\.?)*+"?|'(?:[^'\\\n]++|\\.?)*+'?"""
+_HEADER_NAME = r'<[^>\n]*+>|"[^"\n]*+"'
+_GAP = rf"[ \t\f\v]*+(?:{_BLOCK_COMMENT}[ \t\f\v]*+)*+"
+_REST = rf"""[^/"'\n]*+(?:(?>{_COMMENT}|{_LITERAL}|/)[^/"'\n]*+)*+"""
+_NEXT = re.compile(
+    rf"(?:(?!{_GAP}(?:#|%:)){_REST}\n)*+{_GAP}"
+    rf"(?:(#|%:){_GAP}(?:({'|'.join(INCLUDES)}){_GAP}({_HEADER_NAME})|({_KEYWORDS})(?![\w$]))?)?({_REST})"
+)
+"""Passes over lines of code, and takes the next line that starts with `#`, or else the last line."""
 _HIDING = re.compile(f"{_COMMENT}|{_LITERAL}")
-_REST = re.compile(rf"""(?:[^\n\\/"']++|\\\n|{_COMMENT}|{_LITERAL}|[^\n])*+""")
+
+_RAW_START = re.compile(r'R"[^\s()\\"]{0,16}\(')
+_RAW = re.compile(rf'\b(?:u8|[uUL])?R"([^\s()\\"]{{0,16}})\((?s:.*?)(?:\)\1"|\Z)|{_COMMENT}|{_LITERAL}')
+_TRIGRAPH = re.compile(r"\?\?([=/'()!<>-])")
+_TRIGRAPHS = dict(zip("=/'()!<>-", "#\\^[]|{}~", strict=True))
+_SEPARATOR = re.compile(r"'(?<=\w')\w[^\n]{0,500}?(?:/\*|[^\n]{500})")
+"""A quote that may separate digits matters to other lines only where a comment opens after it."""
+_SEPARATED = re.compile(rf"\b\d(?:'?\w)*+|{_COMMENT}|{_LITERAL}")
 
 
 class Directive(NamedTuple):
@@ -28,34 +45,27 @@ class Directive(NamedTuple):
     """Offsets in the file."""
 
 
-class Comments:
-    """Tells whether offsets are in a comment. They must be asked about in their order."""
+class _Spliced:
+    """A text without its backslash-newlines, and with the way from each offset in it to that in the original."""
 
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._clear = 0
-        """An offset that is in no comment and no literal."""
-        self._hidden_until = 0
+    def __init__(self, written: str, has_raw_strings: bool = True) -> None:
+        parts = _SPLICE.split(written) if "\\" in written else [written]
+        self.text = "".join(parts[::2])
+        self.splices = list(accumulate(map(len, parts[:-1:2])))
+        self._removed = [0, *accumulate(map(len, parts[1::2]))]
+        if has_raw_strings and _RAW_START.search(self.text):
+            self.text = _RAW.sub(_as_plain_string, self.text)
 
-    def hides(self, offset: int, from_line_start: bool = False) -> bool:
-        """With `from_line_start`, only blanks stand before the offset on its line. Otherwise a literal hides it too."""
-        text, at = self._text, self._clear
-        if offset < self._hidden_until:
-            return True
-        start = text.rfind("\n", 0, offset) + 1
-        opened = text.rfind("/*", at, start)
-        if (opened < 0 or text.find("*/", opened + 2, start) >= 0) and text[max(0, start - 2) : start] != "\\\n":
-            at = self._clear = max(at, start)
-            if from_line_start:
-                return False
-        for found in _HIDING.finditer(text, at):
-            if found.start() > offset:
-                break
-            self._clear = found.end()
-            if found.end() > offset:
-                self._hidden_until = found.end()
-                return True
-        return False
+    def original(self, offset: int) -> int:
+        return offset + self._removed[bisect_right(self.splices, offset)]
+
+
+def without_splices(text: str) -> str:
+    return _SPLICE.sub("", text) if "\\" in text else text
+
+
+def _as_plain_string(found: re.Match[str]) -> str:
+    return found[0] if found[1] is None else '"' + " " * (len(found[0]) - 2) + '"'
 
 
 def _blanked(found: re.Match[str]) -> str:
@@ -63,35 +73,58 @@ def _blanked(found: re.Match[str]) -> str:
 
 
 def directives(text: str) -> Iterator[Directive]:
-    comments, line, counted, end = Comments(text), 1, 0, 0
-    for found in _CANDIDATE.finditer(text):
-        at = found.start()
-        start = text.rfind("\n", 0, at) + 1
-        if at < end or text[max(0, start - 2) : start] == "\\\n":
-            continue
-        before = text[start:at].strip() if start != at else ""
-        if before and not (before.endswith("*/") and _only_comments_before(text, start, at)):
-            continue
-        if comments.hides(at, not before):
-            continue
-        rest = _REST.match(text, found.end())
-        assert rest
-        line += text.count("\n", counted, at)
-        counted, end, body = at, rest.end(), rest[0].replace("\\\n", "")
-        yield Directive(found[1], (_HIDING.sub(_blanked, body) if "/" in body else body).strip(), line, at, end)
+    return _directives(text, _Spliced(text))
 
 
-def _only_comments_before(text: str, start: int, at: int) -> bool:
-    """A comment that began on an earlier line counts if nothing stood before it there."""
-    while (before := text[start:at].rstrip()).endswith("*/"):
-        at = text.rfind("/*", 0, start + len(before) - 3 + 1)
-        if at < 0:
-            return False
-        start = text.rfind("\n", 0, at) + 1
-    return not before
+def _directives(written: str, spliced: _Spliced) -> Iterator[Directive]:
+    text, line, counted, new = spliced.text, 1, 0, tuple.__new__
+    for found in _NEXT.finditer(text):
+        deadline.step()
+        _, include, header, keyword, body = found.groups()
+        if keyword or include:
+            start, end = found.start(1), found.end()
+            if spliced.splices:
+                start, end = spliced.original(start), spliced.original(end)
+            line += written.count("\n", counted, start)
+            counted = start
+            body = _HIDING.sub(_blanked, body) if "/" in body else body
+            yield new(Directive, (keyword or include, (header + body if header else body).strip(), line, start, end))
+
+
+def in_other_dialects(text: str) -> list[list[Directive]]:
+    """Return a file's directives with trigraphs, without raw strings and with digit separators, where it has any."""
+    others, joined = [], without_splices(text)
+    if _TRIGRAPH.search(text):
+        others.append(directives(_TRIGRAPH.sub(lambda found: _TRIGRAPHS[found[1]], text)))
+    if _RAW_START.search(joined):
+        others.append(_directives(text, _Spliced(text, has_raw_strings=False)))
+    if _SEPARATOR.search(joined):
+        separated = _Spliced(text)
+        separated.text = _SEPARATED.sub(_without_separators, separated.text)
+        others.append(_directives(text, separated))
+    return list(map(list, others))
+
+
+def _without_separators(found: re.Match[str]) -> str:
+    return found[0].replace("'", "0") if found[0][0].isdigit() else found[0]
+
+
+class Comments:
+    """Tells whether offsets are in a comment or a literal. They must be asked about in their order."""
+
+    def __init__(self, text: str) -> None:
+        spliced = _Spliced(text)
+        self._spans = (tuple(map(spliced.original, found.span())) for found in _HIDING.finditer(spliced.text))
+        self._span: tuple[int, ...] | None = (0, 0)
+
+    def hides(self, offset: int) -> bool:
+        while self._span and self._span[1] <= offset:
+            self._span = next(self._spans, None)
+        return self._span is not None and self._span[0] <= offset
 
 
 def words_in(text: str, pattern: re.Pattern[str], start: int = 0, end: int | None = None) -> Iterator[re.Match[str]]:
-    """The matches that are in no comment and no literal."""
-    comments = Comments(text)
-    return (found for found in pattern.finditer(text, start, end or len(text)) if not comments.hides(found.start()))
+    """Yield the matches that are in no comment and no literal. `start` must be in neither."""
+    comments = Comments(text[start:end])
+    matches = pattern.finditer(text, start, end or len(text))
+    return (found for found in matches if not comments.hides(found.start() - start))

@@ -1,17 +1,16 @@
 """What the macros of one file are at the line being read, in all configurations at once."""
 
-import operator
-from collections.abc import Callable
-from typing import NamedTuple, Protocol, TypeAlias
+from collections.abc import Collection
+from typing import NamedTuple, Protocol
 
-from kcslice.reading.c.expressions import Expression, Invocation, Number, Operation, is_closed, parse
+from kcslice.reading.c.arithmetic import ONE, ZERO, Cases, Scalar, Value
+from kcslice.reading.c.expressions import Number, is_name
 from kcslice.reading.conditions import (
     ALWAYS,
     AS_MODULE,
     NEVER,
     About,
     Condition,
-    all_of,
     any_of,
     atom,
     both,
@@ -26,20 +25,9 @@ from kcslice.reading.kconfig.dialects import Header
 from kcslice.reading.spelling import ENABLE, HOST_MACRO, HOST_PHASE, Spelling
 
 OPTION_TESTS = ("IS_ENABLED", "IS_BUILTIN", "IS_MODULE", "IS_REACHABLE")
-_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-_ARITHMETIC: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-}
-_MOST_CASES = 32
-_MOST_DEPTH = 8
-_FAR = 1 << 63
+MOST_DEFINITIONS = 32
+"""So many conditional definitions of one macro are followed. Where none of the last ones applies, it is unknown."""
+_SELF_CHANGING = ("__LINE__", "__COUNTER__")
 
 
 class Surroundings(Protocol):
@@ -54,106 +42,114 @@ class Surroundings(Protocol):
     def is_option(self, name: str) -> bool: ...
 
     def is_redefined(self, macro: str) -> bool:
-        """Whether something other than the file itself and the configuration may define or undefine it there."""
+        """Tell whether something other than the file itself and the configuration may define or undefine it there."""
 
 
-class Scalar(NamedTuple):
-    option: str
+class UnmodelledError(Exception):
+    """Unwinds the evaluation of a test that cannot be followed, which is then an unknown as a whole."""
 
 
-class Opaque(NamedTuple):
-    key: str
-
-
-Cases: TypeAlias = list[tuple[int | Scalar | Opaque, Condition]]
-"""Values, each with the condition under which it is the one."""
-
-
-class _Local(NamedTuple):
+class _Definition(NamedTuple):
     body: str | None
-    """None for `#undef`."""
+    """None for `#undef`, and empty for a function-like macro."""
     condition: Condition
     includes: int
     """How many `#include` lines came before it."""
 
 
+class MacroState(NamedTuple):
+    """Where a macro comes from. The conditions exclude each other, and one of them holds."""
+
+    own: list[tuple[str | None, Condition]]
+    """The file's own definitions, each with its body."""
+    configured: Condition
+    unknown: Condition
+
+
 class Macros:
-    def __init__(self, path: str, surroundings: Surroundings) -> None:
-        self._path = path
+    def __init__(self, path: str, surroundings: Surroundings, volatile: Collection[str]) -> None:
+        """The `volatile` macros may change without a `#define` or `#undef`."""
+        self.path = path
+        self.version = 0
+        """It changes with every line that may change what a macro expands to."""
+        self.volatile = set(volatile)
         self._around = surroundings
         self._spelling = surroundings.spelling
         self._passes = self._spelling.passes | {"MODULE": AS_MODULE}
-        self._local: dict[str, list[_Local]] = {}
-        self._bounds: dict[str, dict[int, Condition]] = {}
-        self._includes = self._changes = self._depth = 0
-        self._is_unsigned = False
+        self._definitions: dict[str, list[_Definition]] = {}
+        self._states: dict[str, MacroState] = {}
+        self._includes = 0
 
     def define(self, name: str, body: str | None, condition: Condition) -> None:
-        rest = negated(condition)
-        kept = [each._replace(condition=both(each.condition, rest)) for each in self._local.get(name, ())]
-        self._local[name] = [
-            *(each for each in kept if each.condition != NEVER),
-            _Local(body, condition, self._includes),
-        ]
-        self._changes += 1
+        earlier = self._definitions.setdefault(name, [])
+        if earlier and earlier[-1].condition is condition:
+            earlier.pop()
+        earlier.append(tuple.__new__(_Definition, (body, condition, self._includes)))
+        self._states.pop(name, None)
+        self.version += 1
 
-    def pass_over(self, is_include: bool) -> None:
-        """A line that may change what unknown macros expand to."""
-        self._includes += is_include
-        self._changes += 1
+    def include(self) -> None:
+        self._states.clear()
+        self._includes += 1
+        self.version += 1
 
-    def test(self, text: str) -> Condition:
-        expression, self._is_unsigned = parse(text), False
-        return self._unknown(text) if expression is None else self._truth(expression)
+    def is_own(self, name: str) -> bool:
+        return name in self._definitions or name in self.volatile
 
-    # Macros
+    def unknown(self, subject: str, about: About = About.UNKNOWN) -> Condition:
+        """Return an unknown that is the same wherever it is asked for, until a macro may have changed."""
+        return atom(about, subject, f"{self.path} {self.version}")
 
-    def _unknown(self, subject: str, version: int = -1) -> Condition:
-        return atom(About.UNKNOWN, subject, f"{self._path} {self._changes if version < 0 else version}")
+    def state(self, name: str) -> MacroState:
+        if name in self.volatile or name in _SELF_CHANGING or not is_name(name):
+            raise UnmodelledError
+        if name not in self._states:
+            self._states[name] = self._state(name)
+        return self._states[name]
 
-    def _is_configured(self, name: str) -> bool:
-        spelling = self._spelling
-        return name.startswith(spelling.prefix) or (spelling.has_enable and name.startswith(ENABLE))
-
-    def _states(self, name: str) -> tuple[list[_Local], Condition, Condition]:
-        """The file's own definitions; that the macro is as the configuration made it; and that it is unknown."""
-        is_configured = self._is_configured(name) or name in self._passes
-        is_exposed = not is_configured or self._around.is_redefined(name)
-        own, rest = [], ALWAYS
-        for each in self._local.get(name, ()):
-            if is_exposed and each.includes != self._includes:
-                kept = negated(atom(About.DOUBT, f"a header changes {name}", f"{self._path} {self._includes}"))
-                each = each._replace(condition=both(each.condition, kept))
-            own.append(each)
-            rest = both(rest, negated(each.condition))
-        if not is_configured:
-            return own, NEVER, rest
-        if not is_exposed:
-            return own, rest, NEVER
-        changed = atom(About.DOUBT, f"{name} is redefined", f"{self._path} {self._includes}")
-        return own, both(rest, negated(changed)), both(rest, changed)
+    def _state(self, name: str) -> MacroState:
+        spelling, here = self._spelling, f"{self.path} {self._includes}"
+        definitions, own, rest = self._definitions.get(name, []), [], ALWAYS
+        for body, condition, includes in reversed(definitions[-MOST_DEFINITIONS:]):
+            # Even where no other file defines an option, a header can bring in the configuration again.
+            if includes != self._includes:
+                condition = both(condition, negated(atom(About.DOUBT, f"a header changes {name}", here)))
+            if (in_force := both(rest, condition)) != NEVER:
+                own.append((body, in_force))
+                rest = both(rest, negated(condition))
+        is_given = name.startswith(spelling.prefix) or (spelling.has_enable and name.startswith(ENABLE))
+        if not (is_given or name in self._passes) or len(definitions) > MOST_DEFINITIONS:
+            return MacroState(own, NEVER, rest)
+        if not self._around.is_redefined(name):
+            return MacroState(own, rest, NEVER)
+        changed = atom(About.DOUBT, f"{name} is redefined", here)
+        return MacroState(own, both(rest, negated(changed)), both(rest, changed))
 
     def defined(self, name: str) -> Condition:
-        own, configured, unknown = self._states(name)
-        ways = [each.condition for each in own if each.body is not None]
+        own, configured, unknown = self.state(name)
+        ways = [condition for body, condition in own if body is not None]
         if configured != NEVER:
             ways.append(both(configured, either(self._given(name), self._is_zero(name))))
         if unknown != NEVER:
-            ways.append(both(unknown, self._unknown(f"defined({name})", self._includes)))
-        return any_of(ways)
+            forgotten = max(0, len(self._definitions.get(name, ())) - MOST_DEFINITIONS)
+            here = f"{self.path} {self._includes} {forgotten}"
+            ways.append(both(unknown, atom(About.UNKNOWN, f"defined({name})", here)))
+        return ways[0] if len(ways) == 1 else any_of(ways)
+
+    # What the configuration defines
 
     def _given(self, name: str) -> Condition:
         return both(self._around.configured, self._written(name))
 
     def _is_zero(self, name: str) -> Condition:
-        """That the configuration defines the macro of an option that is off."""
+        """Return that the configuration defines the macro of an option that is off."""
         spelling = self._spelling
         if spelling.header is Header.ZEROS and self._around.is_option(name.removeprefix(spelling.prefix)):
             return atom(About.UNKNOWN, f"{name} is defined as 0")
         return NEVER
 
     def _written(self, name: str) -> Condition:
-        """That the configuration defines a macro."""
+        """Return that the configuration defines a macro."""
         if name in self._passes:
             return self._passes[name]
         if not name.startswith(self._spelling.prefix):
@@ -162,153 +158,71 @@ class Macros:
         if option in self._spelling.scalars or self._spelling.header is Header.NUMBERS:
             return is_on(option)
         stem = option.removesuffix("_MODULE")
-        if stem != option and self._around.is_option(stem):
+        if stem != option and self._around.is_option(stem) and stem not in self._spelling.scalars:
             return either(is_module(stem), is_yes(option) if self._around.is_option(option) else NEVER)
         return is_yes(option)
 
-    def _value(self, name: str) -> Cases:
-        own, configured, unknown = self._states(name)
-        cases: Cases = []
-        for body, condition, _ in own:
-            inner = parse(body) if body and is_closed(body) and self._depth < _MOST_DEPTH else None
-            self._depth += 1
-            values = [(0, ALWAYS)] if body is None else self._opaque(name) if inner is None else self._cases(inner)
-            self._depth -= 1
-            cases += [(value, both(held, condition)) for value, held in values]
-        if configured != NEVER:
-            option = name.removeprefix(self._spelling.prefix)
-            is_enable = option == name and name not in self._passes
-            holds = is_on(name.removeprefix(ENABLE)) if is_enable else self._given(name)
-            value = Scalar(option) if option in self._spelling.scalars and option != name else 1
-            is_numbered = self._spelling.header is Header.NUMBERS and value == 1 and option != name
-            is_two = is_module(option) if is_numbered else NEVER
-            outcomes: Cases = [(value, both(holds, negated(is_two))), (2, both(holds, is_two)), (0, negated(holds))]
-            cases += [(outcome, both(configured, held)) for outcome, held in outcomes]
-        cases += [(value, unknown) for value, _ in self._opaque(name)]
-        cases = [case for case in cases if case[1] != NEVER]
-        return cases if len(cases) <= _MOST_CASES else self._opaque(name)
+    def configured_values(self, name: str) -> Cases:
+        option = name.removeprefix(self._spelling.prefix)
+        is_enable = option == name and name not in self._passes
+        holds = is_on(name.removeprefix(ENABLE)) if is_enable else self._given(name)
+        value: Value = Scalar(option, name) if option in self._spelling.scalars and option != name else ONE
+        if self._spelling.header is Header.NUMBERS and value is ONE and option != name:
+            is_two = is_module(option)
+            return [(ONE, both(holds, negated(is_two))), (Number(2), both(holds, is_two)), (ZERO, negated(holds))]
+        return [(value, holds), (ZERO, negated(holds))]
 
-    def _opaque(self, key: str) -> Cases:
-        return [(Opaque(key), ALWAYS)]
+    # IS_ENABLED and its kin
 
-    def _is_one(self, name: str) -> Condition:
-        """What `IS_BUILTIN` asks: that the macro is spelt 1."""
-        return any_of(
-            both(held, (ALWAYS if value == 1 else NEVER) if isinstance(value, int) else self._unknown(f"{name} is 1"))
-            for value, held in self._value(name)
-        )
-
-    def _invoked(self, macro: str, name: str) -> Condition | None:
+    def invoked(self, macro: str, name: str) -> Condition | None:
+        """Return the outcome of `defined` or of a macro that tests an option, and None for any other macro."""
         spelling = self._spelling
-        if not name.isidentifier() or macro in self._local:
-            return None
+        if self.is_own(macro):
+            raise UnmodelledError
         if macro == "defined":
             return self.defined(name)
         if macro == f"{spelling.prefix}IS_ENABLED":
-            holds = self._is_one(spelling.prefix + name)
-            for phase, now in reversed(spelling.phases.items()):
-                holds = choose(now, self._is_one(spelling.prefix + phase + name), holds)
-            if spelling.phases and self._around.for_host != NEVER:
-                for_tools = both(self._around.for_host, self.defined(HOST_MACRO))
-                holds = choose(for_tools, self._is_one(spelling.prefix + HOST_PHASE + name), holds)
-            return holds
-        if macro not in OPTION_TESTS:
+            return self._is_on_in_phase(name)
+        if macro not in OPTION_TESTS or not is_name(name):
             return None
+        if macro == "IS_BUILTIN":
+            return self._is_one(name)
+        option, twin = name.removeprefix(spelling.prefix), name + "_MODULE"
+        has_twin = option == name or self._around.is_option(option) or self.is_own(twin)
+        module = self._is_one(twin) if has_twin or self._around.is_redefined(twin) else NEVER
+        if macro == "IS_MODULE":
+            return module
+        # These may expand their argument before they paste `_MODULE` on.
+        own, _, unknown = self.state(name)
+        if (replaced := any_of([unknown, *(held for body, held in own if body not in (None, "1"))])) != NEVER:
+            module = choose(replaced, self.unknown(f"{name} stands for a module"), module)
         builtin = self._is_one(name)
-        option = name.removeprefix(spelling.prefix)
-        module = self._is_one(name + "_MODULE") if option == name or self._around.is_option(option) else NEVER
-        if macro == "IS_ENABLED":
-            return (
-                is_on(option) if (builtin, module) == (is_yes(option), is_module(option)) else either(builtin, module)
-            )
         if macro == "IS_REACHABLE":
-            return either(builtin, both(module, self.defined("MODULE")))
-        return builtin if macro == "IS_BUILTIN" else module
+            return either(builtin, both(module, self._is_one("MODULE")))
+        return is_on(option) if (builtin, module) == (is_yes(option), is_module(option)) else either(builtin, module)
 
-    # Expressions
+    def _is_on_in_phase(self, name: str) -> Condition:
+        """Return the outcome of U-Boot's `CONFIG_IS_ENABLED`."""
+        spelling = self._spelling
+        if self.is_own(name):
+            raise UnmodelledError
+        holds = self._is_one(spelling.prefix + name)
+        for phase in reversed(spelling.phases):
+            now = self.defined(f"{spelling.prefix}{phase}BUILD")
+            holds = choose(now, self._is_one(spelling.prefix + phase + name), holds)
+        if spelling.phases and (self._around.for_host != NEVER or self.is_own(HOST_MACRO)):
+            for_tools = both(ALWAYS if self.is_own(HOST_MACRO) else self._around.for_host, self.defined(HOST_MACRO))
+            holds = choose(for_tools, self._is_one(spelling.prefix + HOST_PHASE + name), holds)
+        return holds
 
-    def _truth(self, expression: Expression) -> Condition:
-        if isinstance(expression, Invocation):
-            holds = self._invoked(*expression)
-            return self._unknown("{}({})".format(*expression)) if holds is None else holds
-        if isinstance(expression, Operation):
-            sign, operands = expression
-            if sign in ("&&", "||"):
-                return (all_of if sign == "&&" else any_of)([self._truth(each) for each in operands])
-            if sign == "!":
-                return negated(self._truth(operands[0]))
-            if sign in _COMPARISONS:
-                return self._compared(sign, self._cases(operands[0]), self._cases(operands[1]))
-        return self._compared("!=", self._cases(expression), [(0, ALWAYS)])
-
-    def _cases(self, expression: Expression) -> Cases:
-        if isinstance(expression, str):
-            return self._value(expression)
-        if isinstance(expression, Number):
-            self._is_unsigned |= expression.is_unsigned
-            return [(expression.value, ALWAYS)]
-        if isinstance(expression, Invocation):
-            holds = self._invoked(*expression)
-            return self._opaque("{}({})".format(*expression)) if holds is None else [(1, holds), (0, negated(holds))]
-        sign, operands = expression
-        if sign in ("&&", "||", "!", *_COMPARISONS):
-            holds = self._truth(expression)
-            return [(1, holds), (0, negated(holds))]
-        if sign == "?":
-            holds = self._truth(operands[0])
-            branches = zip((holds, negated(holds)), operands[1:], strict=True)
-            return [(value, both(taken, held)) for taken, each in branches for value, held in self._cases(each)]
-        left: Cases = self._cases(operands[0]) if len(operands) > 1 else [(-1 if sign == "~" else 0, ALWAYS)]
-        cases: Cases = [
-            (_computed("^" if sign == "~" else sign, a, b), joint)
-            for b, second in self._cases(operands[-1])
-            for a, first in left
-            if (joint := both(first, second)) != NEVER
-        ]
-        return cases if len(cases) <= _MOST_CASES else self._opaque(repr(expression))
-
-    def _compared(self, sign: str, left: Cases, right: Cases) -> Condition:
-        return any_of(all_of((first, second, self._holds(sign, a, b))) for a, first in left for b, second in right)
-
-    def _holds(self, sign: str, a: int | Scalar | Opaque, b: int | Scalar | Opaque) -> Condition:
-        if isinstance(a, int) and not isinstance(b, int):
-            return self._holds(_MIRRORED[sign], b, a)
-        if isinstance(a, int) and isinstance(b, int) and not (self._is_unsigned and min(a, b) < 0):
-            return ALWAYS if _COMPARISONS[sign](a, b) else NEVER
-        if isinstance(a, Scalar) and isinstance(b, int) and not self._is_unsigned and b >= 0:
-            reached, passed = self._at_least(a.option, b), self._at_least(a.option, b + 1)
-            holds = (
-                both(reached, negated(passed)) if sign in ("==", "!=") else reached if sign in (">=", "<") else passed
-            )
-            return negated(holds) if sign in ("!=", "<", "<=") else holds
-        if sign == "!=":
-            return negated(self._holds("==", a, b))
-        return self._unknown(f"{_shown(a)} {sign} {_shown(b)}")
-
-    def _at_least(self, option: str, bound: int) -> Condition:
-        """Put between the nearest bounds that the file has asked about, so that all are seen to be in order."""
-        bounds = self._bounds.setdefault(option, {})
-        if bound not in bounds:
-            below = max((each for each in bounds if each < bound), default=None)
-            above = min((each for each in bounds if each > bound), default=None)
-            holds = either(atom(About.AT_LEAST, option, str(bound)), NEVER if above is None else bounds[above])
-            bounds[bound] = both(holds, ALWAYS if below is None else bounds[below])
-        return bounds[bound]
-
-
-def _shown(value: int | Scalar | Opaque) -> str:
-    return str(value) if isinstance(value, int) else value[0]
-
-
-def _computed(sign: str, a: int | Scalar | Opaque, b: int | Scalar | Opaque) -> int | Opaque:
-    if isinstance(a, int) and isinstance(b, int):
-        value = _FAR
-        if sign in _ARITHMETIC:
-            value = _ARITHMETIC[sign](a, b)
-        elif a >= 0 and sign in ("/", "%") and b > 0:
-            value = a // b if sign == "/" else a % b
-        elif a >= 0 and sign in ("<<", ">>") and 0 <= b < 63:
-            value = a << b if sign == "<<" else a >> b
-        if abs(value) < _FAR:
-            return value
-    return Opaque(f"({_shown(a)} {sign} {_shown(b)})")
+    def _is_one(self, name: str) -> Condition:
+        """Return that a macro is spelt `1`, which is what `IS_BUILTIN` asks. Neither `(1)` nor `01` will do."""
+        own, configured, unknown = self.state(name)
+        ways = [condition for body, condition in own if body == "1"]
+        unsure = [unknown, *(held for body, held in own if body is not None and not body.isdecimal())]
+        for value, held in self.configured_values(name) if configured != NEVER else ():
+            if value is ONE or isinstance(value, Scalar):
+                (ways if value is ONE else unsure).append(both(configured, held))
+        if (spelt_otherwise := any_of(unsure)) != NEVER:
+            ways.append(both(spelt_otherwise, self.unknown(f"{name} is 1")))
+        return any_of(ways)
