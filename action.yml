@@ -49,10 +49,10 @@ runs:
         fetch() {
           local limit=()
           if [ "$(git rev-parse --is-shallow-repository)" = true ]; then limit=("--depth=$1"); fi
-          git fetch --quiet --no-tags --no-recurse-submodules "${limit[@]}" origin "${@:2}"
+          git fetch --quiet --no-tags --no-recurse-submodules "${limit[@]}" -- origin "${@:2}"
         }
+        head=$(git rev-parse HEAD)
         if [ "$SINCE" = auto ]; then
-          head=$(git rev-parse HEAD)
           SINCE=$BASE
           if [ "$GITHUB_EVENT_NAME" = pull_request ] && [ "$head" = "$GITHUB_SHA" ]; then
             # This is the merge of the request, and its first parent is the target as it is now.
@@ -66,11 +66,22 @@ runs:
               SINCE=$(git rev-parse FETCH_HEAD)
             fi
           fi
-          for depth in 2 32 512 8192; do
-            if [ -z "$SINCE" ] || git merge-base "$SINCE" HEAD >/dev/null; then break; fi
-            fetch "$depth" "$SINCE" "$head"
-          done
         fi
+        # In a revision such as `origin/main~2`, only the name can be fetched.
+        name=${SINCE%%[~^]*}
+        tip=$(git rev-parse --quiet --verify --end-of-options "$name^{commit}" || true)
+        if [ -n "$name" ] && [ -z "$tip" ]; then
+          remote=${name#refs/remotes/}
+          if fetch 1 "${remote#origin/}" 2>/dev/null; then
+            tip=$(git rev-parse "FETCH_HEAD^{commit}")
+            SINCE=$tip${SINCE#"$name"}
+          fi
+        fi
+        for depth in 2 32 512 8192; do
+          if [ -z "$SINCE" ] || git merge-base --end-of-options "$SINCE" HEAD >/dev/null 2>&1; then break; fi
+          if [ "$(git rev-parse --is-shallow-repository)" = false ]; then break; fi
+          fetch "$depth" ${tip:+"$tip"} "$head"
+        done
         echo "since=$SINCE" >>"$GITHUB_OUTPUT"
     - name: Check
       shell: bash

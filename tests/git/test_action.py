@@ -69,6 +69,15 @@ def test_only_what_the_change_brings_is_reported(origin, branch, event, base):
     assert "1 new error, 1 new warning since" in summary
 
 
+@pytest.mark.parametrize("since", ["main", "origin/main", "origin/main^", "v1", "HEAD~4", "FULL", "SHORT"])
+def test_a_revision_that_is_named_is_fetched(origin, since):
+    origin.git("tag", "-a", "-m", "Release", "v1", "main")
+    fork = origin.git("rev-parse", "main^").stdout.strip()
+    since = {"FULL": fork, "SHORT": fork[:10]}.get(since, since)
+    status, places, _ = job(origin, "topic", "push", "", {"inputs.since": since})
+    assert (status, places) == (1, ["core/Kconfig:1", "drivers/Kconfig:1"])
+
+
 def test_the_whole_tree_with_sarif(origin, tmp_path):
     inputs = {"since": "", "fail-on": "never", "args": "--ignore dead-default\ndrivers", "sarif-file": "out.sarif"}
     status, places, _ = job(origin, "topic", "schedule", "", {f"inputs.{key}": text for key, text in inputs.items()})
