@@ -34,7 +34,7 @@ class UnreadableError(KcsliceError):
 
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> str:
-    """The text of a regular file. Devices and pipes are refused unopened, since reading them may never end."""
+    """Return the text of a regular file. Devices and pipes are refused unopened, since reading them may never end."""
     name = os.fspath(path)
     try:
         status = os.stat(name)
@@ -52,13 +52,17 @@ def read_text(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> str:
     return decode(data, name)
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text with `\\n` line ends and no byte-order mark. Bytes that are not UTF-8 are taken as Latin-1."""
+def wide_encoding(data: bytes) -> str | None:
+    """Return the kind of UTF-16 or UTF-32 that the bytes seem to be in, if any."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-        if data[data[0] != 0 :: 2].count(0) * 4 < len(data):
-            raise UnreadableError(name, "is a binary file")
+    if encoding is None and b"\0" in data[:2] and data[data[0] != 0 :: 2].count(0) * 4 >= len(data):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def decode(data: bytes, name: str) -> str:
+    """Return text with `\\n` line ends and no byte-order mark. Bytes that are not UTF-8 are taken as Latin-1."""
+    encoding = wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
@@ -71,7 +75,7 @@ def decode(data: bytes, name: str) -> str:
 
 
 def normalise(text: str) -> str:
-    """Text with `\\n` line ends and no byte-order mark."""
+    """Return the text with `\\n` line ends and no byte-order mark."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff")

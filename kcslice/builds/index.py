@@ -8,15 +8,17 @@ from typing import Any
 
 from kcslice.builds.summaries import NOTHING, Scanner, Summary
 from kcslice.processes import share
-from kcslice.reading.snapshot import Snapshot, is_makefile
+from kcslice.reading.snapshot import Snapshot, is_c, is_makefile
 from kcslice.reading.spelling import Spelling
 from kcslice.stored import Stored
-from kcslice.text import MAX_FILE_BYTES
+from kcslice.text import MAX_FILE_BYTES, UnreadableError, read_text
 
 _PROSE = (".rst", ".md", ".html", ".svg", ".json", ".orig", ".rej", ".patch", "~", ".mod.c")
 _BINARY = (".o", ".a", ".ko", ".so", ".png", ".jpg", ".pdf", ".bin", ".gz", ".xz", ".dtb", ".mod", ".order")
 _SETTLED_NS = 2_000_000_000
 """A file that changed more lately may change again and keep its time stamp."""
+_UNREADABLE = -1
+"""No hash is this number, so such a file is tried again, and named again, in every run."""
 _PER_TASK = 2000
 _WORTH_SAVING = 2_000_000
 """Bytes read."""
@@ -101,6 +103,9 @@ class Index:
         try:
             for part in share([], [], tasks, self._jobs if len(tasks) > 1 else 1, lambda: None):
                 disk.update(part)
+                for path, (stamp, _) in part.items():
+                    if stamp == _UNREADABLE and (is_c(path) or is_makefile(path)):
+                        self.snapshot.text(path)  # The snapshot records the cause.
                 self._check()
         finally:
             if size >= _WORTH_SAVING:
@@ -108,13 +113,17 @@ class Index:
                 self._kept.save((sorted(self._watched), {path: disk[path] for path in disk if path in present}))
 
     def _scan(self, scanner: Scanner, paths: list[str]) -> dict[str, Any]:
-        found = {}
+        """Return the stamp and summary of each file. Code that is no text gets the stamp `_UNREADABLE`."""
+        found: dict[str, Any] = {}
         for path in paths:
             try:
                 with open(f"{self.snapshot.root}/{path}", "rb", buffering=0) as file:
                     status = os.fstat(file.fileno())
                     data = file.read(status.st_size) if 0 < status.st_size <= MAX_FILE_BYTES else b""
-            except OSError:
+                if (b"\0" in data or len(data) < status.st_size) and (is_c(path) or is_makefile(path)):
+                    data = read_text(f"{self.snapshot.root}/{path}").encode(errors="replace")
+            except (OSError, UnreadableError):
+                found[path] = (_UNREADABLE, ())
                 continue
             summary = scanner.scan(path, data)
             is_settled = time.time_ns() - status.st_ctime_ns > _SETTLED_NS

@@ -37,7 +37,8 @@ def check(request: "Request", files: Sequence[str], folders: Sequence[str]) -> R
         request.on_rule("configuration files")
     checked = config_check(request)
     checked.add_named(files)
-    checked.add_found(path for folder in folders for path in names.walk(request.files, folder) if path not in files)
+    found = (path for folder in folders for path in names.walk(request.files, folder, checked.skipped))
+    checked.add_found(path for path in found if path not in files)
     if folders and not checked.builds:
         checked.notes.append(f"no configuration file of this tree was found in {listing(folders)}")
     report = checked.report(files)

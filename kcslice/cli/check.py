@@ -193,7 +193,7 @@ def _results(
     wanted = [
         finding for finding in report.findings if hints or arguments.format == "json" or finding.severity != "hint"
     ]
-    notes = list(report.notes)
+    notes = [*getattr(arguments, "notes", ()), *report.notes]
     if known and (newer := [finding for finding in wanted if known.predates(finding)]):
         wanted = [finding for finding in wanted if not known.predates(finding)]
         notes.append(

@@ -81,12 +81,19 @@ def _of_patches(review: Review, files: list[str]) -> tuple[Verdict, int]:
     from contextlib import nullcontext
 
     from kcslice.git.patches import Series, read_series
+    from kcslice.reading.config.names import has_sure_name
+    from kcslice.reading.snapshot import is_c, is_makefile
+    from kcslice.skipped import Skipped
 
     root = review.layout.root
     with Repository(root) if may_be_sparse(root) else nullcontext() as repository:
         base = working_tree(repository) if repository else WORKING_TREE
-        patched = list(map(Series(root, repository, base).apply, read_series(files)))
-        return replace(review, repository=repository).of_series(base, patched), len(patched)
+        series, skipped = Series(root, repository, base), Skipped()
+        patched = list(map(series.apply, read_series(files, skipped)))
+        verdict = replace(review, repository=repository).of_series(base, patched)
+    skipped.update(series.unreadable.only(lambda path: is_c(path) or is_makefile(path) or has_sure_name(path)))
+    verdict.report.notes.extend(skipped.notes())
+    return verdict, len(patched)
 
 
 def without_tree(arguments: argparse.Namespace, error: KcsliceError) -> Results:

@@ -86,27 +86,50 @@ def settings_of(arguments: argparse.Namespace) -> "Settings":
 
 
 def start_of(paths: Sequence[str]) -> str:
-    """Where the search for the tree begins."""
+    """Return the path at which the search for the tree begins."""
     return paths[0] if paths and os.path.exists(paths[0]) and not _is_loose_configuration(paths[0]) else "."
 
 
-def _is_loose_configuration(path: str) -> bool:
-    """Such as one in a build folder or in /boot. It is meant for the tree that the command is run in."""
+def _is_outside_configuration(path: str) -> bool:
     from kcslice.reading.config.names import has_possible_name
 
-    here, place = os.path.realpath("."), os.path.realpath(path)
-    if not has_possible_name(os.path.basename(path)) or not os.path.isfile(path) or _is_below(place, here):
-        return False
-    from kcslice.project.search import find
+    is_outside = not _is_below(os.path.realpath(path), os.path.realpath("."))
+    return has_possible_name(os.path.basename(path)) and os.path.isfile(path) and is_outside
+
+
+def _is_loose_configuration(path: str) -> bool:
+    """Tell whether a file, such as one in /boot or in a build folder, is meant for the tree that the user stands in."""
+    return _is_outside_configuration(path) and not _root_around(path) and bool(_root_around("."))
+
+
+def _root_around(path: str) -> str:
+    """Return the root of the tree that a path is in. A tree that merely lies in a folder beside a file is none."""
+    from kcslice.project.search import find, is_at_root
     from kcslice.project.settings import Settings
 
-    def is_in_a_tree(start: str) -> bool:
-        try:
-            return _is_below(start, find(start, Settings()).root)
-        except KcsliceError:
-            return False
+    place = os.path.realpath(path)
+    try:
+        found = find(place, Settings())
+    except KcsliceError:
+        return ""
+    return found.root if _is_below(place, found.root) and (path == "." or is_at_root(found)) else ""
 
-    return not is_in_a_tree(place) and is_in_a_tree(here)
+
+def _outside_notes(workspace: "Workspace", paths: Sequence[str]) -> list[str]:
+    """Name the tree that a configuration file is judged against, where the user could expect another."""
+    from kcslice.text import listing
+
+    outside = list(filter(_is_outside_configuration, paths))
+    if not outside or workspace.settings.root or workspace.settings.kconfig:
+        return []
+    top, here = os.path.relpath(workspace.files.absolute(workspace.layout.top)), _root_around(".")
+    if here and here != workspace.root:
+        advice = f"--root {os.path.relpath(here)} picks the one that you are in"
+    elif outside := [path for path in outside if not _is_below(os.path.realpath(path), workspace.root)]:
+        advice = "--root DIR picks another"
+    else:
+        return []
+    return [f"judged against the tree of {top}: {listing(outside, 4)}; {advice}"]
 
 
 def _is_below(path: str, folder: str) -> bool:
@@ -114,13 +137,14 @@ def _is_below(path: str, folder: str) -> bool:
 
 
 def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> tuple["Workspace", list[str]]:
-    """The workspace of the first path, and all paths as it names them. They count from here, or else from the root."""
+    """Return the workspace of the first path, and its names for all paths, which count from here or from the root."""
     from kcslice.project.sparse import view_of
     from kcslice.workspace import Workspace
 
     start, settings = start_of(paths), settings_of(arguments)
     workspace = Workspace(start, settings, view=view_of(start, settings))
     arguments.workspace = workspace
+    arguments.notes = _outside_notes(workspace, paths)
     names = []
     for path in paths:
         name = workspace.relative(os.path.abspath(path))

@@ -11,11 +11,11 @@ from kcslice.errors import KcsliceError, unknown_name
 from kcslice.files import Files
 from kcslice.project.outline import Outline
 from kcslice.project.settings import Settings
-from kcslice.project.survey import MAIN_MENU
 from kcslice.reading.kconfig.dialects import Dialect, source_line
 from kcslice.reading.kconfig.grammar import Grammar
 from kcslice.reading.kconfig.model import Problem
 from kcslice.reading.kconfig.profiles import GENERIC, PROFILES
+from kcslice.reading.kconfig.survey import MAIN_MENU
 from kcslice.reading.kconfig.zephyr import stand_ins as zephyr
 
 _log = logging.getLogger(__name__)

@@ -12,10 +12,10 @@ from kcslice.project.outline import Outline
 from kcslice.project.prefixes import inferred_prefix
 from kcslice.project.search import builders_on, find, find_in, without_links
 from kcslice.project.settings import Settings, load
-from kcslice.project.survey import MAIN_MENU, TOP_NAMES
 from kcslice.project.tools import tool_folder, with_carried_tool, with_inferred_tool
 from kcslice.reading.kconfig.dialects import Dialect, source_line
 from kcslice.reading.kconfig.profiles import GENERIC
+from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
 
 _log = logging.getLogger(__name__)
 _Arches = Mapping[str, Mapping[str, str]]

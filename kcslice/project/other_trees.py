@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 
 from kcslice.files import is_within
-from kcslice.project.survey import MAIN_MENU, TOP_NAMES
+from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
 from kcslice.skipped import Reason, Skipped
@@ -26,6 +26,7 @@ class OtherTrees:
         """Return what a check of these folders leaves out."""
         skipped, snapshot = Skipped(), self._snapshot
         if folders:
+            skipped.update(snapshot.passed_over.only(lambda path: is_within(path.rstrip("/"), folders)))
             tops = snapshot.folders["."] if "." in folders else ()
             skipped.pass_over((name + "/" for name in (*tops, *folders) if is_beside(name + "/")), _FOR_THE_HOST)
             inside = (name + "/" for name in snapshot.folders if is_within(name, folders) and not is_beside(name + "/"))

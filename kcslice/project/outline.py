@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kcslice.files import Files, is_pattern
-from kcslice.project.survey import MAIN_MENU, OPTION
+from kcslice.reading.kconfig.survey import MAIN_MENU, OPTION
 from kcslice.text import UnreadableError
 
 MAX_VARIANTS = 128

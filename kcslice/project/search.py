@@ -13,7 +13,7 @@ from kcslice.files import Files
 from kcslice.project.bases import application_at, existing_folder, is_driver, recognise, upwards
 from kcslice.project.outline import Outline
 from kcslice.project.settings import FILE_NAME, Settings
-from kcslice.project.survey import MAIN_MENU, OPTION, TOP_NAMES, files_under, kconfig_files
+from kcslice.reading.kconfig.survey import MAIN_MENU, OPTION, TOP_NAMES, files_under, kconfig_files
 
 _log = logging.getLogger(__name__)
 _SOURCE = re.compile(r"""^[ \t]*([go]?r?source)[ \t]+["']?([^"'\n#]*)""", re.MULTILINE)
@@ -41,6 +41,8 @@ def find(start: str, given: Settings) -> Found:
         top = without_links(given.kconfig)
         root = next(filter(_is_root, upwards(top)), None) or _root_of(top, here)
         return _because(Found(root), "the top file's `source` lines start there")
+    if linking := _tree_that_links(start, given):
+        return _because(linking, "a link in it leads to the path")
     folders = list(upwards(here))
     if known := next(filter(_is_root, folders), None):
         return _because(Found(known), f"it has {FILE_NAME} or is a known project's")
@@ -64,6 +66,34 @@ def find(start: str, given: Settings) -> Found:
             "name one with --root or --kconfig"
         )
     return _because(found, f"the `source` lines of {found.top or 'its top file'} start there")
+
+
+def _tree_that_links(start: str, given: Settings) -> Found | None:
+    """Return the tree in which a link on the way to `start` stands, if the link leads to a part that is no tree."""
+    link = os.path.abspath(start)
+    while not os.path.islink(link):
+        if link == os.path.dirname(link):
+            return None
+        link = os.path.dirname(link)
+    folder, target = os.path.realpath(os.path.dirname(link)), os.path.realpath(link)
+    folders = list(upwards(folder))
+    known = next(filter(_is_root, folders), None)
+    outer = Found(known) if known else _above(folders, (given.kconfig,) if given.kconfig else TOP_NAMES, "")
+    if outer is None or os.path.join(target, "").startswith(os.path.join(outer.root, "")):
+        return None
+    for home in upwards(os.path.realpath(start)):
+        has_top = any(_has_main_menu(os.path.join(home, name)) for name in TOP_NAMES)
+        if len(home) >= len(target) and (has_top or _is_root(home) or application_at(home, False)):
+            return None
+    return outer
+
+
+def is_at_root(found: Found) -> bool:
+    """Tell whether a tree shows that its root is where the search took it to be."""
+    if not found.top or _is_project(found.root):
+        return True
+    folder = os.path.relpath(os.path.dirname(found.top), found.root)
+    return folder in (".", *_USUAL_FOLDERS) or _SOURCE.search(_text(found.top)) is not None
 
 
 def find_in(folder: str) -> Found:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from kcslice.errors import KcsliceError
 from kcslice.files import Files, is_within
 from kcslice.project.bases import application_at
-from kcslice.project.survey import MAIN_MENU, OPTION, kconfig_files
+from kcslice.reading.kconfig.survey import MAIN_MENU, OPTION, kconfig_files
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.skipped import Reason, Skipped
 from kcslice.text import listing

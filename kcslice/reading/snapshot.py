@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from kcslice.files import Files, is_pattern
+from kcslice.reading.folders import FolderWalk
 from kcslice.skipped import Skipped
 from kcslice.text import UnreadableError, read_text
 
@@ -15,8 +16,6 @@ UNIT_SUFFIXES = (".c", ".S", ".s", ".cc", ".cpp")
 C_SUFFIXES = (*UNIT_SUFFIXES, ".h", ".hpp", ".inc", ".inl")
 _MAKEFILE = re.compile(r"(GNUm|[Mm])akefile([._-].*)?|Kbuild([._-].*)?|.*\.(mk|mak)|Platform|Make\.defs")
 _NOT_CODE = (".rst", ".md", ".html", ".orig", ".rej", ".patch", "~", ".mod.c")
-_MADE_BY_A_BUILD = ("include/generated", "include/config")
-_MARKS_OF_A_BUILD = ("CMakeCache.txt", "source")
 _BESIDE_THE_BUILD = ("tools/", "scripts/", "Documentation/", "doc/")
 
 
@@ -45,7 +44,8 @@ class Snapshot:
         self._files = files
         self.differing = {path for path in (*files.overlay, *differing) if not os.path.isabs(path)}
         self.skipped = Skipped()
-        """What the walk has passed over, and the files that were asked for but could not be read."""
+        """The files that were asked for but could not be read."""
+        self._walk = FolderWalk(self.root, _is_code, Skipped())
 
     def text(self, path: str) -> str | None:
         if path.startswith(("../", "/")):
@@ -53,33 +53,31 @@ class Snapshot:
         try:
             return self._files.read(path) if path in self.differing else read_text(f"{self.root}/{path}")
         except UnreadableError as error:
-            if path in self.paths:
+            if path in self.paths or self._files.is_file(path):
                 self.skipped.add(path, error.cause)
             return None
 
     @cached_property
     def paths(self) -> set[str]:
-        """Without hidden files, and without what builds have made."""
-        found: set[str] = set()
-        folders = [""]
-        for folder in folders:
-            try:
-                with os.scandir(f"{self.root}/{folder}") as listing:
-                    entries = [entry for entry in listing if entry.name[0] != "."]
-                if folder and any(entry.name in _MARKS_OF_A_BUILD and _marks_a_build(entry) for entry in entries):
-                    continue
-                for entry in entries:
-                    if entry.is_file():
-                        found.add(folder + entry.name)
-                    elif entry.is_dir(follow_symlinks=False) and not (folder + entry.name).endswith(_MADE_BY_A_BUILD):
-                        folders.append(f"{folder}{entry.name}/")
-            except OSError as error:
-                self.skipped.add(folder or "./", str(error.strerror).lower())
+        """All files but the hidden ones and those that builds have made."""
+        found = set(self._walk.files())
         return (found - self.differing) | {path for path in self.differing if self._files.is_file(path)}
+
+    @property
+    def passed_over(self) -> Skipped:
+        """The folders and links with code that `paths` leaves out."""
+        _ = self.paths
+        return self._walk.skipped
+
+    @property
+    def linked_folders(self) -> dict[str, str]:
+        """For each link to a folder whose files `paths` has under another name, that name. Both end in `/`."""
+        _ = self.paths
+        return self._walk.links
 
     @cached_property
     def folders(self) -> dict[str, list[str]]:
-        """The names in each, of files and of folders."""
+        """The names of the files and folders in each folder."""
         found: dict[str, list[str]] = {".": []}
         for path in self.paths:
             while True:
@@ -108,6 +106,5 @@ class Snapshot:
         return sorted(found)
 
 
-def _marks_a_build(entry: os.DirEntry[str]) -> bool:
-    """Kbuild puts a link to the tree into the folder of a build."""
-    return entry.name != "source" or entry.is_symlink()
+def _is_code(name: str) -> bool:
+    return name[0] != "." and (is_c(name) or is_makefile(name))

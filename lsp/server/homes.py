@@ -10,8 +10,8 @@ from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.project.discovery import Layout, discover, find_root
 from kcslice.project.settings import FILE_NAME
-from kcslice.project.survey import MAIN_MENU
 from kcslice.reading.kconfig.profiles import GENERIC
+from kcslice.reading.kconfig.survey import MAIN_MENU
 from kcslice.reading.prefix import USUAL_PREFIX
 
 

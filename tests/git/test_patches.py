@@ -1,7 +1,9 @@
 """`check --patch`, against what `git am` and `--since` make of the same series."""
 
+import gzip
 import io
 import quopri
+import re
 import shutil
 import subprocess
 
@@ -142,3 +144,40 @@ def test_patches_that_cannot_be_checked(checkout, tmp_path):
     assert "cannot go with" in refusal(checkout.folder, "check", "--patch", first, "--staged")
     checkout.git("am", first)
     assert "has this patch already" in refusal(checkout.folder, "check", "--patch", first)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda git: git("diff").stdout.replace("\n", "\r\n").encode("utf-16"),
+        lambda git: git("diff").stdout.encode("utf-8-sig"),
+        lambda git: git("diff", "--color=always").stdout.encode(),
+        lambda git: git("diff", "--no-prefix").stdout.encode(),
+        lambda git: git("diff", "--no-prefix").stdout.split("\n", 2)[2].encode(),
+    ],
+    ids=["UTF-16", "byte-order mark", "colours", "no prefix", "no prefix nor header"],
+)
+def test_each_saved_form_counts_beside_a_good_patch(checkout, tmp_path, save):
+    (good,) = mails(checkout, {"README": "Read me.\n"})
+    checkout.write({"core/Kconfig": KILLING})
+    (tmp_path / "saved.patch").write_bytes(save(checkout.git))
+    checkout.git("restore", ".")
+    assert checkout.found("--patch", good, "../saved.patch") == KILLED
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", gzip.compress, lambda data: re.sub(rb"(?m)^(?=diff|index|[-+@])", b"  ", data)],
+    ids=["empty", "compressed", "indented"],
+)
+def test_a_patch_that_cannot_be_read_fails_beside_a_good_one(checkout, damage):
+    good, bad = mails(checkout, {"README": "Read me.\n"}, {"core/Kconfig": KILLING})
+    assert "series.mbox: " in refusal(checkout.folder, "check", "--patch", good, mbox(checkout, [bad], damage))
+
+
+def test_what_a_series_leaves_unchecked_is_named(checkout):
+    files = mails(checkout, {"main.c": "\0\1\2\3\4\5", "logo.bin": "\0\1\2\3\4\5"}, flags=["--cover-letter"])
+    assert document(checkout.folder, "check", "--patch", *files)["notes"] == [
+        "not judged: main.c: is a binary file after the patch",
+        "not checked, since it is a cover letter or a reply: [PATCH 0/1] *** SUBJECT HERE ***",
+    ]

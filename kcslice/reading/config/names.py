@@ -1,11 +1,12 @@
 """Finds the files that may be configurations, by their names alone."""
 
-import os
 import posixpath
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from kcslice.files import Files
+from kcslice.reading.folders import FolderWalk
+from kcslice.skipped import Skipped
 
 _SURE = re.compile(r"(?!Kconfig|Makefile).*defconfig([-_].*)?|\.config(\.old)?|prj([-_].*)?\.conf|sdkconfig(\..*)?")
 _POSSIBLE = re.compile(r"(?!Kconfig|Makefile).*\.(conf|config|cfg|fragment)|config([-._].*)?")
@@ -33,13 +34,10 @@ def candidates(paths: Iterable[str]) -> list[str]:
     return sorted({p for p in likely if has_possible_name(p) and posixpath.basename(p) not in _MADE_BY_A_BUILD})
 
 
-def walk(files: Files, folder: str) -> Iterator[str]:
-    """The files on disk, but for those in hidden folders and in the folders of CMake builds."""
-    for place, folders, names in os.walk(files.absolute(folder)):
-        is_build = "CMakeCache.txt" in names and "CMakeLists.txt" not in names
-        folders[:] = [] if is_build else [name for name in folders if name[0] != "."]
-        if not is_build:
-            yield from (files.name(os.path.join(place, name)) for name in names if has_possible_name(name))
+def walk(files: Files, folder: str, skipped: Skipped | None = None) -> list[str]:
+    """Return the files on disk that have such names. The folders that the walk passes over are added to `skipped`."""
+    found = FolderWalk(files.root, has_possible_name, Skipped() if skipped is None else skipped).files(folder)
+    return list(filter(has_possible_name, found))
 
 
 def lists_renames(path: str) -> bool:
