@@ -4,7 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-.PHONY: agreement cpp demo test lint docs replay configs edits
+.PHONY: agreement cpp demo test lint docs replay configs edits fixes
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -37,6 +37,10 @@ docs: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(PIP) --editable .
 	touch $@
+
+# 2,000 fixes of oddly written entries, against the parser of conf.
+fixes: .venv/installed
+	KCSLICE_FIXES=2000 $(BIN)/python -m pytest --capture no tests/fixes/test_against_conf.py
 
 # Warm against cold findings over 2,000 random edits.
 edits: .venv/installed

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.findings import Finding, Fix
+from kcslice.analysis.findings import Finding
 from kcslice.analysis.spelling import Speller
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.encoder import Encoder
@@ -235,10 +235,6 @@ class Analysis:
 
     def text_of(self, line: Property) -> str:
         return self.tree.source_text(line.entry.path, line.line)
-
-    def removal(self, line: Property, safe: bool = False) -> Fix:
-        length = len(self.tree.source_lines(line.entry.path, line.line))
-        return Fix(f"Remove `{self.text_of(line)}`", line.line, 1, line.line + length, 1, "", safe)
 
     def finding(self, claim: Claim) -> Finding:
         """The claim with its explanation."""

@@ -24,7 +24,7 @@ class Related:
 
 @dataclass(frozen=True)
 class Fix:
-    """An edit in the finding's file. Lines and columns count from 1, and the end is exclusive."""
+    """An edit of one file. Lines and columns count from 1, and the end is exclusive."""
 
     title: str
     line: int
@@ -34,6 +34,8 @@ class Fix:
     text: str
     safe: bool = False
     """Whether `check --fix` may apply it, once a check of the result agrees. Otherwise it guesses at what was meant."""
+    path: str = ""
+    """The file to edit, if that is not the finding's."""
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from kcslice.check.runner import Check
 from kcslice.compare import configs
 from kcslice.compare.comparison import Comparison
 from kcslice.compare.kinds import new_findings
-from kcslice.compare.rewriting import overlap, rewritten
+from kcslice.fixes.rewriting import overlap, rewritten
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError, Meter
 from kcslice.project.settings import Settings

@@ -45,6 +45,8 @@ def record(finding: Finding, witness: str | None = None) -> dict[str, Any]:
         "text": finding.fix.text,
         "safe": finding.fix.safe,
     }
+    # Those who apply `fix` take it to be in the finding's file.
+    elsewhere = finding.fix and finding.fix.path
     return {
         "rule": finding.rule,
         "severity": finding.severity,
@@ -60,7 +62,7 @@ def record(finding: Finding, witness: str | None = None) -> dict[str, Any]:
             for r in finding.related
         ],
         "help": finding.help or None,
-        "fix": fix,
+        "fix": None if elsewhere else fix,
         "cause": finding.cause or None,
         "trigger": trigger if finding.has_witness else None,
         "witness": witness,
@@ -68,4 +70,5 @@ def record(finding: Finding, witness: str | None = None) -> dict[str, Any]:
         "cause_rule": finding.cause_rule or None,
         "headline": finding.headline or None,
         "patch": finding.patch or None,
+        "fix_elsewhere": {"path": elsewhere, **fix} if fix and elsewhere else None,
     }

@@ -83,7 +83,7 @@ def _result(finding: Finding, witness: str, results: Results, name: Callable[[st
         ],
         "properties": {"symbol": finding.symbol, "arches": list(finding.arches)},
     }
-    return result | {"fixes": [_fix(finding.fix, name(finding.path))]} if finding.fix else result
+    return result | {"fixes": [_fix(finding.fix, name(finding.fix.path or finding.path))]} if finding.fix else result
 
 
 def _fix(fix: Fix, path: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from kcslice_lsp.shapes import CodeAction, Diagnostic, Level, RelatedPlace, Tag
 
 from kcslice.analysis.findings import Finding, Fix
 from kcslice.analysis.wording import listing
+from kcslice.fixes.intact import embedding_mark
 from kcslice.reading.kconfig.model import Place
 from kcslice.reading.snapshot import is_c
 from kcslice.text import printable
@@ -72,7 +73,8 @@ def of_report(view: View, findings: Iterable[Finding], unknown: str) -> list[Dia
 def quick_fixes(view: View, findings: Sequence[Finding]) -> list[CodeAction]:
     """Those that mend come before those that ignore."""
     fixes = [(finding, finding.fix) for finding in findings if finding.fix]
-    fixes += [(finding, _ignoring(view, finding)) for finding in findings if _can_be_ignored(finding)]
+    help_ends = {entry.help[1] for entry in view.entries if entry.help} if findings else set()
+    fixes += [(finding, _ignoring(view, finding, help_ends)) for finding in findings if _can_be_ignored(finding)]
     actions: dict[Fix, CodeAction] = {}
     for finding, fix in fixes:
         action = CodeAction(title=printable(fix.title), kind="quickfix", diagnostics=[], edit=of_fix(view, fix))
@@ -87,13 +89,17 @@ def _can_be_ignored(finding: Finding) -> bool:
     return finding.rule != "syntax-error" and finding.file != finding.path
 
 
-def _ignoring(view: View, finding: Finding) -> Fix:
+def _ignoring(view: View, finding: Finding, help_ends: set[int]) -> Fix:
     line = finding.line
-    while line > 1 and view.lines[line - 2].endswith("\\"):
+    # At the end of a help text, a backslash continues nothing.
+    while line > 1 and view.lines[line - 2].endswith("\\") and line - 1 not in help_ends:
         line -= 1
     text = view.lines[line - 1]
     indent = text[: len(text) - len(text.lstrip())]
     words = f"kcslice: ignore[{finding.rule}]"
     is_in_c = view.document.language is Language.SOURCE and is_c(view.path)
     comment = f"/* {words} */" if is_in_c else f"# {words}"
+    if (mark := embedding_mark(view.trees[0], view.path)) and text.startswith(mark):
+        rest = text.removeprefix(mark)
+        indent, comment = mark + rest[: len(rest) - len(rest.lstrip())], f"# {words}"
     return Fix(f"Ignore {finding.rule} here", line, 1, line, 1, f"{indent}{comment}\n")

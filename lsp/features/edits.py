@@ -24,8 +24,12 @@ def workspace_edit(view: View, edits: Mapping[str, list[TextEdit]]) -> Workspace
 
 
 def of_fix(view: View, fix: Fix) -> WorkspaceEdit:
-    span = view.range(Place(view.path, fix.line, fix.column, fix.end_column), fix.end_line)
-    if fix.end_line > len(view.lines):
-        span["end"] = view.whole_lines(len(view.lines), len(view.lines))["end"]
-    ending = found[0] if (found := _LINE_END.search(view.document.text)) else "\n"
-    return workspace_edit(view, {view.path: [{"range": span, "newText": fix.text.replace("\n", ending)}]})
+    path = fix.path or view.path
+    document = view.document if path == view.path else view.opened.get(path)
+    text = document.text if document else view.files.text_or_empty(path)
+    span = view.range(Place(path, fix.line, fix.column, fix.end_column), fix.end_line)
+    last = len(view.lines) if path == view.path else len(_LINE_END.findall(text)) + 1
+    if fix.end_line > last:
+        span["end"] = view.position(path, last, len(view.text_at(path, last)) + 1)
+    ending = found[0] if (found := _LINE_END.search(text)) else "\n"
+    return workspace_edit(view, {path: [{"range": span, "newText": fix.text.replace("\n", ending)}]})

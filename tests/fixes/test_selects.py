@@ -66,3 +66,13 @@ def test_a_fault_that_takes_another_names_that_as_its_cause(make_tree):
     text = option("BUS") + option("CORE", "depends on BUS") + option("T", "depends on BUS")
     first, second = unmet(make_tree(text + option("RASH", "select CORE") + option("U", "depends on CORE", "select T")))
     assert [(f.cause, f.cause_rule) for f in (first, second)] == [("CORE", ""), ("CORE", "unmet-dependency")]
+
+
+def test_kconfig_in_the_comments_of_c_stays_in_them(make_tree):
+    def source(*lines):
+        return "".join(f"//config:{line}\n" for line in option("USER", *lines).splitlines()) + "int x;\n"
+
+    top = option("BUS") + option("T", "depends on BUS") + 'source "user.c"\n'
+    root = make_tree({"Config.in": top, "user.c": source("select T")})
+    apply_fix(root, *Workspace(root, Settings(dialect="busybox", select=("unmet-dependency",))).check().findings)
+    assert (root / "user.c").read_text() == source("depends on BUS", "select T")

@@ -79,6 +79,15 @@ async def test_a_quick_fix_keeps_the_line_ends(start_editor, make_tree):
     assert editor.texts["Kconfig"].count("\r\n") == editor.texts["Kconfig"].count("\n") == 5
 
 
+async def test_no_quick_fix_writes_into_a_help_text(start_editor, make_tree):
+    head = 'config A\n\tbool "A"\nconfig F\n\tbool\n\tdepends on A\nconfig X\n\tbool "X"\n\thelp\n\t  # run \\\n'
+    editor = await start_editor(make_tree(head + "\tselect F\n"))
+    editor.open("Kconfig")
+    actions = await editor.actions("Kconfig", named(await editor.diagnostics("Kconfig"), "unmet-dependency", "F"))
+    edits = [edit for action in actions.values() for edit in action.edit.document_changes[0].edits]
+    assert [edit.range.start.line for edit in edits] == [head.count("\n")] * 2
+
+
 async def test_the_whole_tree_is_shown_on_request(start_editor, gadget):
     editor = await start_editor(gadget, settings={"wholeTree": True})
     editor.open("net/Kconfig")

@@ -225,12 +225,15 @@ class Tree:
                     found[unit.path, line, form] = found.get((unit.path, line, form), 0) | arches
         return found
 
-    def source_lines(self, path: str, line: int) -> list[str]:
-        """The line and those that continue it."""
+    def file_lines(self, path: str) -> list[str]:
         lines = self._lines.get(path)
         if lines is None:
             lines = self._lines[path] = self.texts[path].split("\n")
-        end = line
+        return lines
+
+    def source_lines(self, path: str, line: int) -> list[str]:
+        """Return the line and those that continue it."""
+        lines, end = self.file_lines(path), line
         while end < len(lines) and lines[end - 1].endswith("\\"):
             end += 1
         return lines[line - 1 : end]

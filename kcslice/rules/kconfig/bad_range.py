@@ -6,13 +6,13 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.first_lines import in_force
 from kcslice.analysis.wording import describe
 from kcslice.encoding import scalars
 from kcslice.encoding.domains import is_unknown_name
 from kcslice.logic.circuit import FALSE
 from kcslice.reading.kconfig.expressions import Opaque, unpack
 from kcslice.reading.kconfig.model import Property
+from kcslice.rules.kconfig._first_lines import in_force
 from kcslice.rules.rule import KconfigRule, Tasks
 
 

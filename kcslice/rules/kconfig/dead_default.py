@@ -5,10 +5,11 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site, symbol_of
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.first_lines import idiom_of, is_stray, never_in_force, why_never_in_force
 from kcslice.analysis.wording import related, title, undefined_names
+from kcslice.fixes.edits import removal
 from kcslice.reading.kconfig.expressions import show
 from kcslice.reading.kconfig.model import Property
+from kcslice.rules.kconfig._first_lines import idiom_of, is_stray, never_in_force, why_never_in_force
 from kcslice.rules.rule import KconfigRule
 
 
@@ -31,7 +32,7 @@ def _stray(analysis: Analysis, line: Property) -> Details:
         "warning",
         f"`{text}` of {owner} never applies: {value} is not a member",
         related=(place,),
-        fix=analysis.removal(line),
+        fix=removal(analysis.tree, line),
         cause=value if undefined else "",
         cause_rule="undefined-symbol" if undefined else "",
     )

@@ -5,7 +5,7 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site, symbol_of
 from kcslice.analysis.claims import Claim
-from kcslice.analysis.first_lines import idiom_of, never_in_force, why_never_in_force
+from kcslice.rules.kconfig._first_lines import idiom_of, never_in_force, why_never_in_force
 from kcslice.rules.rule import KconfigRule
 
 

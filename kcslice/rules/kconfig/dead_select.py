@@ -8,6 +8,7 @@ from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.dead_lines import INTENDED, is_parked, why_dead
 from kcslice.encoding.encoder import Encoder
+from kcslice.fixes.edits import removal
 from kcslice.reading.kconfig.expressions import Expression, show
 from kcslice.reading.kconfig.model import Entry, Property
 from kcslice.rules.rule import KconfigRule
@@ -38,7 +39,10 @@ def _details(
     if len(lines) > 1 or key not in proved:
         headline = f"{line.entry.name} is never on with {show(line.condition)}, so lines of it never take effect"
         details = Details(
-            "hint" if parked else "warning", message, fix=analysis.removal(line, safe=not parked), headline=headline
+            "hint" if parked else "warning",
+            message,
+            fix=removal(analysis.tree, line, safe=not parked),
+            headline=headline,
         )
         proved[key] = why_dead(analysis, details, partial(_acts, lines), lines)
     # The selects of an entry that have one condition have one proof, unless that points to the line itself.
@@ -46,7 +50,7 @@ def _details(
         del proved[key]
         return _details(analysis, lines, parked, proved)
     fix = proved[key].fix
-    return replace(proved[key], message=message, fix=analysis.removal(line, safe=bool(fix and fix.safe)))
+    return replace(proved[key], message=message, fix=removal(analysis.tree, line, safe=bool(fix and fix.safe)))
 
 
 def _places(entry: Entry) -> set[tuple[str, int]]:

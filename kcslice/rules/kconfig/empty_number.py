@@ -5,10 +5,10 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.first_lines import in_force
 from kcslice.encoding import scalars
 from kcslice.encoding.assumptions import is_written
 from kcslice.logic.circuit import FALSE
+from kcslice.rules.kconfig._first_lines import in_force
 from kcslice.rules.rule import KconfigRule
 
 

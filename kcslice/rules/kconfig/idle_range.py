@@ -5,9 +5,10 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.first_lines import in_force
 from kcslice.encoding import scalars
+from kcslice.fixes.edits import removal
 from kcslice.logic.circuit import FALSE
+from kcslice.rules.kconfig._first_lines import in_force
 from kcslice.rules.rule import KconfigRule
 
 
@@ -26,7 +27,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         if any(analysis.possible(on) for on, _ in acts) and not any(analysis.possible(*pair) for pair in acts):
             text = analysis.text_of(lines[0])
             message = f"`{text}` of {name} never acts: it has no prompt, and its defaults lie within the range"
-            details = partial(Details, "hint", message, fix=analysis.removal(lines[0]), rests_on_values=True)
+            details = partial(Details, "hint", message, fix=removal(analysis.tree, lines[0]), rests_on_values=True)
             yield analysis.claim(RULE.name, name, lines, details, text, is_hint=True)
 
 

@@ -11,6 +11,7 @@ from kcslice.encoding.dependencies import dependency_lines
 from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.proofs import Fact
 from kcslice.encoding.values import Tri
+from kcslice.fixes.edits import removal
 from kcslice.reading.kconfig.expressions import conjuncts
 from kcslice.reading.kconfig.model import Property
 from kcslice.rules.rule import KconfigRule
@@ -68,7 +69,7 @@ def _details(analysis: Analysis, lines: list[Property]) -> Details:
         message=f"`{analysis.text_of(line)}` of {title(line.entry)} is already forced by its surroundings",
         related=argue(analysis.tree, facts or [], arches, line.entry.name, lines),
         help=TOO_LONG if facts is None else "",
-        fix=analysis.removal(line, safe=not analysis.tree.given.pins),
+        fix=removal(analysis.tree, line, safe=not analysis.tree.given.pins),
         rests_on_values=True,
     )
 

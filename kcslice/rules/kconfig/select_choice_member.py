@@ -6,6 +6,7 @@ from functools import partial
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.wording import related, title
+from kcslice.fixes.edits import removal
 from kcslice.reading.kconfig.model import Property
 from kcslice.rules.rule import KconfigRule
 
@@ -35,7 +36,7 @@ def _details(analysis: Analysis, lines: list[Property]) -> Details:
         message=f"{title(line.entry)} selects {target} to no effect: a select cannot set a member of a choice",
         related=(related(tree, member, f"{target} is a member of {title(tree.definitions[choice][0])}"),),
         help=f"give the choice a `default {target} if {line.entry.name}`, or depend on {target}",
-        fix=analysis.removal(line),
+        fix=removal(analysis.tree, line),
     )
 
 

@@ -8,6 +8,7 @@ from kcslice.analysis.claims import Details
 from kcslice.analysis.dead_lines import INTENDED, is_parked, why_dead
 from kcslice.analysis.wording import title
 from kcslice.encoding.encoder import Encoder
+from kcslice.fixes.edits import removal
 from kcslice.logic.circuit import FALSE
 from kcslice.reading.kconfig.model import Property
 
@@ -114,6 +115,6 @@ def why_never_in_force(analysis: Analysis, lines: list[Property], idiom: Idiom |
     ending = idiom.value if idiom else ": an earlier one always does" if hidden else ""
     # Behind another line, it may be the order that is wrong. A `def_bool` also gives the type.
     safe = not idiom and (not hidden or _is_copy(line))
-    fix = None if text.startswith("def_") else analysis.removal(line, safe)
+    fix = None if text.startswith("def_") else removal(analysis.tree, line, safe)
     message = f"`{text}` of {title(line.entry)} never applies{ending}"
     return why_dead(analysis, Details("hint" if idiom else "warning", message, fix=fix), goal, lines)

@@ -11,9 +11,12 @@ _END = re.compile(r"\r\n?|\n")
 
 
 def rewritten(data: bytes, fixes: Iterable[Fix]) -> bytes:
-    """The fixes must not overlap. Those that make the same edit are applied once."""
     encoding = _encoding(data)
-    text = data.decode(encoding, "surrogateescape")
+    return edited(data.decode(encoding, "surrogateescape"), fixes).encode(encoding, "surrogateescape")
+
+
+def edited(text: str, fixes: Iterable[Fix]) -> str:
+    """Apply fixes that do not overlap. Those that make the same edit are applied once."""
     mark = len(text) - len(text.lstrip("\ufeff"))
     starts = list(accumulate(map(len, _LINE.findall(text, mark)), initial=mark))
 
@@ -27,7 +30,7 @@ def rewritten(data: bytes, fixes: Iterable[Fix]) -> bytes:
         ending = _END.search(text, start) or _END.search(text)
         parts += text[done:start], new.replace("\n", ending[0] if ending else "\n")
         done = end
-    return "".join([*parts, text[done:]]).encode(encoding, "surrogateescape")
+    return "".join([*parts, text[done:]])
 
 
 def overlap(one: Fix, other: Fix) -> bool:
@@ -40,7 +43,7 @@ def overlap(one: Fix, other: Fix) -> bool:
 
 
 def _encoding(data: bytes) -> str:
-    """Of a file that `text.decode` accepts. Its mark stays in the text."""
+    """Return the encoding of a file that `text.decode` accepts. Its mark stays in the text."""
     if b"\0" not in data:
         return "utf-8"
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
