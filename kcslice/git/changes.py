@@ -1,8 +1,9 @@
 """The files that differ between two revisions, found without reading a tree."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from functools import cached_property, partial
 
 from kcslice.files import Files
@@ -29,6 +30,13 @@ class ChangedFile:
     @cached_property
     def new(self) -> str | None:
         return self.read_new()
+
+    def written(self) -> Iterator[tuple[int, int]]:
+        """Yield the first and last line of each stretch of new text. For a mere removal, that is the line before it."""
+        before, after = ((text or "").removesuffix("\n").split("\n") for text in (self.old, self.new))
+        for verb, _, _, start, end in SequenceMatcher(None, before, after).get_opcodes():
+            if verb != "equal":
+                yield (max(start, 1),) * 2 if verb == "delete" else (start + 1, end)
 
 
 def changes_between(root: str, repository: Repository | None, before: Revision, after: Revision) -> list[ChangedFile]:

@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 from kcslice import Workspace
-from kcslice.compare.fixes import Mender
-from tests.cli.repositories import found, kernel, option, refusal, run
+from kcslice.fixes.search import FixSearch
+from tests.cli.repositories import Checkout, found, kernel, option, refusal, run
 
 BASE = option("BUS") + option("CORE", "depends on BUS", prompt=False)
 FAULTY = BASE + option("CARD", "select CORE")
@@ -41,14 +41,14 @@ def test_a_fix_is_applied_once_and_the_report_is_of_the_result(make_tree):
 )
 def test_the_file_keeps_its_indentation_line_ends_encoding_and_mode(make_tree, encoding, start, end):
     def content(*lines):
-        text = "# caf\xe9\n" + BASE + option("EXTRA", "depends on BUS") + option("CARD", *lines)
+        text = "# caf\xe9\n" + BASE + option("DMA") + option("EXTRA", "depends on DMA") + option("CARD", *lines)
         return (start + text.rstrip().replace("\t", "   ").replace("\n", end)).encode(encoding)
 
     path = make_tree("") / "Kconfig"
     path.write_bytes(content("select CORE", "select EXTRA if CARD2 # \xe9\nconfig CARD2\n\tbool 'x'"))
     path.chmod(0o640)
     assert run(path.parent, "check", "--fix").status == 0
-    wanted = "depends on BUS", "select CORE", "select EXTRA if CARD2 && BUS # \xe9\nconfig CARD2\n\tbool 'x'"
+    wanted = "depends on BUS", "select CORE", "select EXTRA if CARD2 && DMA # \xe9\nconfig CARD2\n\tbool 'x'"
     assert (path.read_bytes(), path.stat().st_mode & 0o777) == (content(*wanted), 0o640)
     assert os.listdir(path.parent) == ["Kconfig"]
 
@@ -97,7 +97,7 @@ def test_a_harmful_fix_is_refused_with_its_reason_and_the_others_are_applied(mak
 def test_fixes_that_make_a_loop_only_together_are_not_both_applied(make_tree):
     targets = option("TA", "depends on B", prompt=False) + option("TB", "depends on A", prompt=False)
     root = make_tree(targets + option("A", "select TA") + option("B", "select TB"))
-    assert fixed(root)[0] == targets + option("A", "select TA if B") + option("B", "depends on A", "select TB")
+    assert fixed(root)[0] == targets + option("A", "depends on B", "select TA") + option("B", "select TB if A")
     assert found(root) == []
 
 
@@ -117,14 +117,14 @@ def test_only_what_is_reported_is_fixed(make_tree):
 
 
 def test_a_file_that_changed_meanwhile_is_left_alone(make_tree, monkeypatch):
-    root, mend = make_tree(FAULTY), Mender.mend
+    root, mend = make_tree(FAULTY), FixSearch.run
 
     def mend_while_the_user_saves(*arguments):
         mending = mend(*arguments)
         (root / "Kconfig").write_text(FAULTY + "# saved\n")
         return mending
 
-    monkeypatch.setattr(Mender, "mend", mend_while_the_user_saves)
+    monkeypatch.setattr(FixSearch, "run", mend_while_the_user_saves)
     assert "Kconfig: it changed while the fixes were proved" in refusal(root, "check", "--fix")
     assert (root / "Kconfig").read_text() == FAULTY + "# saved\n"
 
@@ -139,7 +139,7 @@ def test_a_link_stays_and_one_that_leaves_the_tree_is_not_followed(make_tree, tm
     assert (tmp_path / "outside").read_text() == option("B", "select CORE")
 
 
-@pytest.mark.parametrize("words", [("--fix", "--staged"), ("--diff", "--format", "json"), ("--fix", "--patch", "p")])
+@pytest.mark.parametrize("words", [("--diff", "--format", "json"), ("--fix", "--patch", "p")])
 def test_flags_that_do_not_go_with_it(make_tree, words):
     assert "cannot go with" in refusal(make_tree(FAULTY), "check", *words)
 
@@ -171,3 +171,64 @@ def test_no_defconfig_loses_a_line(make_tree):
     assert fixed(root, "--select", "unmet-dependency")[0] == BASE + option("CARD", "select CORE if BUS")
     root = make_tree({"Kconfig": FAULTY, "configs/large_defconfig": "CONFIG_BUS=y\nCONFIG_CARD=y\n"}, "other")
     assert fixed(root)[0] == MENDED
+
+
+def test_a_new_hint_is_no_reason_to_refuse_a_fix(make_tree):
+    lines = "select CORE", "depends on BUS || OTHER"
+    root = make_tree(BASE + option("OTHER") + option("CARD", *lines))
+    assert fixed(root)[0] == BASE + option("OTHER") + option("CARD", "depends on BUS", *lines)
+    assert "redundant-dependency" in run(root, "check", "--hints").out
+
+
+def test_an_entry_gains_a_dependency_once(make_tree):
+    head = BASE + option("DMA") + option("FAST", "depends on BUS && DMA", prompt=False)
+    text, _ = fixed(make_tree(head + option("CARD", "select FAST", "select CORE")))
+    assert text == head + option("CARD", "depends on BUS && DMA", "select FAST", "select CORE")
+
+
+def test_no_removal_lets_a_help_text_run_on(make_tree):
+    def text(*lines):
+        entry = 'config CARD\n\tbool "card"\n\thelp\n\t  Text.\n' + "".join(lines) + "\t\tdefault y\n"
+        return option("BUS") + f"if BUS\n{entry}endif\n"
+
+    repeated = "\tdepends on BUS\n"
+    assert fixed(make_tree(text(repeated, repeated)), "--hints")[0] == text(repeated)
+
+
+def test_a_finding_that_only_follows_from_another_gets_no_edit_of_its_own(make_tree):
+    rest = option("LED", "depends on BUS") + option("LAMP", "depends on CORE", "select LED")
+    text, outcome = fixed(make_tree(FAULTY + rest))
+    assert (text, outcome.err) == (MENDED + rest, "kcslice: note: fixed 2 findings in 1 file\n")
+
+
+@pytest.mark.parametrize("words", [("--since", "HEAD"), ("--staged",)])
+def test_of_a_change_only_its_own_entries_are_fixed(tmp_path, words):
+    old = BASE + option("DMA") + option("LED", "depends on BUS") + option("LAMP", "select LED if CORE")
+    checkout = Checkout(tmp_path, {"Kconfig": old + option("FIFO", prompt=False) + option("UART", "select FIFO")})
+    rest = option("FIFO", "depends on DMA", prompt=False) + option("UART", "select FIFO")
+    checkout.stage({"Kconfig": old + option("CARD", "select CORE") + rest})
+    assert checkout.found(*words) == [f"unmet-dependency {name}" for name in ("CORE", "FIFO", "LED")]
+    text, outcome = fixed(tmp_path, *words)
+    assert (text, outcome.status) == (old + option("CARD", "depends on BUS", "select CORE") + rest, 1)
+    assert "the change did not touch: 1 finding in Kconfig" in outcome.err and "fixed 2 findings" in outcome.err
+    assert checkout.git("diff", "--name-only").stdout == "Kconfig\n"
+
+
+def test_a_new_file_that_git_ignores_belongs_to_the_change(tmp_path):
+    checkout = Checkout(tmp_path, {"Kconfig": BASE, ".gitignore": "card/\n"})
+    checkout.write({"Kconfig": BASE + 'source "card/Kconfig"\n', "card/Kconfig": option("CARD", "select CORE")})
+    fixed(tmp_path, "--since", "HEAD")
+    assert BASE + (tmp_path / "card/Kconfig").read_text() == MENDED
+
+
+def test_many_loops_and_lost_lines_take_few_trials(make_tree):
+    files, text = {}, BASE
+    for n in range(12):
+        text += option(f"TA{n}", f"depends on B{n}", prompt=False) + option(f"TB{n}", f"depends on A{n}", prompt=False)
+        text += option(f"A{n}", f"select TA{n}") + option(f"B{n}", f"select TB{n}")
+        text += option(f"CARD{n}", "select CORE") + option(f"PORT{n}", f"depends on CARD{n}")
+        files[f"configs/{n}_defconfig"] = f"CONFIG_CARD{n}=y\nCONFIG_PORT{n}=y\n" + "CONFIG_BUS=y\n" * (n % 2)
+    root = make_tree({"Kconfig": text, **files})
+    after, outcome = fixed(root, "-v")
+    assert (after.count("select CORE if BUS"), found(root, "--include", "configs")) == (6, [])
+    assert "trial 1: " in outcome.err and "trial 2: " not in outcome.err

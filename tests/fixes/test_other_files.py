@@ -42,3 +42,9 @@ def test_the_server_edits_that_file(root):
     at = {"line": 2, "character": 0}
     edits = [{"range": {"start": at, "end": at}, "newText": FIX.text}]
     assert of_fix(view, FIX) == {"changes": {(root / "Kconfig").as_uri(): edits}}
+
+
+def test_the_fix_is_proved_and_written_to_that_file(root):
+    assert "+++ b/Kconfig\n" in run(root, *CHECK, "--diff").out
+    assert run(root, *CHECK, "--fix").out.startswith("no findings")
+    assert (root / "Kconfig").read_text() == option("CARD") + FIX.text
