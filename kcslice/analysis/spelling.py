@@ -1,6 +1,9 @@
 """The option that an undefined name was probably meant to be."""
 
+from collections.abc import Mapping
 from difflib import SequenceMatcher
+from functools import cached_property
+from itertools import filterfalse
 
 from kcslice.reading.kconfig.model import is_choice
 from kcslice.reading.kconfig.tree import Tree
@@ -10,16 +13,44 @@ from kcslice.reading.prefix import without_prefix
 class Speller:
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
-        self._by_length: dict[int, list[str]] = {}
-        self._by_word: dict[str, list[str]] = {}
-        for name in tree.definitions:
-            if not is_choice(name):
-                self._by_length.setdefault(len(name), []).append(name)
-                for word in set(name.split("_")):
-                    self._by_word.setdefault(word, []).append(name)
+        self.former: Mapping[str, str] = {}
+        """While a change is checked, its `former_names`. They are no misspellings, and get only their successors."""
+        self._slips: dict[str, str] = {}
+
+    @cached_property
+    def _by_length(self) -> dict[int, list[str]]:
+        found: dict[int, list[str]] = {}
+        for name in filterfalse(is_choice, self._tree.definitions):
+            found.setdefault(len(name), []).append(name)
+        return found
+
+    @cached_property
+    def _by_word(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in filterfalse(is_choice, self._tree.definitions):
+            for word in set(name.split("_")):
+                found.setdefault(word, []).append(name)
+        return found
+
+    def slip(self, name: str) -> str:
+        """Suggest an option for a name outside Kconfig files, where many are those of options that are gone.
+
+        A slip of the finger makes no word that other names have: NTFS_DEBUG is not meant as NETFS_DEBUG.
+        """
+        if name in self.former:
+            return self.former[name]
+        if name not in self._slips:
+            near = self.suggest(name, "")
+            words, others = name.split("_"), near.split("_")
+            odd = [word for word, other in zip(words, others, strict=False) if word.upper() != other]
+            is_a_word = near and len(words) == len(others) and len(odd) == 1 and odd[0] in self._by_word
+            self._slips[name] = near if near in self._tree.definitions and not is_a_word else ""
+        return self._slips[name]
 
     def suggest(self, name: str, path: str, unless: str = "") -> str:
-        """Empty where no name is close, since a far-fetched one misleads. `unless` is the option that uses it."""
+        """Return a near name, or none, since a far-fetched one misleads. `unless` is the option that uses it."""
+        if name in self.former:
+            return self.former[name]
         defined = self._tree.definitions
         for exact in (without_prefix(name, self._tree.dialect.prefix), name.upper(), name.replace("-", "_")):
             if exact in defined:

@@ -23,6 +23,7 @@ from kcslice.reading.conditions import (
     choose,
     negated,
 )
+from kcslice.reading.config.esp_idf import renamed_options
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.listed import Requirement, Role
 from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c
@@ -73,6 +74,7 @@ class Code:
         lender = like.build if like else None
         self.build: Build = Kbuild(snapshot, self.spelling, arches, tree.dialect.arch_aliases, lender)
         self.index: Index | None = None
+        self._old_names = _old_names(tree, snapshot)
         self.skipped = snapshot.skipped
         self._sources: dict[str, Source | None] = {}
         self._compiled: dict[str, Condition] = {}
@@ -235,12 +237,16 @@ class Code:
 
     def is_defined_elsewhere(self, option: str) -> bool:
         """Whether a name that no Kconfig file of the tree defines is given a value by anything else."""
+        if option in self._old_names:
+            return True
         if self.index is None:
             return False
         macros = (self.spelling.prefix + option, ENABLE + option)
         return option in self.index.assigners or any(macro in self.index.definers for macro in macros)
 
     def is_redefined(self, macro: str, path: str) -> bool:
+        if macro.removeprefix(self.spelling.prefix) in self._old_names:
+            return True
         definers = self.index.definers.get(macro, ()) if self.index else ()
         if not definers or macro in self.spelling.passes:
             return False
@@ -270,6 +276,12 @@ class Code:
             elif not is_beside(each) and any(host.startswith(_audience(each)) for host in hosts):
                 return True
         return False
+
+
+def _old_names(tree: Tree, snapshot: Snapshot) -> set[str]:
+    """Return the names that ESP-IDF's `sdkconfig.h` defines for options that have been renamed."""
+    is_esp_idf = tree.dialect.name == "esp-idf"
+    return renamed_options(snapshot.files, tree.dialect).keys() - tree.definitions.keys() if is_esp_idf else set()
 
 
 def _audience(header: str) -> str:

@@ -2,11 +2,14 @@
 
 import json
 import os
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from kcslice.analysis.findings import SEVERITIES, Finding, Severity
+from kcslice.analysis.sources.subjects import traits
 from kcslice.errors import KcsliceError
 from kcslice.project.settings import refuse_conflict
 from kcslice.text import read_text
@@ -77,7 +80,24 @@ def new_among(findings: Sequence[_Item], old: Iterable[Known]) -> list[_Item]:
             if match:
                 candidates.remove(match)
                 new.remove(index)
-    return [findings[index] for index in sorted(new)]
+    return _unless_edited([findings[index] for index in sorted(new)], chain.from_iterable(unused.values()))
+
+
+def _unless_edited(findings: list[_Item], unused: Iterable[Known]) -> list[_Item]:
+    """Drop each finding that a known one has turned into through an edit of its line."""
+    by_trait: dict[tuple[str, ...], list[Known]] = {}
+    left = Counter(unused)
+    for item in left:
+        for trait in traits(item.key):
+            by_trait.setdefault(trait, []).append(item)
+    new = []
+    for finding in findings:
+        candidates = (item for trait in traits(finding.key) for item in by_trait.get(trait, ()))
+        if match := next((item for item in candidates if left[item] and item.covers(finding)), None):
+            left[match] -= 1
+        else:
+            new.append(finding)
+    return new
 
 
 def read(path: str) -> Baseline:

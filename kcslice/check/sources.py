@@ -72,11 +72,11 @@ def check(request: Request, files: Sequence[str], folders: Sequence[str]) -> Rep
 class Judging:
     """One run of the rules on one revision."""
 
-    def __init__(self, request: Request, code: Code, former: frozenset[str] = frozenset()) -> None:
+    def __init__(self, request: Request, code: Code) -> None:
         self.request = request
         self.code = code
         self.rules = to_run(SourceRule, request.layout.settings.rules, request.hints)
-        self.sources = Sources(request.analysis(), code, request.hints, former)
+        self.sources = Sources(request.analysis(), code, request.hints)
         self.other_trees = OtherTrees(request.tree, code.snapshot)
 
     def search(self, like: Code | None = None) -> None:
@@ -85,7 +85,7 @@ class Judging:
             if request.on_rule:
                 request.on_rule("searching the sources")
             self.code.search(request.meter.check, min(request.jobs, _MOST_JOBS), like)
-            self.sources = Sources(request.analysis(), self.code, request.hints, self.sources.former)
+            self.sources = Sources(request.analysis(), self.code, request.hints)
 
     def report(self, files: Sequence[str], folders: Sequence[str]) -> Report:
         report = Report()

@@ -21,7 +21,6 @@ from kcslice.reading.config import names
 from kcslice.reading.config.layers import ConfigBuild
 from kcslice.reading.config.lines import ConfigFile
 from kcslice.reading.kconfig.model import BOOLEAN_TYPES, is_choice
-from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.configs._check import ConfigCheck
 
 if TYPE_CHECKING:
@@ -143,7 +142,7 @@ class Boards:
             key = _key(loss, later_paths)
             was_hint[key] = was_hint.get(key, True) and loss.is_hint
         losses = [loss for loss in losses if (was := was_hint.get(_key(loss, {}))) is None or was > loss.is_hint]
-        finder.new_names = _renamed(old.tree, finder.tree, {loss.asked.name for loss in losses})
+        finder.speller.former = self._after.analysis().speller.former
         finder.add_missing_lines(losses)
         return self._headed(shown(self._after, new, new.findings(finder, losses, ()))) + self._new_flaws(
             old, earlier, new, finder, files
@@ -264,16 +263,3 @@ def _moves(changes: list[ChangedFile]) -> dict[str, str]:
             if 2 * shared > len(lines):
                 moves[change.path] = path
     return moves
-
-
-def _renamed(before: Tree, after: Tree, options: Collection[str]) -> dict[str, str]:
-    """For options that are gone: the only new one that has the same prompt, or that is defined at the same place."""
-    gone = [before.definitions[name][0] for name in options if name in before.definitions.keys() - after.definitions]
-    new = [entries[0] for name, entries in after.definitions.items() if gone and name not in before.definitions]
-    found = {}
-    for entry in gone:
-        alike = [other for other in new if entry.prompt and other.prompt == entry.prompt]
-        alike = alike or [other for other in new if (other.path, other.line) == (entry.path, entry.line)]
-        if len(alike) == 1 and not is_choice(alike[0].name):
-            found[entry.name] = alike[0].name
-    return found

@@ -9,6 +9,7 @@ from functools import cached_property
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim
 from kcslice.analysis.findings import Finding, Report, Severity, in_order
+from kcslice.analysis.renames import former_names
 from kcslice.check.baseline import Known, known, new_among, placeless
 from kcslice.check.kinds import Request
 from kcslice.check.reach import Reach
@@ -68,6 +69,7 @@ class Comparison:
         self.after = workspace.analysis
         self.before = self._in_same_circuit(lender) if lender else None
         """None if there was no tree yet."""
+        self.after.speller.former = former_names(self.before.tree, self.after.tree) if self.before else {}
         self.affected = workspace.take_affected() if lender and earlier == layout else None
         """The options whose meaning can differ; None for all."""
         self._reach: Reach | None = None

@@ -45,10 +45,11 @@ def new_findings(comparison: "Comparison", after: "Request", paths: Sequence[str
     for judge in _judges(after.layout):
         if comparison.touches_kconfig or judge.can_matter(after.layout, comparison.changes):
             reports.append(judge.check(comparison, before, after, paths))
-    from kcslice.analysis.sources.losses import with_losses
+    from kcslice.analysis.sources.losses import joined_to_new_options, with_losses
 
+    found = with_losses(after.files, in_order(finding for report in reports for finding in report.findings))
     return Report(
-        with_losses(after.files, in_order(finding for report in reports for finding in report.findings)),
+        joined_to_new_options(found, before.tree if before else None, after.tree),
         list(dict.fromkeys(note for report in reports for note in report.notes)),
         next((report.unknown for report in reports if report.unknown), ""),
     )

@@ -21,7 +21,6 @@ from kcslice.git.changes import ChangedFile
 from kcslice.git.checkouts import may_be_sparse
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError
-from kcslice.reading.kconfig.model import is_choice
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
 
@@ -33,8 +32,6 @@ class SourceRevisions:
         self, comparison: Comparison, before: Request | None, after: Request, changes: list[ChangedFile]
     ) -> None:
         self._comparison, self._before, self._after, self._changes = comparison, before, after, changes
-        gone = before.tree.definitions.keys() - after.tree.definitions.keys() if before else ()
-        self._former = frozenset(name for name in gone if not is_choice(name))
 
     def _code(self, request: Request, revision: Revision, like: Code | None = None) -> Code:
         repository, differing = self._comparison.repository, list[str]()
@@ -52,7 +49,7 @@ class SourceRevisions:
 
     @cached_property
     def new(self) -> Judging:
-        return Judging(self._after, self._code(self._after, self._comparison.revisions[1]), self._former)
+        return Judging(self._after, self._code(self._after, self._comparison.revisions[1]))
 
     @cached_property
     def old(self) -> Judging:
@@ -68,7 +65,7 @@ class SourceRevisions:
             return None
         if _only_adds(self._before.tree, self._after.tree, comparison.changed_files):
             return set()
-        return comparison.affected | self._former
+        return comparison.affected | self._comparison.after.speller.former.keys()
 
     def report(self, paths: Sequence[str]) -> Report:
         report = Report()

@@ -41,7 +41,7 @@ class Snapshot:
 
     def __init__(self, files: Files, differing: Iterable[str] = ()) -> None:
         self.root = files.root
-        self._files = files
+        self.files = files
         self.differing = {path for path in (*files.overlay, *differing) if not os.path.isabs(path)}
         self.skipped = Skipped()
         """The files that were asked for but could not be read."""
@@ -51,9 +51,9 @@ class Snapshot:
         if path.startswith(("../", "/")):
             return None
         try:
-            return self._files.read(path) if path in self.differing else read_text(f"{self.root}/{path}")
+            return self.files.read(path) if path in self.differing else read_text(f"{self.root}/{path}")
         except UnreadableError as error:
-            if path in self.paths or self._files.is_file(path):
+            if path in self.paths or self.files.is_file(path):
                 self.skipped.add(path, error.cause)
             return None
 
@@ -61,7 +61,7 @@ class Snapshot:
     def paths(self) -> set[str]:
         """All files but the hidden ones and those that builds have made."""
         found = set(self._walk.files())
-        return (found - self.differing) | {path for path in self.differing if self._files.is_file(path)}
+        return (found - self.differing) | {path for path in self.differing if self.files.is_file(path)}
 
     @property
     def passed_over(self) -> Skipped:

@@ -45,7 +45,7 @@ def places(checkout, *words):
             ["dead-block net/card.c:1", "dead-block net/part.c:1", "dead-file net/Makefile:2"],
         ),
         ({"Kconfig": KCONFIG.replace("EXTRA", "MORE")}, ["undefined-symbol net/card.c:6"]),
-        ({"include/own.h": "\n"}, ["dead-block net/card.c:8", "undefined-symbol net/card.c:8"]),
+        ({"include/own.h": "\n"}, ["undefined-symbol net/card.c:8"]),
         (
             {"net/Makefile": TREE["net/Makefile"] + "obj-$(CONFIG_CRAD) += new.o\n", "net/new.c": ""},
             ["dead-file net/Makefile:3", "undefined-symbol net/Makefile:3"],

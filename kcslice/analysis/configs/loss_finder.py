@@ -73,8 +73,6 @@ class LossFinder:
         self._bare: dict[MergedConfig, int] = {}
         """For a build with a base or with includes, the lane of those alone."""
         self.speller = Successors(tree)
-        self.new_names: dict[str, str] = {}
-        """The options that a change is known to have renamed."""
 
     def _merge(self, build: ConfigBuild) -> MergedConfig:
         self.meter.check()
@@ -83,7 +81,7 @@ class LossFinder:
     def successor(self, loss: Loss) -> str:
         """The likely new name of an option that is gone."""
         asked, outcomes = loss.asked, self.outcomes
-        near = self.new_names.get(asked.name) or self.speller.slip(asked.name)
+        near = self.speller.slip(asked.name)
         # A word more or less also makes the name of another driver, so all else must fit.
         if not near and (other := self.speller.reworded(asked.name)):
             is_shown = outcomes.can(outcomes.encoder.value(other).visible[0], self._lanes[loss.config])

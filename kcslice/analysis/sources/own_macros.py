@@ -1,5 +1,6 @@
 """The part that a file's own conditionals, `#define`s and `#undef`s play in a proof."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 from kcslice.analysis.findings import Related
@@ -12,18 +13,18 @@ _MOST_PER_MACRO = 2
 
 
 def own_definitions(source: Source, blocks: Sequence[Block]) -> list[Directive]:
-    """The last `#define`s and `#undef`s, before each of these tests, of the macros that it names."""
+    """Return the last `#define`s and `#undef`s, before each of these tests, of the macros that it names."""
     found: dict[Directive, None] = {}
-    own = [(each, NAME.match(each.text)) for each in source.directives if each.keyword in ("define", "undef")]
     for block in blocks:
         for macro in dict.fromkeys(NAME.findall(block.directive.text)):
-            earlier = [each for each, name in own if name and name[0] == macro and each.line < block.directive.line]
-            found.update(dict.fromkeys(earlier[-_MOST_PER_MACRO:]))
+            own = source.blocks.definitions.get(macro, [])
+            end = bisect_left(own, block.directive.line, key=lambda each: each.directive.line)
+            found.update((each.directive, None) for each in own[max(0, end - _MOST_PER_MACRO) : end])
     return list(found)
 
 
 def cite_tests(source: Source, tests: Sequence[tuple[Block, bool]]) -> Iterator[Related]:
-    """The lines behind these outcomes. The first test is the finding's own, and is not cited."""
+    """Yield the lines behind these outcomes. The first test is the finding's own, and is not cited."""
     definitions = own_definitions(source, [block for block, _ in tests])
     for block, wanted in tests[1:]:
         # That a definition is reached at all goes without saying.

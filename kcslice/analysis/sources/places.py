@@ -11,14 +11,15 @@ _LONGEST_QUOTE = 70
 
 
 def place_at(path: str, text: str, start: int, end: int) -> Place:
-    """Of a stretch of the text, as far as it is on one line."""
+    """Return the place of a stretch of the text, as far as it is on one line."""
     first, stop = text.rfind("\n", 0, start) + 1, text.find("\n", start, end)
     return Place(path, text.count("\n", 0, start) + 1, start - first + 1, (end if stop < 0 else stop) - first + 1)
 
 
 def directive_place(path: str, text: str, directive: Directive) -> Place:
     written = re.split(r"\s*(?:/[*/]|\\?\n)", text[directive.start : directive.end].rstrip())[0]
-    return place_at(path, text, directive.start, directive.start + len(written))
+    column = directive.start - text.rfind("\n", 0, directive.start)
+    return Place(path, directive.line, column, column + len(written))
 
 
 def shortened(text: str) -> str:

@@ -1,6 +1,6 @@
 """Asks the circuit about the conditions of Makefiles and C, and explains why one never holds."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
 from kcslice.analysis.analysis import TOO_LONG, Analysis
@@ -49,15 +49,11 @@ class Why(NamedTuple):
 class Sources:
     """Valid for one `Code`, as it is before its search or after."""
 
-    def __init__(
-        self, analysis: Analysis, code: Code, hints: bool = False, former: frozenset[str] = frozenset()
-    ) -> None:
+    def __init__(self, analysis: Analysis, code: Code, hints: bool = False) -> None:
         self.analysis = analysis
         self.tree = analysis.tree
         self.code = code
         self.wants_hints = hints
-        self.former = former
-        """Names that were options until the change that is being checked."""
         self.gates = Gates(analysis.encoder, code.is_defined_elsewhere)
         self.usual = Gates(analysis.encoder, code.is_defined_elsewhere, without_doubts)
         """For claims that something can happen, which must not rest on a doubt."""
@@ -73,15 +69,20 @@ class Sources:
         spelling, text = self.code.spelling, block.directive.text
         return spelling.prefix in text or (spelling.has_enable and ENABLE in text)
 
-    def can_vary(self, block: Block) -> bool:
-        """Whether any values of options make a test hold, and others fail. None do that to a local switch."""
-        of, outcomes = self._loose.of, (block.test, negated(block.test)) if block.test else (block.condition,)
-        around = block.reached if block.test else ALWAYS
-        return all(self.analysis.possible(of(around), of(outcome)) for outcome in outcomes)
+    def possible_if_defined(self, names: Container[str], *conditions: Condition, arches: int = 0) -> bool:
+        """Tell whether conditions could hold together if these undefined names had any value."""
+        encoder, is_free = self.analysis.encoder, self.code.is_defined_elsewhere
+        freed = Gates(encoder, lambda name: name in names or is_free(name))
+        return self.analysis.possible(*map(freed.of, conditions), encoder.present(arches or self.tree.everywhere))
 
-    def is_shut_by_itself(self, block: Block) -> bool:
-        """Whether the file's own directives keep a block out, whatever Kconfig says."""
-        return not self.analysis.possible(self._loose.of(block.condition))
+    def can_vary(self, test: Condition, reached: Condition) -> bool:
+        """Tell whether any values of options make a test hold, and others fail. None do that to a local switch."""
+        of, outcomes = self._loose.of, (test, negated(test)) if test else (ALWAYS,)
+        return all(self.analysis.possible(of(reached), of(outcome)) for outcome in outcomes)
+
+    def is_self_contradictory(self, condition: Condition) -> bool:
+        """Tell whether a condition never holds, whatever Kconfig says."""
+        return not self.analysis.possible(self._loose.of(condition))
 
     def needs_undefined(self, condition: Condition) -> list[str]:
         """The numbers and strings that a condition needs to be undefined."""
@@ -139,9 +140,7 @@ class Sources:
             if not self.possible(wider, *outcomes.values(), arches=arches):
                 compiled = wider
                 waived.add(step)
-        for block in reversed(list(outcomes)[1:]):
-            if not self.possible(compiled, *(held for b, held in outcomes.items() if b is not block), arches=arches):
-                del outcomes[block]
+        self._drop_needless(outcomes, list(outcomes)[:0:-1], compiled, arches)
         needed = [(block, wanted) for block, wanted in tests if block in outcomes]
         cited = list(cite_tests(source, needed)) if source else []
         if compiled != ALWAYS:
@@ -149,6 +148,19 @@ class Sources:
             cited += self._cite_includers(path)
         why = self._proof(all_of([compiled, *outcomes.values()]), arches)
         return why._replace(related=tuple(dict.fromkeys((*cited, *why.related))))
+
+    def _drop_needless(
+        self, outcomes: dict[Block, Condition], tried: list[Block], compiled: Condition, arches: int
+    ) -> None:
+        """Remove the outcomes that a proof can do without, in the order of `tried`. Halving keeps the questions few."""
+        left_out = set(tried)
+        rest = (held for block, held in outcomes.items() if block not in left_out)
+        if tried and not self.possible(compiled, *rest, arches=arches):
+            for block in tried:
+                del outcomes[block]
+        elif len(tried) > 1:
+            self._drop_needless(outcomes, tried[: len(tried) // 2], compiled, arches)
+            self._drop_needless(outcomes, tried[len(tried) // 2 :], compiled, arches)
 
     def cite(self, way: Listing, step: Requirement) -> Iterator[Related]:
         """The lines that make a step depend on anything."""
@@ -190,14 +202,11 @@ class Sources:
         return self._proofs[condition, arches]
 
     def _for_a_name(self, condition: Condition, arches: int) -> Why | None:
-        """If the condition could hold but for the undefined names in it."""
-        analysis, is_free = self.analysis, self.code.is_defined_elsewhere
-        if undefined := [name for name in options_in(condition) if self.is_undefined_in_all_phases(name)]:
-            freed = Gates(analysis.encoder, lambda name: name in undefined or is_free(name))
-            if analysis.possible(freed.of(condition), analysis.encoder.present(arches or self.tree.everywhere)):
-                advice = f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere"
-                return Why((), undefined[0], UNDEFINED, help=advice)
-        return None
+        """Return the reason if the condition could hold but for the undefined names in it."""
+        undefined = [name for name in options_in(condition) if self.is_undefined_in_all_phases(name)]
+        if not undefined or not self.possible_if_defined(undefined, condition, arches=arches):
+            return None
+        return Why((), undefined[0], UNDEFINED, help=f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere")
 
     def _prove(self, condition: Condition, arches: int) -> Why:
         analysis, tree, is_free = self.analysis, self.tree, self.code.is_defined_elsewhere

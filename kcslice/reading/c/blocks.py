@@ -9,14 +9,12 @@ from kcslice import deadline
 from kcslice.errors import KcsliceError
 from kcslice.reading.c.directives import INCLUDES, Directive, in_other_dialects, without_splices, words_in
 from kcslice.reading.c.evaluation import Evaluator
-from kcslice.reading.c.macros import Macros, Surroundings
+from kcslice.reading.c.macros import Definition, Macros, Surroundings
 from kcslice.reading.conditions import ALWAYS, About, Condition, all_of, atom, both, choose, negated
 from kcslice.reading.snapshot import UNIT_SUFFIXES
 
 MOST_NESTED = 100
 NAME = re.compile(r"\b[A-Za-z_]\w*")
-_DEFINED = re.compile(r"(\w*)(?:(\()|([^\s!-#%-/:-@\[\]^{-~]))?", re.ASCII)
-"""A macro's name, and after it a bracket, or a character that some dialects take as a part of the name."""
 _SAVED = re.compile(r'p(?:ush|op)_macro\b(?:\s*\(\s*\\?"(\w+)\\?")?')
 _BRANCHES_PER_GROUP = 16
 
@@ -72,6 +70,8 @@ class Blocks:
     includes: list[tuple[Directive, Block | None]] = field(default_factory=list)
     conditionals: list[list[Block]] = field(default_factory=list)
     """The branches of each `#if`, in their order."""
+    definitions: dict[str, list[Definition]] = field(default_factory=dict)
+    """The `#define` and `#undef` lines of each macro."""
 
     def at(self, line: int) -> Block | None:
         """Return the innermost block that holds a line. A directive belongs to the block that it opens."""
@@ -113,8 +113,8 @@ def _packed(condition: Condition) -> Condition:
 def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surroundings) -> Blocks:
     """Return the blocks of a file, of which `found` are the directives."""
     saved = _saved_macros(text)
-    result, macros = Blocks(path), Macros(path, surroundings, saved)
-    evaluator, doubt = Evaluator(macros), None
+    macros = Macros(path, surroundings, saved)
+    result, evaluator, doubt = Blocks(path, definitions=macros.definitions), Evaluator(macros), None
     if "" in saved or path.endswith(".s") or _includes_itself(path, found) or _depends_on_dialect(text, found):
         doubt = atom(About.DOUBT, f"{path} is preprocessed in another way")
 
@@ -130,7 +130,9 @@ def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surrou
         deadline.step()
         keyword = directive.keyword
         if keyword in ("define", "undef"):
-            _define(macros, directive, current)
+            macros.define(directive, current.condition if current else ALWAYS)
+            if current and current.directive.keyword == "ifndef" and directive.line <= current.directive.line + 2:
+                current.is_guard |= keyword == "define" and directive.text.split()[:1] == [current.directive.text]
         elif keyword in INCLUDES:
             macros.include()
             result.includes.append((directive, current))
@@ -154,19 +156,6 @@ def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surrou
     if current:
         raise UnbalancedError(path, current.directive.line, f"#{current.directive.keyword} without #endif")
     return result
-
-
-def _define(macros: Macros, directive: Directive, block: Block | None) -> None:
-    keyword, text, line, _, _ = directive
-    head = _DEFINED.match(text)
-    assert head
-    name, bracket, odd = head.groups()
-    if odd:
-        macros.volatile.add(name)
-    if block and block.directive.keyword == "ifndef" and line <= block.directive.line + 2:
-        block.is_guard |= keyword == "define" and not bracket and name == block.directive.text
-    body = None if keyword == "undef" else "" if bracket else text[len(name) :].lstrip()
-    macros.define(name, body, block.condition if block else ALWAYS)
 
 
 def _saved_macros(text: str) -> set[str]:

@@ -1,9 +1,11 @@
 """What the macros of one file are at the line being read, in all configurations at once."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 from kcslice.reading.c.arithmetic import ONE, ZERO, Cases, Scalar, Value
+from kcslice.reading.c.directives import Directive
 from kcslice.reading.c.expressions import Number, is_name
 from kcslice.reading.conditions import (
     ALWAYS,
@@ -25,8 +27,10 @@ from kcslice.reading.kconfig.dialects import Header
 from kcslice.reading.spelling import ENABLE, HOST_MACRO, HOST_PHASE, Spelling
 
 OPTION_TESTS = ("IS_ENABLED", "IS_BUILTIN", "IS_MODULE", "IS_REACHABLE")
-MOST_DEFINITIONS = 32
-"""So many conditional definitions of one macro are followed. Where none of the last ones applies, it is unknown."""
+MOST_DEFINITIONS = 64
+"""So many `#define` and `#undef` lines of one macro are followed. Where none of the last applies, it is unknown."""
+_HEAD = re.compile(r"(\w*)([$\\\x80-\U0010ffff]?)", re.ASCII)
+"""A macro's name, and after it a character that only some dialects take as a part of the name."""
 _SELF_CHANGING = ("__LINE__", "__COUNTER__")
 
 
@@ -49,9 +53,10 @@ class UnmodelledError(Exception):
     """Unwinds the evaluation of a test that cannot be followed, which is then an unknown as a whole."""
 
 
-class _Definition(NamedTuple):
-    body: str | None
-    """None for `#undef`, and empty for a function-like macro."""
+class Definition(NamedTuple):
+    """A `#define` or `#undef`."""
+
+    directive: Directive
     condition: Condition
     includes: int
     """How many `#include` lines came before it."""
@@ -61,7 +66,7 @@ class MacroState(NamedTuple):
     """Where a macro comes from. The conditions exclude each other, and one of them holds."""
 
     own: list[tuple[str | None, Condition]]
-    """The file's own definitions, each with its body."""
+    """The file's own definitions, each with its body: None for `#undef`, and empty for a function-like macro."""
     configured: Condition
     unknown: Condition
 
@@ -73,18 +78,20 @@ class Macros:
         self.version = 0
         """It changes with every line that may change what a macro expands to."""
         self.volatile = set(volatile)
+        self.definitions: dict[str, list[Definition]] = {}
         self._around = surroundings
         self._spelling = surroundings.spelling
         self._passes = self._spelling.passes | {"MODULE": AS_MODULE}
-        self._definitions: dict[str, list[_Definition]] = {}
         self._states: dict[str, MacroState] = {}
         self._includes = 0
 
-    def define(self, name: str, body: str | None, condition: Condition) -> None:
-        earlier = self._definitions.setdefault(name, [])
-        if earlier and earlier[-1].condition is condition:
-            earlier.pop()
-        earlier.append(tuple.__new__(_Definition, (body, condition, self._includes)))
+    def define(self, directive: Directive, condition: Condition) -> None:
+        head = _HEAD.match(directive.text)
+        assert head
+        name, odd = head.groups()
+        if odd:
+            self.volatile.add(name)
+        self.definitions.setdefault(name, []).append(tuple.__new__(Definition, (directive, condition, self._includes)))
         self._states.pop(name, None)
         self.version += 1
 
@@ -94,7 +101,7 @@ class Macros:
         self.version += 1
 
     def is_own(self, name: str) -> bool:
-        return name in self._definitions or name in self.volatile
+        return name in self.definitions or name in self.volatile
 
     def unknown(self, subject: str, about: About = About.UNKNOWN) -> Condition:
         """Return an unknown that is the same wherever it is asked for, until a macro may have changed."""
@@ -109,13 +116,13 @@ class Macros:
 
     def _state(self, name: str) -> MacroState:
         spelling, here = self._spelling, f"{self.path} {self._includes}"
-        definitions, own, rest = self._definitions.get(name, []), [], ALWAYS
-        for body, condition, includes in reversed(definitions[-MOST_DEFINITIONS:]):
+        definitions, own, rest = self.definitions.get(name, []), [], ALWAYS
+        for directive, condition, includes in reversed(definitions[-MOST_DEFINITIONS:]):
             # Even where no other file defines an option, a header can bring in the configuration again.
             if includes != self._includes:
                 condition = both(condition, negated(atom(About.DOUBT, f"a header changes {name}", here)))
             if (in_force := both(rest, condition)) != NEVER:
-                own.append((body, in_force))
+                own.append((_body(name, directive), in_force))
                 rest = both(rest, negated(condition))
         is_given = name.startswith(spelling.prefix) or (spelling.has_enable and name.startswith(ENABLE))
         if not (is_given or name in self._passes) or len(definitions) > MOST_DEFINITIONS:
@@ -131,7 +138,7 @@ class Macros:
         if configured != NEVER:
             ways.append(both(configured, either(self._given(name), self._is_zero(name))))
         if unknown != NEVER:
-            forgotten = max(0, len(self._definitions.get(name, ())) - MOST_DEFINITIONS)
+            forgotten = max(0, len(self.definitions.get(name, ())) - MOST_DEFINITIONS)
             here = f"{self.path} {self._includes} {forgotten}"
             ways.append(both(unknown, atom(About.UNKNOWN, f"defined({name})", here)))
         return ways[0] if len(ways) == 1 else any_of(ways)
@@ -226,3 +233,8 @@ class Macros:
         if (spelt_otherwise := any_of(unsure)) != NEVER:
             ways.append(both(spelt_otherwise, self.unknown(f"{name} is 1")))
         return any_of(ways)
+
+
+def _body(name: str, directive: Directive) -> str | None:
+    rest = directive.text[len(name) :]
+    return None if directive.keyword == "undef" else "" if rest.startswith("(") else rest.lstrip()

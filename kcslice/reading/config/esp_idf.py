@@ -7,6 +7,7 @@ from kcslice.files import Files
 from kcslice.reading.config.file_cache import ConfigFileCache
 from kcslice.reading.config.layers import ConfigBuild, Layer, LayerRole, RenamedOption
 from kcslice.reading.config.values import unquoted
+from kcslice.reading.kconfig.dialects import Dialect
 
 _DEFAULTS = "sdkconfig.defaults"
 _MANIFEST = "main/idf_component.yml"
@@ -58,14 +59,20 @@ class EspIdf:
         return build
 
     def _read(self, name: str) -> dict[str, RenamedOption]:
-        files, dialect = self._cache.files, self._cache.tree.dialect
-        project = dialect.variables.get("PROJECT_DIR", "")
-        if (project, name) not in self._renames:
-            found = self._renames[project, name] = {}
-            for top in dict.fromkeys((dialect.base or files.root, project or files.root)):
-                patterns = [f"{folder}{name}" for folder in ("", "main/", "components/*/", "managed_components/*/")]
-                for path in (files.name(f"{top}/{path}") for pattern in patterns for path in Files(top).glob(pattern)):
-                    for number, line in enumerate(files.text_or_empty(path).split("\n"), 1):
-                        if match := _RENAME.match(line):
-                            found[match[1]] = RenamedOption(match[3], bool(match[2]), path, number)
-        return self._renames[project, name]
+        dialect = self._cache.tree.dialect
+        key = dialect.variables.get("PROJECT_DIR", ""), name
+        if key not in self._renames:
+            self._renames[key] = renamed_options(self._cache.files, dialect, name)
+        return self._renames[key]
+
+
+def renamed_options(files: Files, dialect: Dialect, name: str = "sdkconfig.rename*") -> dict[str, RenamedOption]:
+    """Return the old names that the files of this name list, in the framework and in the project."""
+    found = {}
+    for top in dict.fromkeys((dialect.base or files.root, dialect.variables.get("PROJECT_DIR") or files.root)):
+        patterns = [f"{folder}{name}" for folder in ("", "main/", "components/*/", "managed_components/*/")]
+        for path in (files.name(f"{top}/{path}") for pattern in patterns for path in Files(top).glob(pattern)):
+            for number, line in enumerate(files.text_or_empty(path).split("\n"), 1):
+                if match := _RENAME.match(line):
+                    found[match[1]] = RenamedOption(match[3], bool(match[2]), path, number)
+    return found

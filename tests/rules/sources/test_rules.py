@@ -8,6 +8,7 @@ from kcslice import Settings, Workspace
 from kcslice.rules import catalogue
 from kcslice.rules.rule import Kind
 from tests.cli.repositories import document, run
+from tests.reading.kconfig.test_projects import ESP_IDF
 from tests.rules.marked import LINUX, check_marks, options, reasons
 from tests.rules.sources.small_tree import KCONFIG, judge
 
@@ -362,3 +363,15 @@ def test_kept_verdicts_give_way_to_each_kind_of_edit(make_tree, monkeypatch):
         assert [finding for finding in findings() if finding.rule == "dead-block"] == [], path
         (root / path).write_text(before)
         assert findings() == dead, path
+
+
+def test_esp_idf_defines_the_old_names_of_options(make_tree):
+    renames = {
+        "sdkconfig.rename": "CONFIG_OLD CONFIG_RAM\n",
+        "components/soc/sdkconfig.rename.esp32": "CONFIG_N CONFIG_RAM",
+    }
+    base = make_tree({**ESP_IDF, "components/freertos/Kconfig": options("RAM"), **renames})
+    code = "#ifdef CONFIG_OLD\n#endif\n#if CONFIG_N > 4\n#endif\n#ifdef CONFIG_OLDER\n#endif\n"
+    project = make_tree({"main/Kconfig.projbuild": "", "main/main.c": code}, "project")
+    findings = Workspace(project, Settings(base=str(base))).check(["main/main.c"]).findings
+    assert [(finding.rule, finding.symbol) for finding in findings] == [("undefined-symbol", "OLDER")]
