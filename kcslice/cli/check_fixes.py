@@ -92,7 +92,7 @@ def _progress(line: ProgressLine) -> Callable[[str], None]:
 
 
 def write(root: str, found: FixResult) -> None:
-    """The fixes were proved together, so none is written if one of their files has changed since it was read."""
+    """Write all fixed files, or none if one has changed since it was read: the fixes were proved together."""
     paths = {path: os.path.join(root, path) for path in found.after}
     for path, absolute in paths.items():
         try:
@@ -109,7 +109,7 @@ def write(root: str, found: FixResult) -> None:
 
 
 def _print_patch(root: str, found: FixResult) -> None:
-    """Its paths count from the current folder if they lie in it, and else from the root."""
+    """Print the fixes as a patch. Its paths count from the current folder if they lie in it, and else from the root."""
     names = {path: path_from(os.getcwd(), root, path) for path in sorted(found.after)}
     if any(name.startswith("../") for name in names.values()):
         names = {path: path for path in names}

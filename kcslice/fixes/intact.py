@@ -26,7 +26,7 @@ def leaves_file_intact(tree: Tree, path: str, fixes: Sequence[Fix]) -> bool:
 
 
 def leaves_entry_intact(tree: Tree, entry: Entry, fix: Fix) -> bool:
-    """Do the same for one edit in an entry, from the statement before it to the one after it."""
+    """Whether one edit in an entry leaves all else as it is. Only the statements around it are read."""
     starts = [line.line for line in (*entry.depends, *entry.properties)] + [entry.help[0] - 1 if entry.help else 0]
     first = max([entry.line, *(start for start in starts if start < fix.line)])
     lines, last = tree.file_lines(entry.path), fix.end_line + (fix.end_column > 1)

@@ -67,7 +67,7 @@ class FixResult:
 
 
 class FixSearch:
-    """Works in memory, and writes nothing."""
+    """The search works in memory, and writes nothing."""
 
     def __init__(self, checker: Checker, meter: Meter, on_step: Callable[[str], object]) -> None:
         self._checker, self._meter, self._on_step = checker, meter, on_step

@@ -109,7 +109,7 @@ class _Fault:
         return parts
 
     def while_selecting(self, parts: list[Expression]) -> list[Expression]:
-        """The selector needs the dependency only while its condition holds."""
+        """Return the dependency, limited to where the select's condition holds if that is enough."""
         if self.line.condition == "y":
             return parts
         needed: Expression = ("&&", *parts) if len(parts) > 1 else parts[0]
@@ -117,7 +117,7 @@ class _Fault:
         return milder if self.keeps_to(milder, self.allowed) else parts
 
     def can_depend_on(self, parts: list[Expression]) -> bool:
-        """Not if that makes a loop, or only moves the fault to the options that select the selector."""
+        """Whether the dependency neither makes a loop nor moves the fault to the options that select the selector."""
         encoder, parts = self.encoder, self.while_selecting(parts)
         if selects := [line for line in self.tree.selectors.get(self.selector, ()) if line.kind == "select"]:
             pushed = encoder.highest([encoder.force(line) for line in selects])
@@ -126,7 +126,7 @@ class _Fault:
         return not self._reads([atom for part in parts for atom in atoms(part) if is_name(atom)], self.selector)
 
     def selecting(self, missing: list[Expression]) -> Fix | None:
-        """Selects the helpers among what is missing, and depends on the rest."""
+        """Return the fix that selects the helpers among what is missing, and depends on the rest."""
         helpers = {part: name for part in missing if (name := next(filter(self._is_helper, _alternatives(part)), ""))}
         features = [part for part in missing if part not in helpers]
         if not helpers or (features and not self.can_step_back):
@@ -148,7 +148,7 @@ class _Fault:
         return add_lines(self.tree, self.line, texts + [f"select {name}{condition}" for name in names])
 
     def _is_helper(self, name: str) -> bool:
-        """Code that is on for whoever selects it, as against a fact about the machine, which nobody may claim."""
+        """Whether the option is code that anyone may select, as against a fact about the machine."""
         tree = self.tree
         if not tree.is_boolean(name) or name in tree.choices or _CAPABILITY.search(name):
             return False
@@ -170,7 +170,7 @@ class _Fault:
 
 
 def _alternatives(part: Expression) -> list[str]:
-    """The options of which any one makes the part hold."""
+    """Return the options of which any one makes the part hold."""
     if isinstance(part, str):
         return [part]
     return [name for operand in part[1:] for name in _alternatives(operand)] if part[0] == "||" else []

@@ -45,7 +45,7 @@ class Condition(NamedTuple):
 
 
 def conditions(tree: Tree, where: Property | Entry, arches: int) -> Iterator[Condition]:
-    """Of a property or an entry, outermost first."""
+    """Yield the parts of what a property or an entry needs, outermost first."""
     entry = where if isinstance(where, Entry) else where.entry
     lines, choice = dependency_lines(tree, entry)
     found = [(line, line.value, "depends on") for line in lines]
@@ -88,7 +88,7 @@ class Causes:
         )
 
     def hidden(self, asked: RequestedValue) -> Cause:
-        """Only why the prompt is not shown."""
+        """Explain only why the prompt is not shown."""
         wire = asked.kind == "tristate" and asked.value == "y"
         blocked = self._blockers(asked.name, wire) if asked.value != "n" else []
         return self._hidden(asked, blocked, wire) if blocked else Cause("")
@@ -104,7 +104,7 @@ class Causes:
         ]
 
     def _too_high(self, asked: RequestedValue) -> Iterator[Cause]:
-        """Why an option is more than the n or m that is asked for."""
+        """Yield the reasons why an option is more than the n or m that is asked for."""
         encoder, name, wire = self._encoder, asked.name, asked.value == "m"
         if forcing := self._forcing(name, wire):
             names = list(dict.fromkeys(line.entry.name for line in forcing))
@@ -133,7 +133,7 @@ class Causes:
         return name, places + (self._at(default, f"{name} is on by default") if default else [])
 
     def _out_of_reach(self, asked: RequestedValue) -> Iterator[Cause]:
-        """Why the user's answer does not count."""
+        """Yield the reasons why the user's answer does not count."""
         tree, encoder, name, kind = self._tree, self._encoder, asked.name, asked.kind
         entries = [entry for entry in tree.definitions[name] if entry.arches & self._arches]
         if not entries:
@@ -169,7 +169,7 @@ class Causes:
         return f"{show(limit)} ({value})" if value else show(limit)
 
     def _blockers(self, name: str, wire: bool) -> list[Condition]:
-        """The conditions that are never high enough, of the definition that comes nearest to being shown."""
+        """Return the conditions that are never high enough, of the definition that is nearest to being shown."""
         tree, arches = self._tree, self._arches
         entries = [entry for entry in tree.definitions.get(name, ()) if entry.arches & arches]
         places: list[Property] | list[Entry] = tree.lines_of(name, "prompt", arches) or entries
@@ -209,7 +209,7 @@ class Causes:
         return Cause("; ".join(texts), (*places, *more), root, state, rival=rival, lines_may_help=True)
 
     def _only_way(self, part: Expression) -> Expression:
-        """Of alternatives, the one that exists on this architecture, if only one does."""
+        """Return the alternative that exists on this architecture, if only one does."""
         if isinstance(part, str) or part[0] != "||":
             return part
         ways = [way for way in part[1:] if way != ONLY_FOR_TESTS]
@@ -243,7 +243,7 @@ class Causes:
 
 
 def _short(part: Expression) -> str:
-    """A list of a hundred boards says no more than its start."""
+    """Spell an expression. A long list of alternatives, such as a hundred boards, is cut short."""
     text = show(part)
     for probe in (atom for atom in atoms(part) if isinstance(unpack(atom), Probe)):
         text = text.replace(show(probe), "(a probe of the toolchain)")

@@ -79,25 +79,31 @@ class LossFinder:
         return MergedConfig(self.tree, build, self._kinds)
 
     def successor(self, loss: Loss) -> str:
-        """The likely new name of an option that is gone."""
+        """Return the likely new name of an option that is gone."""
         asked, outcomes = loss.asked, self.outcomes
-        near = self.speller.slip(asked.name)
+        near = self._meant(asked)
         # A word more or less also makes the name of another driver, so all else must fit.
         if not near and (other := self.speller.reworded(asked.name)):
             is_shown = outcomes.can(outcomes.encoder.value(other).visible[0], self._lanes[loss.config])
             near = other if is_shown and value_of(asked.line.text, self.tree.type_of(other), False) else ""
         return "" if near in loss.config.last and loss.config.last[near].file is asked.file else near
 
+    def _meant(self, asked: RequestedValue) -> str:
+        """Return the option that an unknown name is a slip for. Where files are absent, the value must suit it too."""
+        near = self.speller.slip(asked.name)
+        is_unfit = self.tree.open and value_of(asked.line.text, self.tree.type_of(near), False) is None
+        return "" if is_unfit else near
+
     def _is_open(self, build: ConfigBuild) -> bool:
         return self.tree.open or build.lacks_components
 
     def _uses_absent_files(self, config: MergedConfig) -> bool:
         strangers = (asked for asked in config.all if not asked.kind and asked.name not in self.tree.definitions)
-        return self._is_open(config.build) and any(not w.is_off and not self.speller.slip(w.name) for w in strangers)
+        return self._is_open(config.build) and any(not w.is_off and not self._meant(w) for w in strangers)
 
     @cached_property
     def outcomes(self) -> Outcomes:
-        """Its first scenarios are those of the builds, in their order."""
+        """The first scenarios of the outcomes are those of the builds, in their order."""
         scenarios = [Scenario(config.build.arch, config.answers, config.build.facts) for config in self.merged]
         for config, scenario in zip(self.merged, list(scenarios), strict=True):
             if self._uses_absent_files(config):
@@ -113,7 +119,7 @@ class LossFinder:
         return UnknownBase(self.tree, (config for config in self.merged if config.build.is_fragment), self.meter)
 
     def losses(self, hints: bool, wanted: Wanted | None = None, with_missing_lines: bool = True) -> list[Loss]:
-        """Without `hints`, those that would cost a solver's time are left out."""
+        """Return the lines that are lost. Without `hints`, those that would cost a solver's time are left out."""
         outcomes, encoder = self.outcomes, self.outcomes.encoder
         losses: list[Loss] = []
         readable = []
@@ -163,7 +169,7 @@ class LossFinder:
                 loss.cause = loss.cause._replace(root=shared.root, state=shared.state)
 
     def _unread(self, config: MergedConfig, asked: RequestedValue) -> Iterator[Loss]:
-        """Of a line that is lost before any value is computed."""
+        """Yield the loss of a line, if the tool drops it before any value is computed."""
         build, is_base = config.build, asked.role is LayerRole.BASE
         if (is_base and not build.is_merged_by_hand) or asked.name in self.tree.doubtful:
             return
@@ -178,14 +184,14 @@ class LossFinder:
         elif self.tree.defined_on(asked.name) & (build.arches or build.arch):
             return
         elif asked.name not in self.tree.definitions and self._is_open(build):
-            is_slip = config not in self._foreign and self.speller.slip(asked.name)
+            is_slip = config not in self._foreign and self._meant(asked)
             if not asked.is_off or (is_slip and self.tree.dialect.name == "zephyr"):
                 yield Loss(config, asked, LossKind.UNDEFINED if is_slip else LossKind.FOREIGN, is_base or not is_slip)
         elif not asked.is_off or self._leaves_on(config, self.speller.slip(asked.name)):
             yield Loss(config, asked, LossKind.UNDEFINED, is_base or asked.is_off)
 
     def _leaves_on(self, config: MergedConfig, meant: str) -> bool:
-        """What does not exist is off, but the option that a misspelt line was meant for may not be."""
+        """Whether the option that a misspelt line was meant to turn off stays on."""
         if meant in config.last or not self.tree.is_boolean(meant):
             return False
         return self.outcomes.holds(self.outcomes.encoder.literal(meant, None), self._lanes[config])
@@ -232,7 +238,7 @@ class LossFinder:
         loss.kind, loss.is_hint = LossKind.NEEDS_BASE, True
 
     def _consider_role(self, loss: Loss) -> bool:
-        """To switch off in one file what another file has set is what merging is for. False if it is no finding."""
+        """Soften a loss that merging is meant to cause, and return whether it is a finding at all."""
         config, asked, rival = loss.config, loss.asked, loss.cause.rival
         is_replaced = rival is not None and rival.file is not asked.file and config.follows(rival, asked)
         if is_replaced and (asked.role is LayerRole.INCLUDED or not loss.cause.lines_may_help):
@@ -250,7 +256,7 @@ class LossFinder:
         return True
 
     def _per_target(self, losses: list[Loss]) -> list[Loss]:
-        """A file for several targets may hold lines that only some of them have."""
+        """Make a hint of each line that only some of the targets of its file lose."""
         builds = Counter(config.build.path for config in self.merged)
         if max(builds.values(), default=0) < 2:
             return losses

@@ -33,13 +33,13 @@ class RequestedValue:
         return bool(self.kind) and self.value is None and self.line.text is not None
 
     def is_meant(self, tree: Tree) -> bool:
-        """What a tool wrote as n, or for an option without a prompt, was not asked for."""
+        """Whether someone wanted the value. Nobody wanted what a tool wrote as n, or for an option without a prompt."""
         return not self.file.is_generated or (self.value != "n" and bool(tree.lines_of(self.name, "prompt")))
 
 
 class MergedConfig:
     def __init__(self, tree: Tree, build: ConfigBuild, kinds: dict[tuple[str, int], str]) -> None:
-        """`kinds` keeps the types of options among builds."""
+        """Merge the layers of a build. `kinds` keeps the types of options among builds."""
         self.build = build
         self.arch_names = tree.arch_names(build.arch)
         self.all: list[RequestedValue] = []

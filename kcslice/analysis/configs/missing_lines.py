@@ -88,7 +88,7 @@ def _working(
 def _harmed(
     outcomes: Outcomes, tried: Outcomes, batch: list[tuple[int, _Way]], config: dict[int, MergedConfig]
 ) -> dict[int, int]:
-    """For both surroundings, the trials that lose a line which took effect without them."""
+    """Return for both surroundings the trials that lose a line which took effect without them."""
     encoder = outcomes.encoder
     trials: dict[int, int] = {}
     replaced: dict[str, int] = {}
@@ -131,7 +131,7 @@ def _any(needs: Iterable[list[_Way]]) -> list[_Way]:
 
 
 class _Search:
-    """A wire is false for "at least m", and true for "y"."""
+    """Searches backwards from a condition that fails. A wire is false for "at least m", and true for "y"."""
 
     def __init__(self, outcomes: Outcomes, config: MergedConfig, lane: int) -> None:
         self._outcomes = outcomes
@@ -206,7 +206,7 @@ class _Search:
         return _any(self._met(prompt, wire) for prompt in self._tree.lines_of(name, "prompt", self._arch))
 
     def _line(self, name: str, value: str) -> list[_Way]:
-        """A line may turn on what the file has off. To turn off what it has on would be to lose another line."""
+        """Return the way to give an option a value by a line. It may not turn off what another line turns on."""
         asked, tree = self._config.last.get(name), self._tree
         if asked and asked.value == value:
             return _NOTHING

@@ -22,7 +22,7 @@ RICH, POOR = 1, 2
 
 
 class _Inputs:
-    """For an input, the lanes in which it is true and those in which it is false."""
+    """Gives for an input the lanes in which it is true and those in which it is false."""
 
     def __init__(self, encoder: FilesEncoder, scenarios: Sequence[Scenario]) -> None:
         self._encoder = encoder
@@ -74,7 +74,7 @@ class _Inputs:
 
 
 def _thrice(width: int) -> int:
-    """The three lanes of the first scenario."""
+    """Return the three lanes of the first scenario."""
     return 1 | 1 << width | 1 << 2 * width
 
 
@@ -92,7 +92,7 @@ class Outcomes:
         self._rests: tuple[int, dict[int, int]] = -1, {}
 
     def lanes(self, literal: int, surroundings: int = 0) -> int:
-        """The scenarios, as bits, in which the literal holds there; with 0, plainly everywhere."""
+        """Return the scenarios, as bits, in which the literal holds there; with 0, plainly everywhere."""
         return self._ternary.lanes(literal) >> self._width * surroundings & self._all
 
     def holds(self, literal: int, index: int, surroundings: int = 0) -> bool:

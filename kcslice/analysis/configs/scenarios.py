@@ -37,7 +37,7 @@ def is_foreign_say(tree: Tree, key: Hashable) -> bool:
 
 
 def inputs_for(name: str, value: str) -> list[Input]:
-    """Those that a line for a bool or tristate makes true."""
+    """Return the inputs that a line for a bool or tristate makes true."""
     return [Input(who, name) for who in (Who.ANSWERED, Who.ON, Who.Y)[: "nmy".index(value) + 1]]
 
 
@@ -59,7 +59,7 @@ class FilesEncoder(NamingEncoder):
         super().__init__(tree, arches, named, {})
 
     def true_inputs(self, scenario: Scenario) -> list[Input]:
-        """Those that its answers make true."""
+        """Return the inputs that the answers of a scenario make true."""
         tree, arch, answers = self.tree, scenario.arch, scenario.answers
         if (id(answers), arch) not in self._of_answers:
             found: list[Input] = []
@@ -94,7 +94,7 @@ class FilesEncoder(NamingEncoder):
         return [orders.setdefault(tuple(lines), Input(Who.PICK, choice, str(len(orders))))]
 
     def displaced(self, name: str, value: str, arch: int) -> Iterator[Input]:
-        """The inputs that a line at the end of a file makes false."""
+        """Yield the inputs that a line at the end of a file makes false."""
         yield from inputs_for(name, "y")
         if value == "y" and (choice := choice_of(self.tree, name, arch)):
             yield from self._orders.get(choice, {}).values()
@@ -118,7 +118,7 @@ class FilesEncoder(NamingEncoder):
         return value
 
     def _either(self, condition: int, then: Value, otherwise: Value) -> Value:
-        """Of two values of a choice, or of its member."""
+        """Select between two values of a choice, or of its member."""
         select = partial(self.circuit.select, condition)
 
         def pair(a: Tri, b: Tri) -> Tri:
@@ -133,7 +133,7 @@ class FilesEncoder(NamingEncoder):
         return value
 
     def literal(self, name: str, value: str | None) -> int:
-        """That the option gets this value; with None, any but n."""
+        """Return the literal that the option gets this value; with None, any but n."""
         found = self._literals.get((name, value))
         if found is None:
             found = self._literals[name, value] = holds(self, Assumption(name, value))

@@ -14,7 +14,7 @@ class Successors(Speller):
         return found
 
     def reworded(self, name: str) -> str:
-        """The only name with a word more or less. The last word stays, since that would name a part of the option."""
+        """Return the only name with a word more or less. Another last word would name a part of the option."""
         shorter = _shortened(name) if name.count("_") > 2 else set()
         others = self._by_last_word.get(name.rpartition("_")[2], ()) if "_" in name else ()
         near = [other for other in others if other in shorter or (len(other) > len(name) and name in _shortened(other))]

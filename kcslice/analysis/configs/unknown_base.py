@@ -14,7 +14,7 @@ from kcslice.reading.kconfig.tree import Tree
 
 
 class _Quiet(Circuit):
-    """Absent files select nothing."""
+    """In this circuit, absent files select nothing."""
 
     def __init__(self, tree: Tree) -> None:
         super().__init__()
@@ -48,7 +48,7 @@ class UnknownBase:
         return lambda literal: self._prover.possible(literal, together)
 
     def _says(self, name: str, value: str, arches: int, is_last_pick: bool) -> list[int]:
-        """Leaving a line out can hide a fault, and cannot make one up."""
+        """Return the literals that a line makes true. Leaving one out can hide a fault, and cannot make one up."""
         encoder, circuit, tree = self.encoder, self.encoder.circuit, self.encoder.tree
         kinds = [kind for kind, mask in tree.types(name).items() if mask & arches]
         if len(kinds) != 1:

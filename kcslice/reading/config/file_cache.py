@@ -19,13 +19,13 @@ class ConfigFileCache:
         self._read: dict[str, ConfigFile] = {}
 
     def file(self, path: str, text: str | None = None) -> ConfigFile:
-        """`text` takes the place of the file from now on."""
+        """Return a file as it was first read. A `text` takes its place from now on."""
         if text is not None or path not in self._read:
             self._read[path] = read(self.tree, self.files, path, text)
         return self._read[path]
 
     def layers(self, path: str, role: LayerRole) -> list[Layer]:
-        """None for a file that is absent."""
+        """Return the stretches of a file and of those that it includes, in order. An absent file has none."""
         if path not in self._read and not self.files.is_file(path):
             return []
         return list(self._layers(self.file(path), role, (path,), iter(range(_MOST_INCLUDES))))

@@ -58,7 +58,7 @@ class ConfigBuild:
 
     @property
     def base(self) -> "ConfigBuild | None":
-        """The build without its own files."""
+        """The base is the build without its own files."""
         layers = [layer for layer in self.layers if layer.role is not LayerRole.OWN]
         return replace(self, layers=layers) if layers else None
 

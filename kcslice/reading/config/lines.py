@@ -106,7 +106,7 @@ def read(tree: Tree, files: Files, path: str, text: str | None = None) -> Config
             file.flaws.append(_glued_flaw(number, parts, is_read))
             if not is_read:
                 continue
-        if (found := setting.match(line)) and (width or not line.startswith(USUAL_PREFIX)):
+        if (found := setting.match(line)) and (width or not _has_needless_prefix(tree, found[1])):
             column = 1 if lines is file.texts else file.texts[number - 1].find(line[: found.end(1)]) + 1 or 1
             file.lines.append(Line(found[1], found[2], path, number, column, column + found.end(1)))
         elif found := is_unset(line):
@@ -119,6 +119,13 @@ def read(tree: Tree, files: Files, path: str, text: str | None = None) -> Config
         file.defaults = [line for line in file.lines if lines[line.number - 2] == "# default:"]
         file.lines = [line for line in file.lines if lines[line.number - 2] != "# default:"]
     return file
+
+
+def _has_needless_prefix(tree: Tree, name: str) -> bool:
+    """Whether a name starts with `CONFIG_` in a project that has no prefix, and whose options do not start so."""
+    if not name.startswith(USUAL_PREFIX) or name in tree.definitions:
+        return False
+    return _bare(tree, name) in tree.definitions or not any(n.startswith(USUAL_PREFIX) for n in tree.definitions)
 
 
 def _has_readable_value(tree: Tree, line: str) -> bool:

@@ -32,7 +32,7 @@ class BuildPlanner:
         return [self.alone(path)]
 
     def merged(self, base: str, fragments: Sequence[str]) -> list[ConfigBuild]:
-        """The fragments in their order, over all that a build of the base merges."""
+        """Return the builds that merge the fragments, in their order, over all that a build of the base merges."""
         own = [layer for path in fragments for layer in self.cache.layers(path, LayerRole.OWN)]
         builds = []
         for build in self.builds(base):

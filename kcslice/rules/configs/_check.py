@@ -36,7 +36,7 @@ class ConfigCheck:
     def __init__(
         self, tree: Tree, files: Files, focus: int, meter: Meter, rules: list[str], hints: bool, base: str = ""
     ) -> None:
-        """`focus` holds the architectures to report on, and `base` is the file that all others are merged over."""
+        """Report on the architectures in `focus`. All files are merged over the file `base`, if there is one."""
         self.tree = tree
         self._files, self._focus, self._meter = files, focus, meter
         self._rules, self._hints, self._base = rules, hints, base

@@ -174,3 +174,15 @@ def test_a_line_that_stops_buildroots_make_is_an_error(make_tree):
         ("error", "old_defconfig", 2, "BR2_NEW=y\n"),
         ("error", "old_defconfig", 3, ""),
     ]
+
+
+def test_options_may_be_named_like_a_prefix(make_tree):
+    files = {"Kconfig": option("CONFIG_SMP"), "defconfig": "CONFIG_SMP=y\nCONFIG_GONE=y\n"}
+    [finding] = Workspace(make_tree(files), Settings(prefix="")).check(["defconfig"]).findings
+    assert (finding.rule, finding.symbol) == ("ineffective-setting", "CONFIG_GONE")
+
+
+def test_where_files_are_absent_a_near_name_must_suit_the_value(make_tree):
+    kconfig = 'source "$(GENERATED)/Kconfig"\nconfig CPU_NAME\n\tstring "name"\n'
+    root = make_tree({"Kconfig": kconfig, "a_defconfig": "CONFIG_CPU_NAM=y\n", "b_defconfig": 'CONFIG_CPU_NAM="x"\n'})
+    assert [severity for severity, _, _ in said(root, "a_defconfig", "b_defconfig")] == ["hint", "warning"]
