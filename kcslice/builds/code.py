@@ -25,7 +25,7 @@ from kcslice.reading.conditions import (
 )
 from kcslice.reading.config.esp_idf import renamed_options
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.reading.listed import Requirement, Role
+from kcslice.reading.listed import FlagKind, Requirement, Role
 from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c
 from kcslice.reading.spelling import ENABLE, Spelling, spelling_of
 
@@ -107,9 +107,11 @@ class Code:
     def _find_includers(self, index: Index) -> None:
         self._includers, self._unsure_includers = {}, {}
         paths, elsewhere = self.snapshot.paths, dict[str, list[str]]()
+        linked = {name: names for names in self.snapshot.linked_files for name in names}
         for path, name in index.inclusions():
             if (near := posixpath.normpath(f"{folder_of(path)}/{name}")) in paths:
-                self._includers.setdefault(near, []).append(path)
+                for same in linked.get(near, (near,)):
+                    self._includers.setdefault(same, []).append(path)
             elif name.endswith(UNIT_SUFFIXES) or "../" in name:
                 elsewhere.setdefault("/" + name.rpartition("../")[2], []).append(path)
         # These are found through the compiler's search path.
@@ -237,7 +239,7 @@ class Code:
 
     def is_defined_elsewhere(self, option: str) -> bool:
         """Whether a name that no Kconfig file of the tree defines is given a value by anything else."""
-        if option in self._old_names:
+        if option in self._old_names or self.build.gives_value(self.spelling.prefix + option):
             return True
         if self.index is None:
             return False
@@ -248,11 +250,17 @@ class Code:
         if macro.removeprefix(self.spelling.prefix) in self._old_names:
             return True
         definers = self.index.definers.get(macro, ()) if self.index else ()
-        if not definers or macro in self.spelling.passes:
+        if macro in self.spelling.passes:
+            return False
+        hosts = self.hosts(path)
+        # Any source may include a header. `MODULE` can be anything there as it is.
+        sources = hosts if all(host.endswith(UNIT_SUFFIXES) for host in hosts) or macro == "MODULE" else [None, *hosts]
+        if any(self.build.defines(macro, source) for source in sources):
+            return True
+        if not definers:
             return False
         name = macro.removeprefix(self.spelling.prefix).removeprefix(ENABLE if self.spelling.has_enable else "")
         is_option = name in self.tree.definitions or name.removesuffix("_MODULE") in self.tree.definitions
-        hosts = self.hosts(path)
         if not is_option:
             return any(definer != path or hosts[1:] or not path.endswith(UNIT_SUFFIXES) for definer in definers)
         return any(self._reaches(definer, hosts) for definer in definers)
@@ -275,7 +283,14 @@ class Code:
                     return True
             elif not is_beside(each) and any(host.startswith(_audience(each)) for host in hosts):
                 return True
+            if any(self._is_forced_on(each, host) for host in hosts):
+                return True
         return False
+
+    def _is_forced_on(self, header: str, source: str) -> bool:
+        """Tell whether the compiler is told to read a header before a source."""
+        forced = (flag.argument for flag in self.build.flags(source) if flag.kind is FlagKind.INCLUDE)
+        return any(f"/{header}".endswith("/" + name.rpartition("../")[2]) for name in forced)
 
 
 def _old_names(tree: Tree, snapshot: Snapshot) -> set[str]:

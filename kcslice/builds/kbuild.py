@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Container, Iterable, Iterator, Mapping
+from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import NamedTuple
 
+from kcslice.builds.kbuild_flags import KbuildFlags
 from kcslice.builds.kbuild_text import MakefileText
 from kcslice.builds.model import Build, Built, Listing
 from kcslice.reading.conditions import (
@@ -21,18 +23,18 @@ from kcslice.reading.conditions import (
     negated,
     options_in,
 )
-from kcslice.reading.kbuild.evaluation import matching
 from kcslice.reading.kbuild.lists import SOURCE_SUFFIXES, Item
 from kcslice.reading.kbuild.makefiles import Makefiles
-from kcslice.reading.kbuild.results import Exports, Makefile
+from kcslice.reading.kbuild.results import Exports, Makefile, common
 from kcslice.reading.kbuild.syntax import logical_lines
-from kcslice.reading.kbuild.words import as_glob, is_sure
-from kcslice.reading.listed import Line, Requirement, Role
+from kcslice.reading.kbuild.words import OPAQUE, as_glob, is_sure, matching
+from kcslice.reading.listed import Flag, Line, Requirement, Role
 from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
 from kcslice.reading.spelling import Spelling
 
 _NAMES = ("Kbuild.src", "Kbuild", "Makefile")
 _LIST = re.compile(r"^[ \t]*(obj|lib)-(y|m|\$[({].*)[ \t]*[:+]?=", re.MULTILINE)
+_TOPS = ("Makefile", "Kbuild", "Kbuild.src")
 _LOOKED_AT = 40
 _TO_FOLDERS = (Role.FOLDER, Role.VISIT)
 
@@ -107,13 +109,21 @@ class Kbuild:
         self.roots: dict[str, Entered] = {}
         self._reader: Makefiles = makefiles
         self._entered: dict[str, Entered] = {}
+        self._ways: dict[str, list[tuple[int, Way]]] = {}
+        self._given: dict[str, Exports] = {}
+        self._lost: dict[str, list[Way]] = {}
+        """For a folder, the statements that could not be followed, and may build anything in it or below it."""
+        self._lost_above: dict[str, Condition] = {}
         if self._uses_kbuild():
             self._read()
+            self._gather()
         makefiles.save()
         self.is_known = bool(self.roots)
-        for path, read in self.makefiles.items():
-            if not read.is_whole:
-                snapshot.skipped.add(path, "expands to too much")
+        for read in self.makefiles.values():
+            for fault in read.faults:
+                snapshot.skipped.add(*fault)
+        tops = {path: self.roots[path].visited for path in ("Makefile", spelling.phase_makefile) if path in self.roots}
+        self._flags = KbuildFlags(self.makefiles, self.entrances, tops, snapshot, spelling.prefix)
 
     @cached_property
     def inputs(self) -> dict[str, bytes | None]:
@@ -132,13 +142,13 @@ class Kbuild:
         reader, spelling = self._reader, self._reader.spelling
         main = Entered(spelling.main_pass(), spelling.main_pass())
         self.roots["Makefile"] = main
-        self._follow(reader.top("Makefile"), ())
+        self._follow(reader.top("Makefile"))
         if "Kbuild" in self.snapshot.paths:
             self.roots["Kbuild"] = main
-            self._follow(reader.below("Kbuild", ()), ())
+            self._follow(reader.below("Kbuild", {}))
         if spelling.phase_makefile:
             self.roots[spelling.phase_makefile] = Entered(spelling.early_pass(), spelling.early_pass())
-            self._follow(reader.top(spelling.phase_makefile), ())
+            self._follow(reader.top(spelling.phase_makefile))
         # A recipe may enter any other, as it does those of boot loaders.
         included = {path for makefile in self.makefiles.values() for path in makefile.basis.texts}
         for path in sorted(self.snapshot.makefiles, key=lambda path: path.count("/")):
@@ -150,32 +160,60 @@ class Kbuild:
                         elsewhere = atom(About.DOUBT, f"another architecture enters {folder_of(path)}")
                         entered = both(entered, either(atom(About.ARCH, arch), elsewhere))
                     self.roots[path] = Entered(entered, entered)
-                    self._follow(reader.below(path, ()), ())
+                    self._given[path] = {}
+                    self._follow(reader.below(path, {}))
                 included.update(self.makefiles[path].basis.texts)
 
     def _makefile_in(self, folder: str) -> str:
         start = "" if folder == "." else folder + "/"
         return next((start + name for name in _NAMES if start + name in self.snapshot.paths), "")
 
-    def _follow(self, first: Makefile, given: Exports) -> None:
-        queue, paths = [(first, given)], self.snapshot.paths
-        for makefile, inherited in queue:
-            for role, way in self._ways_in(makefile):
-                path = way.path
-                if role in _TO_FOLDERS:
-                    if (below := self._makefile_in(path)) and path != "." and below != makefile.path:
-                        self.entrances.setdefault(below, []).append(way)
-                        if below not in self.makefiles:
-                            exports = inherited + makefile.exports
-                            queue.append((self._reader.below(below, exports), exports))
-                elif path + ".c" in paths:
-                    self.sources.setdefault(path + ".c", []).append(way)
-                else:
-                    # Projects make `x.init.o` and the like from `x.c`, by rules that stand elsewhere.
-                    stems = (path, path.rpartition(".")[0]) if "." in path.rpartition("/")[2] else (path,)
-                    found = (stem + end for stem in stems for end in SOURCE_SUFFIXES if stem + end in paths)
-                    if source := next(found, path + ".o" if role == Role.OBJECT else ""):
-                        self.sources.setdefault(source, []).append(way)
+    def _follow(self, first: Makefile) -> None:
+        """Read all Makefiles that one leads to. One is read again if a further parent exports something else."""
+        queue = [first]
+        for makefile in queue:
+            self._ways[makefile.path] = ways = list(self._ways_in(makefile))
+            inherited = self._given.get(makefile.path, {})
+            exports = inherited | makefile.exports if makefile.exports else inherited
+            for role, way in ways:
+                if role in _TO_FOLDERS and (below := self._makefile_below(way)) and below not in _TOPS:
+                    known = self._given.get(below)
+                    given = exports if known is None or known == exports else common(known, exports)
+                    if given != known:
+                        self._given[below] = given
+                        queue.append(self._reader.below(below, given))
+
+    def _makefile_below(self, way: Way) -> str:
+        below = self._makefile_in(self._real(way.path + "/")[:-1] or ".")
+        return below if below != way.build_file else ""
+
+    def _real(self, path: str) -> str:
+        """Return the name under which the snapshot has a path that may lead through a link to a folder."""
+        links = self.snapshot.linked_folders
+        if not links or not (link := next((link for link in links if path.startswith(link)), "")):
+            return path
+        return links[link] + path.removeprefix(link)
+
+    def _gather(self) -> None:
+        """Sort the ways by where they lead."""
+        paths = self.snapshot.paths
+        for role, way in (pair for ways in self._ways.values() for pair in ways):
+            if role in _TO_FOLDERS:
+                if (below := self._makefile_below(way)) and below not in _TOPS:
+                    self.entrances.setdefault(below, []).append(way)
+            elif role == Role.UNCLEAR and way.path in self.snapshot.folders and way.word == OPAQUE:
+                self._lost.setdefault(way.path, []).append(way)
+            elif (path := self._real(way.path)) + ".c" in paths:
+                self.sources.setdefault(path + ".c", []).append(way)
+            else:
+                # Projects make `x.init.o` and the like from `x.c`, by rules that stand elsewhere.
+                stems = (path, path.rpartition(".")[0]) if "." in path.rpartition("/")[2] else (path,)
+                found = (stem + end for stem in stems for end in SOURCE_SUFFIXES if stem + end in paths)
+                if source := next(found, path + ".o" if role == Role.OBJECT else ""):
+                    self.sources.setdefault(source, []).append(way)
+        for names in self.snapshot.linked_files:
+            if ways := [way for name in names for way in self.sources.get(name, ())]:
+                self.sources.update(dict.fromkeys(names, ways))
 
     def _ways_in(self, makefile: Makefile) -> Iterator[tuple[int, Way]]:
         """With one for each file or folder that an unsure path can be."""
@@ -206,8 +244,24 @@ class Kbuild:
                 visited = either(visited, both(above.visited, either(*own)))
                 if way.role is Role.FOLDER:
                     linked = either(linked, both(above.linked, own.builtin))
+            if self._lost and makefile not in _TOPS:
+                anyhow = self._anyhow(folder_of(makefile))
+                visited, linked = either(visited, anyhow), either(linked, anyhow)
             known[makefile] = Entered(visited, linked)
         return known[makefile]
+
+    def _anyhow(self, path: str) -> Condition:
+        """Return when a statement above a path, which could not be followed, builds or enters it."""
+        lost = self._lost_in(folder_of(path))
+        return lost if lost == NEVER else both(lost, atom(About.UNKNOWN, f"something builds {path}"))
+
+    def _lost_in(self, folder: str) -> Condition:
+        if folder not in self._lost_above:
+            self._lost_above[folder] = atom(About.UNKNOWN, f"make enters {folder}")  # In case it leads to itself.
+            above = self._lost_in(folder_of(folder)) if folder != "." else NEVER
+            own = [both(self.entered(w.build_file).visited, _listed(w, ()).builtin) for w in self._lost.get(folder, ())]
+            self._lost_above[folder] = any_of([above, *own])
+        return self._lost_above[folder]
 
     def built_by(self, listing: Listing, waived: Container[Requirement] = ()) -> Built:
         (visited, linked), own, role = self.entered(listing.build_file, waived), _listed(listing, waived), listing.role
@@ -218,6 +272,8 @@ class Kbuild:
 
     def built(self, path: str, waived: Container[Requirement] = ()) -> Built:
         ways = [self.built_by(way, waived) for way in self.sources.get(path, ())]
+        if self._lost and (anyhow := self._anyhow(path)) != NEVER:
+            ways.append(Built(anyhow, both(anyhow, HAS_MODULES)))
         return Built(any_of(way.builtin for way in ways), any_of(way.module for way in ways))
 
     def unlinked(self, listing: Listing) -> Condition:
@@ -233,6 +289,21 @@ class Kbuild:
                 seen.add(way.build_file)
                 found += self.entrances.get(way.build_file, ())
         return found
+
+    # Flags
+
+    def flags(self, path: str) -> list[Flag]:
+        return self._flags.of(path, self.sources.get(path, ()))
+
+    def defines(self, macro: str, path: str | None) -> bool:
+        if path is None:
+            return self._flags.macros.spells(macro)
+        return self._flags.macros.fits(macro) and any(
+            flag.names_macro and fnmatchcase(macro, flag.argument) for flag in self.flags(path)
+        )
+
+    def gives_value(self, name: str) -> bool:
+        return self._flags.macros.spells(name) or self._flags.variables.spells(name)
 
     # Changes
 

@@ -1,8 +1,13 @@
 """The text of Makefiles: where a statement stands, and which edits can change what is built."""
 
 import re
+from bisect import bisect_left
+from contextlib import suppress
+from dataclasses import dataclass
 
+from kcslice.reading.kbuild.limits import TooLargeError
 from kcslice.reading.kbuild.syntax import Verb, logical_lines, statements
+from kcslice.reading.kbuild.templates import MakeSyntaxError
 from kcslice.reading.kconfig.model import Place
 from kcslice.reading.listed import Line
 from kcslice.reading.snapshot import Snapshot
@@ -15,12 +20,21 @@ def without_flags(text: str, prefix: str) -> list[str]:
     return [line for _, line in logical_lines(text) if prefix in line or not _PLAIN_FLAGS.fullmatch(line)]
 
 
+@dataclass(eq=False)
+class _Branch:
+    line: int
+    has_test: bool
+    earlier: "_Branch | None"
+    outer: "_Branch | None"
+
+
 class MakefileText:
     """This is the `BuildText` of Kbuild."""
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self._lines: dict[str, list[str]] = {}
+        self._branches: dict[str, list[tuple[int, _Branch | None]]] = {}
 
     def _statement(self, line: Line) -> list[str]:
         path, first = line
@@ -48,13 +62,30 @@ class MakefileText:
         return name if "$" in name else ""
 
     def conditionals(self, line: Line) -> list[tuple[Line, bool]]:
-        self._statement(line)
-        around: list[list[int]] = []
-        for statement in statements("\n".join(self._lines[line[0]][: line[1] - 1])):
-            if statement.verb is Verb.IF:
-                around.append([statement.line])
-            elif statement.verb is Verb.ELSE and around:
-                around[-1].append(statement.line if statement.operator else 0)
-            elif statement.verb is Verb.ENDIF and around:
-                around.pop()
-        return [((line[0], number), number == tests[-1]) for tests in around[::-1] for number in tests if number]
+        if line[0] not in self._branches:
+            self._branches[line[0]] = _branches(self._snapshot.text(line[0]) or "")
+        branches, found = self._branches[line[0]], []
+        branch = branches[bisect_left(branches, line[1], key=lambda pair: pair[0]) - 1][1]
+        while branch:
+            tests, each = [], branch.earlier
+            while each:
+                tests.append(((line[0], each.line), False))
+                each = each.earlier
+            found += [*tests[::-1], *[((line[0], branch.line), True)] * branch.has_test]
+            branch = branch.outer
+        return found
+
+
+def _branches(text: str) -> list[tuple[int, _Branch | None]]:
+    """Return the lines after which another branch is in force, each with that branch."""
+    found: list[tuple[int, _Branch | None]] = [(0, None)]
+    with suppress(MakeSyntaxError, TooLargeError):
+        for verb, number, _, operator, *_ in statements(text):
+            last = found[-1][1]
+            if verb is Verb.IF:
+                found.append((number, _Branch(number, True, None, last)))
+            elif last and verb in (Verb.ELSE, Verb.ENDIF):
+                found.append(
+                    (number, _Branch(number, bool(operator), last, last.outer) if verb is Verb.ELSE else last.outer)
+                )
+    return found

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from kcslice.reading.conditions import Condition
 from kcslice.reading.kconfig.model import Place
-from kcslice.reading.listed import Line, Requirement, Role
+from kcslice.reading.listed import Flag, Line, Requirement, Role
 
 
 class Built(NamedTuple):
@@ -101,6 +101,19 @@ class Build(Protocol):
 
     def route(self, listings: Iterable[Listing]) -> list[Listing]:
         """Return these listings, and after them those of all folders that lead to their build files."""
+
+    def flags(self, path: str) -> list[Flag]:
+        """Return the flags that a source may be compiled with, those of the whole build first.
+
+        A macro's name has `*` for its unknown parts. A path is from the root, unless it is found by the search path.
+        Flags that a probe prints or that the user gives to the build are left out, and none is ever taken away.
+        """
+
+    def defines(self, macro: str, path: str | None) -> bool:
+        """Tell whether the flags of a source may define or undefine a macro. With None, tell whether any name it."""
+
+    def gives_value(self, name: str) -> bool:
+        """Tell whether any build file names a macro in a flag, or sets a variable that is spelt like this option."""
 
     def newly_listed(self, path: str, old: str, new: str) -> Iterator[str]:
         """Yield the sources that the changed statements of a build file name, and did not name before."""

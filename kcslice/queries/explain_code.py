@@ -210,7 +210,7 @@ class CodeQuestion:
         shared = [own for name, own in spelling.passes.items() if own not in spelling.phases.values()]
         first = spelling.phases.get("SPL_", ALWAYS)
         early = [own.union(*extra) for own in spelling.phases.values() for extra in (shared, [first])]
-        return [ALWAYS, AS_MODULE, *early]
+        return [ALWAYS, AS_MODULE, *(early or shared)]
 
     def _assumptions(self, target: Target, block: Block | None) -> Iterator[str]:
         path, compiled = target.path, self.code.compiled(target.path)

@@ -12,9 +12,12 @@ from typing import NamedTuple, TypeAlias
 Condition: TypeAlias = frozenset["str | Condition"]
 ALWAYS: Condition = frozenset()
 NEVER: Condition = frozenset([ALWAYS])
+IMPOSSIBLE: Condition = frozenset([frozenset([NEVER])])
+"""This is as false as `NEVER`, but it is not taken out as it is written, so what it guards stays on record."""
 _nested: dict[Condition, Condition] = {ALWAYS: ALWAYS}
 """One object for equal members, or comparing two conditions would follow every path through them."""
 _MOST_NESTED = 500_000
+_MOST_PER_LEVEL = 24
 
 
 class About(StrEnum):
@@ -110,6 +113,28 @@ def any_of(conditions: Iterable[Condition]) -> Condition:
     if len(distinct) < 3:
         return either(distinct.pop() if distinct else NEVER, distinct.pop() if distinct else NEVER)
     return negated(all_of(map(negated, distinct)))
+
+
+class Conjunction(NamedTuple):
+    """All of many conditions, for a caller that needs the result after each one that it adds.
+
+    A plain condition would be copied whole each time. Here the older members are packed into groups, and those into
+    larger groups, so each result has few members and is nested only a few levels deep.
+    """
+
+    condition: Condition = ALWAYS
+    levels: tuple[Condition, ...] = (ALWAYS,)
+
+    def with_(self, condition: Condition) -> "Conjunction":
+        levels = [both(self.levels[0], condition), *self.levels[1:]]
+        if NEVER in (self.condition, levels[0]):
+            return Conjunction(NEVER)
+        for place, level in enumerate(levels):
+            if len(level) > _MOST_PER_LEVEL:
+                opposite = negated(level)
+                packed = frozenset([_nested.setdefault(opposite, opposite)])
+                levels[place : place + 2] = [ALWAYS, packed.union(*levels[place + 1 : place + 2])]
+        return Conjunction(levels[0].union(*levels[1:]), tuple(levels))
 
 
 def choose(test: Condition, then: Condition, otherwise: Condition) -> Condition:

@@ -31,6 +31,7 @@ class FolderWalk:
         self.skipped = skipped
         self.links: dict[str, str] = {}
         """For each link to a folder that is listed under another name, that name. Both end in `/`."""
+        self.linked_files: list[str] = []
         self._followed = {os.path.join(os.path.realpath(root), ""): ""}
 
     def files(self, start: str = ".") -> list[str]:
@@ -51,6 +52,8 @@ class FolderWalk:
                 if entry.is_file(follow_symlinks=False) or os.path.isfile(entry):
                     if name[0] != "." or self._is_wanted(name):
                         found.append(folder + name)
+                        if entry.is_symlink():
+                            self.linked_files.append(folder + name)
                 elif not os.path.isdir(entry):
                     if name[0] != "." and self._is_wanted(name):
                         kind = "a device, pipe or socket" if os.path.exists(entry) else "a link that leads nowhere"

@@ -1,6 +1,6 @@
 """What the reader of any build system says about a file that a build file lists."""
 
-from enum import IntEnum, auto
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 from kcslice.reading.conditions import NEVER, Condition
@@ -15,7 +15,9 @@ class Role(IntEnum):
     SINGLE = auto()
     """The same, for the source with a composite object's name. It is built only while the composite has no parts."""
     LIBRARY = auto()
-    """A source that is built wherever its folder is entered."""
+    """A source that is built, and put into a library, wherever its folder is entered."""
+    EXTRA = auto()
+    """A source that is built wherever its folder is entered, and that no list links."""
     FOLDER = auto()
     VISIT = auto()
     """A folder that is entered without being linked."""
@@ -31,3 +33,24 @@ class Requirement(NamedTuple):
     lines: tuple[Line, ...]
     builtin: Condition
     module: Condition = NEVER
+
+
+class FlagKind(Enum):
+    DEFINE = "-D"
+    UNDEFINE = "-U"
+    SEARCH = "-I"
+    INCLUDE = "-include"
+
+
+class Flag(NamedTuple):
+    """A flag of the preprocessor, however it was spelt."""
+
+    kind: FlagKind
+    argument: str
+    """The name of a macro without its value, or a path."""
+    condition: Condition
+    line: Line | None
+
+    @property
+    def names_macro(self) -> bool:
+        return self.kind in (FlagKind.DEFINE, FlagKind.UNDEFINE)

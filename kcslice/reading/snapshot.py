@@ -76,6 +76,15 @@ class Snapshot:
         return self._walk.links
 
     @cached_property
+    def linked_files(self) -> list[list[str]]:
+        """The names of each file that has several, through symbolic links."""
+        root, names = os.path.realpath(self.root), dict[str, list[str]]()
+        for link in sorted(self.paths.intersection(self._walk.linked_files)):
+            real = os.path.relpath(os.path.realpath(f"{root}/{link}"), root)
+            names.setdefault(real, [real] * (real in self.paths)).append(link)
+        return list(names.values())
+
+    @cached_property
     def folders(self) -> dict[str, list[str]]:
         """The names of the files and folders in each folder."""
         found: dict[str, list[str]] = {".": []}

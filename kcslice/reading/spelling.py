@@ -14,6 +14,9 @@ _PHASE_MAKEFILES = ("scripts/Makefile.xpl", "scripts/Makefile.spl")
 ENABLE = "ENABLE_"
 HOST_MACRO, HOST_PHASE = "USE_HOSTCC", "TOOLS_"
 """For its tools, U-Boot defines the first, and `CONFIG_IS_ENABLED` then puts the second before names."""
+PBL_MACRO, PBL_OPTION = "__PBL__", "PBL_IMAGE"
+IN_PBL = atom(About.PASS, PBL_MACRO)
+"""A file is being compiled for barebox's pre-bootloader."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Spelling:
     has_enable: bool = False
     """Whether each option also has a macro `ENABLE_NAME` that is 0 or 1, as in BusyBox."""
     header: Header = Header.USUAL
+    has_pbl: bool = False
+    """Whether the build compiles some files for a pre-bootloader, as barebox's does."""
 
     @property
     def phases(self) -> dict[str, Condition]:
@@ -34,12 +39,12 @@ class Spelling:
 
     @property
     def passes(self) -> dict[str, Condition]:
-        """The names that look like options, and tell which stage is being built."""
+        """The macros that tell which stage is being built."""
         names = [f"{self.prefix}{name}_BUILD" for name in (*_PHASES, "XPL") if self.phase_makefile]
-        return {name: atom(About.PASS, name) for name in names}
+        return {name: atom(About.PASS, name) for name in [*names, *[PBL_MACRO] * self.has_pbl]}
 
     def main_pass(self) -> Condition:
-        return all_of(map(negated, self.passes.values()))
+        return all_of(negated(own) for own in self.passes.values() if own != IN_PBL)
 
     def early_pass(self) -> Condition:
         phases, is_new = self.phases, self.phase_makefile == _PHASE_MAKEFILES[0]
@@ -64,4 +69,5 @@ def spelling_of(tree: Tree, snapshot: Snapshot) -> Spelling:
         next((path for path in _PHASE_MAKEFILES if path in snapshot.paths), ""),
         any(path.endswith("/Kbuild.src") for path in snapshot.makefiles),
         tree.dialect.header,
+        PBL_OPTION in tree.definitions and "pbl/Makefile" in snapshot.paths,
     )

@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from kcslice import Workspace
-from kcslice.output.coverage import applied
 from kcslice.reading.conditions import is_certain, options_in
+from kcslice.reading.config.values import format_settings
 from tests.builds.agreement import configured
 from tests.builds.oracles import LinuxMake, kept_by_cpp
 
@@ -34,7 +34,8 @@ def replay(workspace, code, conf, make, path, block):
     if not answer.possible:
         return None
     (found,) = answer.configurations
-    values = configured(workspace.root, conf, found.arch, "--olddefconfig", applied(workspace.tree, "", found))
+    start = format_settings(workspace.tree, {change.name: change.value for change in found.changes})
+    values = configured(workspace.root, conf, found.arch, "--olddefconfig", start)
     builtin, module = make.built(values)
     passes = [values] * (path[:-2] in builtin) + [values | {"MODULE": "y"}] * (path[:-2] in module)
     if not passes or not block:

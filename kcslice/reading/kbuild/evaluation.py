@@ -6,446 +6,418 @@ Both branches of a conditional are taken, each under its condition, so a variabl
 
 import posixpath
 import re
-from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Container, Iterator, Mapping
+from typing import NamedTuple
 
-from kcslice.files import is_pattern
 from kcslice.reading.conditions import (
     ALWAYS,
+    IMPOSSIBLE,
     NEVER,
     About,
     Condition,
+    Conjunction,
     all_of,
     any_of,
     atom,
     both,
+    choose,
     either,
     is_module,
     is_on,
     is_yes,
     negated,
 )
-from kcslice.reading.kbuild import functions
-from kcslice.reading.kbuild.syntax import Call, Reference, Statement, Template, Verb, statements, template
+from kcslice.reading.kbuild.expansion import IN_ENVIRONMENT, OF_CONFIGURATION, Expander, World, stamped
+from kcslice.reading.kbuild.flags import FLAGS, shortened
+from kcslice.reading.kbuild.limits import check_depth, spend
+from kcslice.reading.kbuild.syntax import Statement, Verb, assignment, statements
+from kcslice.reading.kbuild.templates import MakeSyntaxError, template
+from kcslice.reading.kbuild.values import EMPTY, Texts, Value, chosen, interleaved, literal
+from kcslice.reading.kbuild.variables import Change, Deferred, Variable
 from kcslice.reading.kbuild.words import (
+    BLANKS,
     OPAQUE,
     Word,
     Words,
     as_glob,
-    fit,
-    is_filled,
+    can_be,
+    has_any,
     is_sure,
-    joined,
-    merged,
+    matching,
     sole_option,
-    texts,
+    split,
+    sure_parts,
     under,
-    value_of,
 )
 from kcslice.reading.listed import Line
 
-_MOST_DEPTH = 40
-_MOST_WORK = 400_000
-"""Words. A few lines of make can double a value again and again."""
 _BY_OPTION = re.compile(r"([\w./-]*)\$\((\w+)\)")
-_OF_CONFIGURATION = re.compile(r"(^|/)(\.config|auto\.conf|autoconf\.mk|\.\w+\.d)\b|\.cmd$")
-_FLAGS = re.compile(r"[A-Z0-9_]*FLAGS|(subdir-)?(c|cc|cpp|as|a|ld)flags-")
-"""A compiler's flags are long, and say nothing about which files are built. They are taken as opaque."""
+_ENDS_IN_SWITCH = re.compile(r"-\$[({]")
 _EMBEDDED = re.compile(r"^(?://kbuild:(.*)|.*)$", re.MULTILINE)
+_EVAL = re.compile(r"[({]\s*(call\s+)?eval\b")
+_CHANGES = {"+=": Change.APPEND, ":=": Change.SET_SIMPLE, "::=": Change.SET_SIMPLE, "undefine": Change.UNDEFINE}
 
 
-class TooLargeError(Exception):
-    """A Makefile asks for more work than any real one does."""
-
-
-class World(Protocol):
-    """All that an evaluation asks about the tree."""
-
-    prefix: str
-
-    def text(self, path: str) -> str | None: ...
-    def glob(self, pattern: str) -> list[str]: ...
-    def is_scalar(self, option: str) -> bool: ...
-
-
-class Deferred(NamedTuple):
-    """A text that is expanded when its variable is read."""
-
-    template: Template
-    condition: Condition
-    line: Line
-
-
-@dataclass
-class Variable:
-    parts: list[Word | Deferred] = field(default_factory=list)
-    defined: Condition = NEVER
-    immediate: Condition = NEVER
-    """That it was set with `:=`."""
-
-    @classmethod
-    def of(cls, words: Words) -> "Variable":
-        return cls(list(words), ALWAYS, ALWAYS)
-
-
-class Rule(NamedTuple):
+class MakeRule(NamedTuple):
     targets: Words
     prerequisites: Words
 
 
-class Evaluation:
+class Fault(NamedTuple):
+    """Why a file could not be read."""
+
+    path: str
+    cause: str
+    line: int = 0
+
+
+class Evaluation(Expander):
     def __init__(
-        self, world: World, folder: str, inherited: Mapping[str, Variable], fixed: Container[str], is_top: bool = False
+        self,
+        world: World,
+        folder: str,
+        inherited: Mapping[str, Variable],
+        known: Container[str],
+        is_top: bool = False,
+        drives_kbuild: bool = False,
     ) -> None:
-        """The `fixed` variables keep their inherited values, as those of make's command line do."""
-        self.world = world
-        self.folder = folder
-        self.variables: dict[str, Variable] = {}
-        self.exported: dict[str, None] = {}
-        self.rules: list[Rule] = []
-        self.written: Words = []
-        """Each word of each assignment, as far as it was expanded there."""
+        """A top Makefile cannot change the `known` variables. One that drives Kbuild builds nothing by its rules."""
+        super().__init__(world, folder, inherited, known)
+        self.drives_kbuild = drives_kbuild
+        self.rules: list[MakeRule] = []
+        self.written: list[tuple[Words, Condition]] = []
+        """The words of each assignment that was expanded at once, and its guard."""
         self.lost: Words = []
         """An opaque word for each statement that could not be followed, and so may build anything."""
-        self._inherited = inherited
-        self._fixed = fixed
-        self._is_top = is_top
-        self._guard = ALWAYS
-        self._line: Line = ("", 0)
-        self._bound: dict[str, Words] = {}
-        self._active: list[str] = []
-        self._testing = False
-        self._unknowns = self._work = 0
+        self.faults: list[Fault] = []
+        self.searched: Words = []
+        """The folders of `vpath`."""
+        self.assigned: set[str] = set()
+        """The names with the prefix of options that it has assigned to. Some have unknown parts."""
+        self._fixed = known if is_top else ()
+        self._exports_all = NEVER
+        self.variables["MAKEFILE_LIST"] = Variable.of(EMPTY if is_top else literal("scripts/Makefile.build"))
 
-    def unknown(self, line: Line | None = None) -> Condition:
-        self._unknowns += 1
-        return atom(About.UNKNOWN, "{}:{}".format(*line or self._line), f"{self.folder} {self._unknowns}")
+    # Files
+
+    def include(self, path: str, condition: Condition = ALWAYS) -> bool:
+        """Run a file, and tell whether there is one."""
+        text = self.world.text(path)
+        if text is None and not self.world.glob(path):
+            return False
+        self.variables["MAKEFILE_LIST"].assign(literal(path), both(self._guard, condition), Change.APPEND)
+        if self._active.count(path) > 1:
+            self._lose(both(self._guard, condition))
+        elif text is None or not self._run_file(path, text, condition):
+            self.lost.append(Word(OPAQUE, both(self._guard, condition), ((path, 1),)))
+        return True
+
+    def _run_file(self, path: str, text: str, condition: Condition) -> bool:
+        try:
+            body = list(statements(text))
+        except MakeSyntaxError as error:
+            self.faults.append(Fault(path, str(error), error.line))
+            return False
+        self._has_eval |= not self.drives_kbuild and "eval" in text and bool(_EVAL.search(text))
+        was_plain = self._is_plain_build
+        self._is_plain_build = self.drives_kbuild and (path == "Makefile" or path.startswith("scripts/"))
+        self._run(path, body, condition)
+        self._is_plain_build = was_plain
+        return True
+
+    def _eval(self, value: Value) -> None:
+        for text, condition in value.texts().items():
+            spend(1, len(text))
+            try:
+                body = list(statements(text))
+            except MakeSyntaxError:
+                body = [Statement(Verb.EXPAND, 0, OPAQUE)]
+            if any(each.verb is Verb.EXPAND and OPAQUE in each.left for each in body):
+                self._lose(both(self._guard, condition))
+            self._run("$(eval)", body, condition, self._line)
+
+    def _lose(self, condition: Condition) -> None:
+        if not self.drives_kbuild and condition != NEVER:
+            self.lost.append(Word(OPAQUE, condition, (self._line,)))
 
     # Statements
 
-    def include(self, path: str, condition: Condition = ALWAYS) -> bool:
-        text = self.world.text(path)
-        if text is None or path in self._active:
-            return text is not None
-        self._run(path, statements(text), condition)
-        return True
-
     def _run(self, path: str, body: list[Statement], condition: Condition, at: Line | None = None) -> None:
-        guard, line = self._guard, self._line
-        self._enter(path)
-        self._guard = both(guard, condition)
-        # For each open conditional: the guard around it, and that under which no branch has been taken yet.
-        outer: list[tuple[Condition, Condition]] = []
+        before = self._guard, self._line, self._is_testing
+        self._active.append(path)
+        check_depth(len(self._active))
+        spend(len(body))
+        self._guard, self._is_testing = both(self._guard, condition), False
+        # For each open conditional: the guard around it, that no branch has been taken, and whether it tests options.
+        outer: list[tuple[Condition, Conjunction, bool]] = []
+        in_rule, is_followed = NEVER, any(statement.may_be_recipe for statement in body)
         for statement in body:
-            self._line, verb = at or (path, statement.line), statement.verb
-            if verb is Verb.IF or (verb is Verb.ELSE and outer):
-                around, left = (self._guard, self._guard) if verb is Verb.IF else outer.pop()
-                self._guard = left
-                test = self._test(statement) if left != NEVER else NEVER
-                outer.append((around, both(left, negated(test))))
-                self._guard = both(left, test)
-            elif verb is Verb.ENDIF and outer:
-                self._guard = outer.pop()[0]
-            elif self._guard != NEVER:
-                self._do(statement)
+            self._line, verb, guard = at or (path, statement.line), statement.verb, self._guard
+            if verb is Verb.IF or verb is Verb.ELSE or verb is Verb.ENDIF:
+                if statement.may_be_recipe:
+                    self._lose(both(guard, in_rule))
+                self._conditional(statement, outer)
+            elif is_followed:
+                self._guard = own = both(guard, negated(in_rule)) if statement.may_be_recipe else guard
+                in_rule = choose(own, self._try(statement), in_rule)
+                spend(len(in_rule))
+                self._guard = guard
+            else:
+                self._try(statement)
         self._active.pop()
-        self._guard, self._line = guard, line
+        self._guard, self._line, self._is_testing = before
 
-    def _enter(self, name: str) -> None:
-        if len(self._active) > _MOST_DEPTH:
-            raise TooLargeError
-        self._active.append(name)
+    def _conditional(self, statement: Statement, outer: list[tuple[Condition, Conjunction, bool]]) -> None:
+        around, untaken, has_option = (self._guard, Conjunction(), False) if statement.verb is Verb.IF else outer.pop()
+        if statement.verb is Verb.ENDIF:
+            self._guard = around
+            return
+        self._guard = left = both(around, untaken.condition)
+        try:
+            test = self._test(statement) if left != NEVER else NEVER
+        except MakeSyntaxError as error:
+            self._fail(str(error))
+            test = self.unknown()
+        has_option = has_option or self.world.prefix in statement.left + statement.right
+        outer.append((around, untaken.with_(negated(test)), has_option))
+        self._guard = both(left, test)
+        # A branch that options never reach is read all the same, so that what it lists is known to be dead.
+        if self._guard == NEVER and has_option and around != NEVER and self._active[-1] != "$(eval)":
+            self._guard = IMPOSSIBLE
 
-    def _do(self, statement: Statement) -> None:
-        verb, _, left, operator, right = statement
+    def _fail(self, cause: str) -> None:
+        if self._active[-1] != "$(eval)":
+            self.faults.append(Fault(self._line[0], cause, self._line[1]))
+        self._lose(self._guard)
+
+    def _try(self, statement: Statement) -> Condition:
+        """Run a statement that is no conditional, and return when it is a rule."""
+        try:
+            return self._do(statement) if self._guard != NEVER else NEVER
+        except MakeSyntaxError as error:
+            self._fail(str(error))
+            return NEVER
+
+    def _do(self, statement: Statement) -> Condition:
+        verb, _, left, operator, right, _, _ = statement
         if verb is Verb.ASSIGN:
-            self._assign(left, operator, right if operator != "!=" else "$(shell )")
-        elif verb is Verb.INCLUDE:
-            for word in under(self._guard, self.expand(template(left))):
-                if word.text and not self._include_each(word) and operator == "include":
-                    self._lose(word.condition)
-        elif verb is Verb.EXPORT:
-            self.exported.update(dict.fromkeys(word.text for word in self.expand(template(left))))
-        elif verb is Verb.RULE and right and not self._is_top:
-            self.rules.append(Rule(self.expand(template(left)), self._stamped(self.expand(template(right)))))
-        elif verb is Verb.EXPAND and left == "INSERT":
+            self._assign(self._names(left), statement)
+        elif verb is Verb.DIRECTIVE:
+            self._directive(operator, left)
+        elif verb is Verb.TARGET_VARIABLE:
+            if not self.drives_kbuild and (inner := assignment(0, right, iter(()))) and FLAGS.match(inner.left):
+                targets = self.expand(template(left)).words
+                self._assign({f"{inner.left}:{word.text}": word.condition for word in targets}, inner)
+        elif verb is Verb.RULE:
+            if left.strip() == ".EXPORT_ALL_VARIABLES":
+                self._directive("export", "")
+            elif not self.drives_kbuild and (right or self._has_eval):
+                self._rule(self.expand(template(left)).words, self.expand(template(right)))
+            return ALWAYS
+        elif left == "INSERT":
             # BusyBox puts the `//kbuild:` comments of the folder's C files here.
             for path in self.world.glob(posixpath.normpath(f"{self.folder}/*.c")):
-                self._run(path, statements(_EMBEDDED.sub(r"\1", self.world.text(path) or "")), ALWAYS)
-        elif verb is Verb.EXPAND:
-            self.expand(template(left))
+                if not self._run_file(path, _EMBEDDED.sub(r"\1", self.world.text(path) or ""), ALWAYS):
+                    self._lose(self._guard)
+        elif "$" not in left and is_sure(left):
+            raise MakeSyntaxError("has a line that is neither a rule nor an assignment")
+        elif words := self.expand(template(left)).words:
+            pieces = [word._replace(text=text) for word in words for text in word.text.split(":") if text]
+            self._rule([], Value(pieces))
+            return has_any(words, self.unknown)
+        return NEVER
 
-    def _include_each(self, word: Word) -> bool:
-        path = posixpath.normpath(word.text)
-        if _OF_CONFIGURATION.search(path):
-            return True
-        if is_sure(path):
-            return self.include(path, word.condition)
-        found = self.world.glob(as_glob(path)) if as_glob(path).strip("*/") else []
-        for each in found:
-            self.include(each, both(word.condition, matching(path, each, self.unknown)))
-        return bool(found)
+    def _rule(self, targets: Words, prerequisites: Value) -> None:
+        words = under(self._guard, stamped(prerequisites, self._line).words)
+        self.rules.append(MakeRule(targets, words))
+        # After `.SECONDEXPANSION`, these are expanded again for each target.
+        self._lose(any_of(word.condition for word in words if "$" in word.text))
 
-    def _lose(self, condition: Condition) -> None:
-        self.lost.append(Word(OPAQUE, condition, (self._line,)))
-
-    def _stamped(self, words: Words) -> Words:
-        line = self._line
-        return [
-            Word(text, condition, lines if line in lines else (*lines, line))
-            for text, condition, lines in under(self._guard, words)
-        ]
-
-    def _assign(self, left: str, operator: str, right: str) -> None:
-        words: Words | None = None
-        if _FLAGS.match(left):
+    def _directive(self, directive: str, text: str) -> None:
+        if directive.endswith("export") and not text.strip():
+            self._exports_all = choose(self._guard, ALWAYS if directive == "export" else NEVER, self._exports_all)
             return
-        if "$" not in right and "\n" not in right:
-            lines = (self._line,)
-            words = [Word(text, self._guard, lines) for text in right.split()]
-            self.written += words
-        is_plain = words is not None
-        for name, condition in self._names(left).items():
-            if name in self._fixed or name == "obj-":
-                continue
-            variable, guard = self._own(name), both(self._guard, condition)
-            if operator == "?=":
-                guard = both(guard, negated(variable.defined))
-            now = guard if operator == ":=" or is_plain else both(guard, variable.immediate)
-            now = now if operator in (":=", "+=") or is_plain else NEVER
-            if words is None and now != NEVER:
-                words = self._stamped(self.expand(template(right)))
-                self.written += words
-            if operator != "+=":
-                rest = negated(guard)
-                variable.parts = [
-                    part._replace(condition=joint)
-                    for part in (variable.parts if guard else ())
-                    if (joint := both(part.condition, rest)) != NEVER
-                ]
-                variable.immediate = (
-                    either(variable.immediate, guard) if operator == ":=" else both(variable.immediate, rest)
-                )
-            if words and now != NEVER:
-                variable.parts += under(now, words)
-            if now != guard and (later := both(guard, negated(now))) != NEVER:
-                variable.parts.append(Deferred(template(right), later, self._line))
-            if variable.defined:
-                variable.defined = either(variable.defined, guard)
+        words = self.expand(template(text)).words
+        if directive == "vpath":
+            self.searched += under(self._guard, stamped(Value(words[1:]), self._line).words)
+            return
+        for word in words:
+            guard = both(self._guard, word.condition)
+            if directive.endswith("include"):
+                self._include_each(word, directive != "include")
+            elif directive.endswith("load") or not is_sure(word.text):
+                self._lose(guard)
+            elif word.text not in self._fixed:
+                variable = self._own(word.text)
+                variable.assign(EMPTY, both(guard, variable.unset()), Change.SET_SIMPLE)
+                variable.export(guard, directive == "export")
 
-    def _own(self, name: str) -> Variable:
-        variable = self.variables.get(name)
-        if variable is None:
-            given = self._inherited.get(name) or self._option(name) or Variable()
-            variable = self.variables[name] = Variable(list(given.parts), given.defined, given.immediate)
-        return variable
+    def _include_each(self, word: Word, is_optional: bool) -> None:
+        path, guard = posixpath.normpath(word.text), both(self._guard, word.condition)
+        if OF_CONFIGURATION.search(path) or guard == NEVER:
+            return
+        pattern = as_glob(path)
+        found = (
+            [path] if pattern == path and "*" not in path else self.world.glob(pattern) if pattern.strip("*/") else []
+        )
+        is_there = False
+        for each in found:
+            is_named = ALWAYS if is_sure(path) else matching(path, each, self.unknown)
+            is_there |= self.include(each, both(word.condition, is_named))
+        if OPAQUE in path or not (is_there or is_optional):
+            self._lose(guard)
+        elif not is_there:
+            self._lose(both(guard, atom(About.DOUBT, f"a build or its user makes {pattern}")))
 
-    def _names(self, left: str) -> dict[str, Condition]:
-        if "$" not in left:
+    # Assignments
+
+    def _names(self, left: str) -> Texts:
+        if "$" not in left and is_sure(left):
             return {left: ALWAYS}
         usual, prefix = _BY_OPTION.fullmatch(left), self.world.prefix
         if usual and usual[2].startswith(prefix) and usual[2] not in self.variables and usual[2] not in self._inherited:
             stem, option = usual[1], usual[2][len(prefix) :]
-            if not self.world.is_scalar(option):
-                return {stem + "y": is_yes(option), stem + "m": is_module(option), stem: negated(is_on(option))}
-        found: dict[str, Condition] = {}
-        for name, condition in self._texts(template(left)).items():
-            # Of all that an unknown ending can be, only y and m name a list of Kbuild.
-            stem = as_glob(name).removesuffix("*")
-            if name == OPAQUE:
-                self._lose(both(self._guard, condition))
-            for each in [name] if is_sure(name) else [stem + "y", stem + "m"]:
-                way = condition if is_sure(name) else both(condition, self.unknown())
-                found[each] = either(found.get(each, NEVER), way)
+            if not self.world.is_scalar(option) and not self._blurred:
+                names = {stem + "y": is_yes(option), stem + "m": is_module(option)}
+                if self._guard and all(both(self._guard, way) == NEVER for way in names.values()):
+                    names[stem + "y"] = IMPOSSIBLE
+                return names if stem == "obj-" else names | {stem: negated(is_on(option))}
+        found: Texts = {}
+        for name, condition in self._expand_as(bool(_ENDS_IN_SWITCH.search(left)), template(left)).texts().items():
+            for each, way in [(name, condition)] if is_sure(name) else self._unsure_names(name, condition):
+                found[each] = either(found[each], way) if each in found else way
         return found
+
+    def _unsure_names(self, name: str, condition: Condition) -> Iterator[tuple[str, Condition]]:
+        """Of all that an unknown ending can be, only y and m name a list of Kbuild. Those are assigned to."""
+        known = sure_parts(name)
+        if name.startswith(self.world.prefix):
+            self.assigned.add(name)
+        if any(known) or not self.drives_kbuild:
+            self._blurred[name] = either(self._blurred.get(name, NEVER), both(self._guard, condition))
+        if _is_open_list(name):
+            yield from ((known[0] + ending, both(condition, self.unknown())) for ending in "ym")
+        elif any(can_be(name, each) for each in ("obj-y", "obj-m", "lib-y", "subdir-y")):
+            self._lose(both(self._guard, condition))
+
+    def _blur(self, name: str) -> Condition:
+        spend(len(self._blurred))
+        ways = [
+            condition
+            for pattern, condition in self._blurred.items()
+            if can_be(pattern, name) and not (name.endswith(("-y", "-m")) and _is_open_list(pattern))
+        ]
+        return both(any_of(ways), self.unknown()) if ways else NEVER
+
+    def _assign(self, names: Texts, statement: Statement) -> None:
+        _, _, _, operator, right, modifiers, _ = statement
+        right = "$(shell )" if operator == "!=" else right
+        change, value = _CHANGES.get(operator, Change.SET), None
+        if "$" not in right:
+            lines, words = (self._line,), split(right)
+            is_tidy = " ".join(words) == right
+            value = Value([Word(text, ALWAYS, lines) for text in words], None if is_tidy else {right: ALWAYS})
+            self.written.append((value.words, self._guard))
+        is_plain = value is not None
+        for name, condition in names.items():
+            if name == "obj-" or (name in self._fixed and "override" not in modifiers):
+                continue
+            if name.startswith(self.world.prefix):
+                self.assigned.add(name)
+            if operator == "?=":
+                self._allow_given(name)
+            variable, guard = self._own(name), both(self._guard, condition)
+            if modifiers or operator == "?=" or variable.overridden != NEVER:
+                guard = _admitted(variable, guard, statement)
+            now = guard if is_plain or operator.startswith(":") else NEVER
+            if change is Change.APPEND and not is_plain:
+                now = both(guard, variable.simple())
+            if value is None and now != NEVER:
+                value = stamped(self.expand(template(right)), self._line)
+                self.written.append((value.words, self._guard))
+            if value is not None and now != NEVER:
+                own = shortened(value) if FLAGS.match(name) else value
+                if now and change is Change.SET_SIMPLE and f"({name}" in right and variable.simple() == ALWAYS:
+                    own, now = self._merged(own, now, name), ALWAYS
+                variable.assign(own, now, change)
+            if not is_plain and not operator.startswith(":"):
+                variable.assign(Deferred(right, self._line), both(guard, negated(now)), change)
+
+    def _merged(self, new: Value, condition: Condition, name: str) -> Value:
+        """Return what a simple variable holds after a conditional assignment that was computed from it."""
+        old = self.variables[name].value(lambda *_: EMPTY)
+        either_one = chosen([(old, negated(condition)), (new, condition)], True)
+        return either_one.with_words(interleaved(under(negated(condition), old.words), under(condition, new.words)))
+
+    def exports(self, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, Value, Condition]]:
+        """Yield each variable whose export this Makefile may have changed, with its value and when it is passed on."""
+        for name, variable in list(self.variables.items()):
+            passed = variable.exported
+            if self._exports_all != NEVER and IN_ENVIRONMENT.fullmatch(name) and name != "MAKEFILE_LIST":
+                passed = either(passed, both(self._exports_all, negated(variable.withheld)))
+            if (passed != NEVER or variable.withheld != NEVER) and is_wanted(name):
+                value = self.read(name)
+                if any("$" in word.text for word in value.words):  # The next make expands it once more.
+                    value = literal(OPAQUE)
+                elif not value.words and name.isupper() and not self.drives_kbuild:
+                    value = self._expand_as(True, template(f"$({name})"))  # It is exported for the user to set.
+                survives = ALWAYS if IN_ENVIRONMENT.fullmatch(name) else self.unknown()  # That depends on the shell.
+                yield name, value, all_of((passed, negated(variable.unset()), survives))
+
+    # Tests
 
     def _test(self, statement: Statement) -> Condition:
         operator = statement.operator
         if not operator:
             return ALWAYS
-        self._testing = not self._is_top
-        left, right = self.expand(template(statement.left)), self.expand(template(statement.right))
         if operator.endswith("def"):
-            holds = any_of(both(condition, self._is_set(name)) for name, condition in texts(left).items())
-        elif not left or not right:
-            holds = negated(self._is_filled(left or right))
+            names = self.expand(template(statement.left)).texts()
+            holds = any_of([both(way, self._is_set(name.strip(BLANKS))) for name, way in names.items()])
         else:
-            holds = any_of(
-                all_of((first, second, self._equal(a, b)))
-                for a, first in texts(left).items()
-                for b, second in texts(right).items()
-            )
-        self._testing = False
+            left, right = (self._expand_as(True, template(text)) for text in (statement.left, statement.right))
+            if not statement.left or not statement.right:
+                holds = negated((left if statement.left else right).is_filled(self.unknown))
+            else:
+                holds = any_of(list(self._agreements(left.texts(), right.texts())))
         return negated(holds) if operator.startswith("ifn") else holds
 
     def _is_set(self, name: str) -> Condition:
-        variable = self.variables.get(name) or self._inherited.get(name)
-        if variable is None:
-            return self._is_filled(self.read(name))
-        deferred = [part.condition for part in variable.parts if isinstance(part, Deferred)]
-        return any_of([*deferred, self._is_filled([part for part in variable.parts if isinstance(part, Word)])])
+        self._is_testing = True
+        value = self._unexpanded(name)
+        self._is_testing = False
+        return value.is_filled(self.unknown)
 
-    def _is_filled(self, words: Words) -> Condition:
-        if len(words) == 2 and (words[0].text, words[1].text) == ("y", "m"):
-            return either(words[0].condition, words[1].condition)
-        return is_filled(
-            word if as_glob(word.text) != "*" else word._replace(condition=both(word.condition, self.unknown()))
-            for word in words
-        )
+    def _agreements(self, left: Texts, right: Texts) -> Iterator[Condition]:
+        spend(len(left) * len(right))
+        for a, first in left.items():
+            for b, second in right.items():
+                if (a == b or not is_sure(a + b)) and (joint := both(first, second)) != NEVER:
+                    yield both(joint, self._equal(a, b))
 
     def _equal(self, a: str, b: str) -> Condition:
         if is_sure(a + b):
-            return ALWAYS if a == b else NEVER
-        for option, other in ((sole_option(a), b), (sole_option(b), a)):
-            if option and other.isdecimal():
-                return atom(About.EQUALS, option, other)
+            return ALWAYS
         for unsure, other in ((a, b), (b, a)):
-            if is_sure(other) and not other.startswith(as_glob(unsure).partition("*")[0].rstrip()):
+            if (option := sole_option(unsure)) and other.isdecimal():
+                return atom(About.EQUALS, option, other)
+            # The blank beside an opaque word is not there if that stands for no word.
+            if is_sure(other) and not other.startswith(sure_parts(unsure)[0].rstrip()):
                 return NEVER
         return self.unknown()
 
-    # Expansion
 
-    def expand(self, runs: Template) -> Words:
-        found: Words = []
-        for run in runs:
-            if len(run) == 1:
-                found += self._part(run[0])
-            else:
-                texts_of_run = self._texts((run,)).items()
-                found += [Word(word, condition) for text, condition in texts_of_run for word in text.split(" ") if word]
-        if len(runs) > 1 and all(word.condition for word in found):
-            found.append(Word(""))
-        self._work += len(found) + 1
-        if self._work > _MOST_WORK:
-            raise TooLargeError
-        return found
-
-    def _texts(self, runs: Template) -> dict[str, Condition]:
-        """As `texts` of its words, which would have to find out again that those of one run exclude each other."""
-        if len(runs) != 1:
-            return texts(self.expand(runs))
-        return joined(map(self._texts_of_part, runs[0]))
-
-    def _texts_of_part(self, part: str | Reference | Call) -> dict[str, Condition]:
-        if not isinstance(part, Reference):
-            return texts(self._part(part))
-        return merged(
-            (text, both(named, condition))
-            for name, named in self._texts(part.name).items()
-            for text, condition in texts(self.read(name)).items()
-        )
-
-    def _part(self, part: str | Reference | Call) -> Words:
-        if isinstance(part, str):
-            return [Word(part)]
-        if isinstance(part, Call):
-            return self._call(part)
-        names = self._texts(part.name)
-        return [word for name, condition in names.items() for word in under(condition, self.read(name))]
-
-    def _option(self, name: str) -> Variable | None:
-        option = name.removeprefix(self.world.prefix)
-        if option == name:
-            return None
-        if self.world.is_scalar(option):
-            return Variable([Word(value_of(option), is_on(option))], is_on(option))
-        return Variable([Word("y", is_yes(option)), Word("m", is_module(option))], is_on(option))
-
-    def read(self, name: str) -> Words:
-        if name in self._bound:
-            return self._bound[name]
-        if not is_sure(name) or _FLAGS.match(name) or self._active.count(name) > 1:
-            return [Word(OPAQUE)]
-        variable = self.variables.get(name) or self._inherited.get(name) or self._option(name)
-        if variable is None:
-            given = self._testing and name.isupper()
-            return [Word(OPAQUE, atom(About.DOUBT, f"make is given {name}"))] if given else []
-        found: Words = []
-        for part in variable.parts:
-            if isinstance(part, Word):
-                found.append(part)
-                continue
-            self._enter(name)
-            guard, self._guard = self._guard, both(self._guard, part.condition)
-            words = under(part.condition, self.expand(part.template)) if self._guard != NEVER else []
-            self._guard = guard
-            self._active.pop()
-            found += [Word(text, condition, (*lines, part.line)) for text, condition, lines in words]
-        return found
-
-    def _branch(self, condition: Condition, runs: Template, bound: Mapping[str, Words] | None = None) -> Words:
-        guard, before = self._guard, self._bound
-        self._guard, self._bound = both(guard, condition), {**before, **bound} if bound else before
-        words = under(condition, self.expand(runs)) if self._guard != NEVER else []
-        self._guard, self._bound = guard, before
-        return words
-
-    def _call(self, call: Call) -> Words:
-        function, arguments = call
-        if function in ("error", "warning", "info"):
-            return []
-        if function in ("shell", "file", "guile", "value", "flavor", "let"):
-            return [Word(OPAQUE)]
-        if function == "if":
-            test = self._is_filled(self.expand(arguments[0]))
-            return [
-                w for c, runs in zip((test, negated(test)), arguments[1:], strict=False) for w in self._branch(c, runs)
-            ]
-        if function in ("or", "and"):
-            found, reached = list[Word](), ALWAYS
-            for runs in arguments:
-                words = self._branch(reached, runs)
-                found = [*found, *words] if function == "or" else words
-                filled = self._is_filled(words)
-                reached = both(reached, negated(filled) if function == "or" else filled)
-            return found
-        if function == "foreach" and len(arguments) == 3:
-            name = "".join(word.text for word in self.expand(arguments[0]))
-            return [
-                made._replace(lines=made.lines or word.lines)
-                for word in self.expand(arguments[1])
-                if word.text
-                for made in self._branch(word.condition, arguments[2], {name: [Word(word.text, ALWAYS, word.lines)]})
-            ]
-        values = [self.expand(runs) for runs in arguments]
-        if function == "call":
-            bound = {
-                str(index): values[index] if index < len(values) else [] for index in range(1, max(10, len(values)))
-            }
-            return [
-                word
-                for name, condition in texts(values[0]).items()
-                for word in self._branch(condition, ((Reference(((name,),)),),), bound)
-            ]
-        if function == "eval":
-            for text, condition in texts(values[0]).items():
-                if text == OPAQUE:
-                    self._lose(both(self._guard, condition))
-                self._run("$(eval)", statements(text), condition, self._line)
-            return []
-        if function == "wildcard":
-            return [found for word in values[0] for found in self._wildcard(word)]
-        if function == "origin":
-            return [Word("file" if self._is_top else OPAQUE)]
-        return functions.apply(function, values, self.unknown)
-
-    def _wildcard(self, word: Word) -> Words:
-        if not is_sure(word.text) or word.text.startswith(("/", "..")):
-            return [word._replace(condition=both(word.condition, self.unknown()))]
-        path = posixpath.normpath(word.text)
-        start, end = word.text[: word.text.rfind(path)] if path in word.text else "", "/" * word.text.endswith("/")
-        found = self.world.glob(path) if word.text else []
-        if found or not word.text or is_pattern(path):
-            return [word._replace(text=start + each + end) for each in found]
-        is_made = ALWAYS if _OF_CONFIGURATION.search(path) else atom(About.DOUBT, f"a build makes {path}")
-        return under(is_made, [word])
+def _is_open_list(name: str) -> bool:
+    known = sure_parts(name)
+    return known[0].endswith("-") and not any(known[1:])
 
 
-def matching(pattern: str, path: str, unknown: Callable[[], Condition]) -> Condition:
-    """That a path with unsure parts is this one."""
-    values = fit(pattern, path)
-    if values is None:
-        return NEVER
-    return all_of(atom(About.EQUALS, option, value) if option else unknown() for option, value in values)
+def _admitted(variable: Variable, guard: Condition, statement: Statement) -> Condition:
+    """Apply the modifiers of an assignment, and return when it takes effect."""
+    if "export" in statement.modifiers or "unexport" in statement.modifiers:
+        variable.export(guard, "export" in statement.modifiers)
+    if statement.operator == "?=":
+        guard = both(guard, variable.unset())
+    if "override" not in statement.modifiers:
+        return both(guard, negated(variable.overridden))
+    variable.overridden = choose(guard, NEVER if statement.operator == "undefine" else ALWAYS, variable.overridden)
+    return guard

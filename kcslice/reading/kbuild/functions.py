@@ -1,17 +1,32 @@
-"""Those of make's functions that need nothing but their arguments."""
+"""Those of make's functions that need nothing but their arguments. What is not understood gives an opaque word."""
 
 import posixpath
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import zip_longest
 
-from kcslice.reading.conditions import ALWAYS, NEVER, Condition, any_of, both, negated
-from kcslice.reading.kbuild.words import OPAQUE, Word, Words, is_sure, sole_option, texts, under
+from kcslice.reading.conditions import ALWAYS, NEVER, Condition, Conjunction, any_of, both, negated
+from kcslice.reading.kbuild.limits import spend, spend_on_text
+from kcslice.reading.kbuild.templates import ARGUMENTS, SUBSTITUTION
+from kcslice.reading.kbuild.values import UNKNOWN, Segment, Texts, Value, chosen, listed, literal, merged, of_texts
+from kcslice.reading.kbuild.words import (
+    OPAQUE,
+    Unknown,
+    Word,
+    Words,
+    is_sure,
+    may_be_empty,
+    sole_option,
+    split,
+    sure_parts,
+    under,
+)
 
-Unknown = Callable[[], Condition]
-"""Gives a new unknown each time."""
+_MOST_COMBINATIONS = 400
 
 
 def stem(pattern: str, text: str) -> str | None:
-    """What `%` stands for; None if the text does not match."""
+    """Return what `%` stands for, or None if the text does not match."""
     head, percent, tail = pattern.partition("%")
     if not percent:
         return "" if text == pattern else None
@@ -19,120 +34,218 @@ def stem(pattern: str, text: str) -> str | None:
     return text[len(head) : len(text) - len(tail)] if fits else None
 
 
-def _patsubst(text: str, old: str, new: str) -> str:
-    found = stem(old, text)
-    if found is not None:
-        return new.replace("%", found, 1) if "%" in old else new
-    if is_sure(text + old) or (old == '"%"' and new == "%"):
+def _matches(pattern: str, text: str) -> bool | None:
+    """Tell whether a word matches a pattern, or return None if their unknown parts decide that."""
+    if is_sure(pattern + text) and "\\" not in pattern:
+        return stem(pattern, text) is not None
+    if not is_sure(pattern) or "\\" in pattern or OPAQUE in text:
+        return None
+    if "%" in pattern and stem(pattern, text) is not None:
+        return True
+    known, head, tail = sure_parts(text), pattern.partition("%")[0], pattern.rpartition("%")[2]
+    can_start = head.startswith(known[0]) or known[0].startswith(head)
+    return None if can_start and (tail.endswith(known[-1]) or known[-1].endswith(tail)) else False
+
+
+# These change one word. None takes it out of the list, and an empty text leaves its blank there.
+
+
+def _patsubst(old: str, new: str, text: str) -> str | None:
+    matches = _matches(old, text)
+    if matches is None or "\\" in new or ("%" not in old and (not old or split(old) != [old])):
+        return OPAQUE
+    if not matches:
         return text
-    tail, known = old.rpartition("%")[2], text[max(text.rfind(OPAQUE), text.rfind("\2")) + 1 :]
-    return text if is_sure(old) and not (tail.endswith(known) or known.endswith(tail)) else OPAQUE
+    return new if "%" not in old else new.replace("%", stem(old, text) or "", 1) if new else None
 
 
-def _subst(text: str, old: str, new: str) -> str:
-    if old == '"' and not new:
-        return text.replace(old, new)
-    return text.replace(old, new) if old.strip() and " " not in old and is_sure(text + old) else OPAQUE
+def _substitution(old: str, new: str, text: str) -> str | None:
+    return _patsubst(old, new, text) if "%" in old else _patsubst("%" + old, "%" + new, text)
 
 
-def _if_sure(change: Callable[[str], str]) -> Callable[[str], str]:
+def _suffix(text: str) -> str | None:
+    name = posixpath.basename(text)
+    return name[name.rfind(".") :] if "." in name else None
+
+
+def _if_sure(change: Callable[[str], str | None]) -> Callable[[str], str | None]:
     return lambda text: change(text) if is_sure(text) else OPAQUE
 
 
-_EACH_WORD: dict[str, tuple[int, Callable[..., str]]] = {
-    "subst": (2, _subst),
-    "patsubst": (2, _patsubst),
-    "addprefix": (1, lambda text, prefix: prefix + text),
-    "addsuffix": (1, lambda text, suffix: text + suffix),
-    "strip": (0, str),
-    "dir": (0, _if_sure(lambda text: text[: text.rfind("/") + 1] or "./")),
-    "notdir": (0, _if_sure(posixpath.basename)),
-    "basename": (0, _if_sure(lambda text: posixpath.splitext(text)[0])),
-    "suffix": (0, _if_sure(lambda text: posixpath.splitext(text)[1])),
-    "abspath": (0, posixpath.normpath),
-    "realpath": (0, posixpath.normpath),
+_EACH_WORD: dict[str, Callable[..., str | None]] = {
+    "patsubst": _patsubst,
+    SUBSTITUTION: _substitution,
+    "addprefix": lambda prefix, text: prefix + text,
+    "addsuffix": lambda suffix, text: text + suffix,
+    "dir": _if_sure(lambda text: text[: text.rfind("/") + 1] or "./"),
+    "notdir": _if_sure(posixpath.basename),
+    "basename": _if_sure(lambda text: text.removesuffix(_suffix(text) or "")),
+    "suffix": _if_sure(_suffix),
+    "abspath": posixpath.normpath,
+    "realpath": posixpath.normpath,
 }
 
 
-def apply(function: str, arguments: list[Words], unknown: Unknown) -> Words:
-    """What is not understood gives an opaque word."""
+def _of_several(function: str, given: tuple[str, ...]) -> str:
+    """Return what a function makes of a text that may be several words."""
+    if function == "addprefix":
+        return given[0] + OPAQUE
+    return OPAQUE + (given[-1].rpartition("%")[2] if given and (function != "patsubst" or "%" in given[1]) else "")
+
+
+def _each_word(function: str, given: tuple[str, ...], value: Value, unknown: Unknown) -> Value:
+    change, segments = _EACH_WORD[function], []
+    is_unquoting = given == ('"%"', "%")
+    for text, condition, lines in value.words:
+        spend_on_text(len(text) + sum(map(len, given)))
+        if is_unquoting and not is_sure(text):
+            new: str | None = text
+        elif OPAQUE in text or sole_option(text):
+            new = _of_several(function, given)
+            condition = both(condition, unknown()) if new != OPAQUE else condition
+        else:
+            new = change(*given, text)
+        if new is not None:
+            made = literal(new)
+            words = [Word(word.text, ALWAYS, lines) for word in made.words]
+            segments.append(Segment(Value(words, made.texts(), is_tidy=made.is_tidy), condition, True))
+    found = listed(segments)
+    if function == "patsubst" and "%" not in given[0] and not value.is_tidy:
+        return Value(found.words, UNKNOWN.texts())  # Without `%`, it keeps the blanks as they were.
+    return found
+
+
+# These work on a whole text.
+
+
+def _subst(old: str, new: str, text: str) -> str:
+    if not (is_sure(old + text) or (old, new) == ('"', "")):
+        return OPAQUE
+    spend_on_text(len(text) + len(new) * (text.count(old) if old else 1))
+    return text.replace(old, new) if old else text + new
+
+
+def _wordlist(first: str, last: str, text: str) -> str:
+    numbers = [int(n) for n in (first.strip(), last.strip()) if n.isascii() and n.isdecimal() and len(n) < 10]
+    if len(numbers) < 2 or not numbers[0] or not is_sure(text):
+        return OPAQUE
+    start = end = 0
+    for place, word in enumerate(split(text)[: numbers[1]], 1):
+        end = text.index(word, end) + len(word)
+        start = end - len(word) if place == numbers[0] else start if place > numbers[0] else end
+    return text[start:end]
+
+
+def _join(first: str, second: str) -> str:
+    pairs = zip_longest(split(first), split(second), fillvalue="")
+    return " ".join(map("".join, pairs)) if is_sure(first + second) else OPAQUE
+
+
+_WHOLE: dict[str, Callable[..., str]] = {
+    "subst": _subst,
+    "word": lambda place, text: _wordlist(place, place, text),
+    "wordlist": _wordlist,
+    "words": lambda text: str(len(split(text))) if is_sure(text) else OPAQUE,
+    "join": _join,
+}
+
+
+def _whole(function: str, given: tuple[str, ...], value: Value) -> Texts:
+    spend(len(value.texts()), sum(map(len, value.texts())))
+    return merged((_WHOLE[function](*given, text), condition) for text, condition in value.texts().items())
+
+
+def _applied(function: str, given: tuple[str, ...], value: Value, unknown: Unknown) -> Value:
+    if function in _EACH_WORD:
+        return _each_word(function, given, value, unknown)
+    if function == "findstring":
+        return _findstring(given[0], value, unknown)
+    if function == "subst" and split(given[0]) == [given[0]]:
+        words = [
+            Word(new, c, lines) for text, c, lines in value.words for new in split(_subst(given[0], given[1], text))
+        ]
+        is_tidy = value.is_tidy and split(given[1]) == [given[1]]
+        spend(len(words))
+        return Value(words, partial(_whole, function, given, value), [value], is_tidy)
+    return of_texts(_whole(function, given, value))
+
+
+def apply(function: str, arguments: Sequence[Value], unknown: Unknown) -> Value:
+    if len(arguments) != ARGUMENTS.get(function, 3):
+        return UNKNOWN
     *first, last = arguments
-    last = [word for word in last if word.text]
-    if function in _EACH_WORD and len(first) == _EACH_WORD[function][0]:
-        change = _EACH_WORD[function][1]
-        return [
-            Word(text, word.condition, word.lines)
-            for values, condition in _combinations(first)
-            for word in under(condition, last)
-            for text in change(word.text, *values).split(" ")
-            if text
-        ]
-    if function in ("filter", "filter-out") and first:
-        return _filter(first[0], last, function == "filter", unknown)
-    if function == "findstring" and first:
-        return list(_findstring(first[0], last, unknown))
+    spend(len(last.words))
+    if function == "strip":
+        return last if last.is_tidy else Value(last.words)
+    if function in ("filter", "filter-out"):
+        return Value(_filter(first[0].words, last.words, function == "filter", unknown))
     if function == "sort":
-        return sorted(dict.fromkeys(last), key=lambda word: word.text)
+        return Value(_sort(last.words))
     if function in ("firstword", "lastword"):
-        return list(_first(last if function == "firstword" else last[::-1]))
-    if function in ("word", "words"):
-        return [
-            Word(text, condition)
-            for values, condition in _combinations(arguments)
-            if (text := _counted(values[-1], *values[:-1]))
-        ]
-    return [Word(OPAQUE)]
-
-
-def _combinations(arguments: list[Words]) -> list[tuple[tuple[str, ...], Condition]]:
-    found: list[tuple[tuple[str, ...], Condition]] = [((), ALWAYS)]
-    for argument in arguments:
-        found = [
-            ((*values, text), joint)
-            for text, condition in texts(argument).items()
-            for values, held in found
+        return chosen(list(_first(last.words if function == "firstword" else last.words[::-1])))
+    if function not in (*_EACH_WORD, *_WHOLE, "findstring"):
+        return UNKNOWN
+    combinations: list[tuple[tuple[str, ...], Condition]] = [((), ALWAYS)]
+    for argument in first:
+        combinations = [
+            ((*given, text), joint)
+            for text, condition in argument.texts().items()
+            for given, held in combinations
             if (joint := both(held, condition)) != NEVER
         ]
-    return found
+        if len(combinations) > _MOST_COMBINATIONS:
+            return UNKNOWN
+    return chosen([(_applied(function, given, last, unknown), held) for given, held in combinations], True)
 
 
 def _filter(patterns: Words, words: Words, keep: bool, unknown: Unknown) -> Words:
     exact: dict[str, list[Condition]] = {}
+    wild = []
     for pattern in patterns:
-        exact.setdefault(pattern.text, []).append(pattern.condition)
-    wild = [pattern for pattern in patterns if "%" in pattern.text or not is_sure(pattern.text)]
+        if "%" in pattern.text or "\\" in pattern.text or not is_sure(pattern.text):
+            wild.append(pattern)
+        else:
+            exact.setdefault(pattern.text, []).append(pattern.condition)
     found = []
     for word in words:
-        ways = list(exact.get(word.text, ())) if is_sure(word.text) else []
-        for pattern in wild if is_sure(word.text) else patterns:
-            if is_sure(pattern.text) and stem(pattern.text, word.text) is not None:
-                ways.append(pattern.condition)
-            elif not is_sure(pattern.text + word.text):
-                ways.append(both(pattern.condition, unknown()))
-        matches = any_of(ways)
-        found += under(matches if keep else negated(matches), [word])
+        if OPAQUE in word.text and patterns:
+            found.append(word._replace(text=OPAQUE))
+            continue
+        ways, others = list(exact.get(word.text, ())), wild if is_sure(word.text) else patterns
+        spend(len(ways) + len(others))
+        for pattern in others:
+            if (matches := _matches(pattern.text, word.text)) is not False:
+                ways.append(pattern.condition if matches else both(pattern.condition, unknown()))
+        found += under(any_of(ways) if keep else negated(any_of(ways)), [word])
     return found
 
 
-def _findstring(needles: Words, words: Words, unknown: Unknown) -> Iterator[Word]:
-    for needle, condition in texts(needles).items():
-        plain = is_sure(needle) and " " not in needle
-        ways = [
-            word.condition if plain and is_sure(word.text) else both(word.condition, unknown())
-            for word in words
-            if not plain or not is_sure(word.text) or needle in word.text
-        ]
-        yield from under(both(condition, any_of(ways)), [Word(text) for text in needle.split()])
+def _findstring(needle: str, value: Value, unknown: Unknown) -> Value:
+    if not is_sure(needle):
+        return literal(needle).under(unknown())
+    places = [word[:2] for word in value.words] if split(needle) == [needle] else list(value.texts().items())
+    spend(len(places))
+    ways = [c if is_sure(t) else both(c, unknown()) for t, c in places if needle in t or not is_sure(t)]
+    return literal(needle).under(any_of(ways))
 
 
-def _first(words: Words) -> Iterator[Word]:
-    none = ALWAYS
+def _sort(words: Words) -> Words:
+    equals: dict[str, Words] = {}
     for word in words:
-        yield from under(none, [word if is_sure(word.text) or sole_option(word.text) else word._replace(text=OPAQUE)])
-        none = both(none, negated(word.condition))
+        equals.setdefault(word.text, []).append(word)
+    found = [
+        Word(text, any_of(w.condition for w in same), tuple(dict.fromkeys(line for w in same for line in w.lines)))
+        for text, same in sorted(equals.items())
+    ]
+    # What an opaque word stands for may come first or last.
+    ends = [word._replace(text=OPAQUE) for word in found if OPAQUE in word.text]
+    return [*ends, *found, *ends]
 
 
-def _counted(text: str, position: str | None = None) -> str:
-    if not is_sure(text) or not (position is None or position.strip().isdecimal()):
-        return OPAQUE
-    return str(len(text.split())) if position is None else "".join(text.split()[int(position) - 1 : int(position)])
+def _first(words: Words) -> Iterator[tuple[Value, Condition]]:
+    none = Conjunction()
+    for text, condition, lines in words:
+        if (here := both(none.condition, condition)) != NEVER:
+            is_one_word = OPAQUE not in text and not may_be_empty(text)
+            yield Value([Word(text if is_one_word else OPAQUE, ALWAYS, lines)]), here
+        none = none.with_(negated(condition))

@@ -4,26 +4,46 @@ import posixpath
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from kcslice.reading.conditions import NEVER, About, Condition, atom, both, either, negated
+from kcslice.reading.conditions import (
+    NEVER,
+    About,
+    Condition,
+    any_of,
+    atom,
+    both,
+    choose,
+    either,
+    is_on,
+    negated,
+)
 from kcslice.reading.kbuild.evaluation import Evaluation
 from kcslice.reading.kbuild.functions import stem
-from kcslice.reading.kbuild.words import OPAQUE, Word, Words, is_filled, is_sure
+from kcslice.reading.kbuild.limits import spend
+from kcslice.reading.kbuild.words import OPAQUE, Word, Words, has_any, is_sure, under
 from kcslice.reading.listed import Line, Requirement, Role
+from kcslice.reading.spelling import IN_PBL, PBL_OPTION
 
 SOURCE_SUFFIXES = (".c", ".S", ".rs", ".s", ".cc", ".cpp")
-BUILT_IN_LISTS = ("obj-y", "pbl-y", "lwl-y", "obj-pbl-y")
-"""All but the first are barebox's."""
-_LIBRARY_LISTS = ("lib-y", "lib-m", "extra-y", "always-y", "always-m")
+_PBL_LISTS = {
+    "pbl-y": both(IN_PBL, is_on(PBL_OPTION)),
+    "lwl-y": choose(is_on(PBL_OPTION), IN_PBL, negated(IN_PBL)),
+    "obj-pbl-y": either(negated(IN_PBL), is_on(PBL_OPTION)),
+}
+"""The lists of barebox, each with the passes in which its objects are compiled."""
+_UNLINKED_LISTS = {Role.LIBRARY: ("lib-y", "lib-m"), Role.EXTRA: ("extra-y", "always-y", "always-m")}
 _TOP_LISTS = ("head-y", "init-y", "core-y", "libs-y", "drivers-y", "drivers-m", "net-y", "virt-y", "common-y")
 _HOST_LISTS = ("hostprogs", "userprogs", "hostprogs-y", "hostprogs-always-y", "userprogs-always-y")
 _ARCHIVES = ("/built-in.a", "/built-in.o", "/lib.a")
-EMPTY_AT_FIRST = ("obj-y", "obj-m", "lib-y", "lib-m", "always-y", "always-m", "targets", "subdir-y", "subdir-m")
+_IN_PASSES = dict.fromkeys(("obj-y", "obj-m", "lib-y", "lib-m", "extra-y"), negated(IN_PBL)) | _PBL_LISTS
 
 
 class Item(NamedTuple):
     role: Role
     path: str
-    """From the root. That of a folder; else that of a source without its suffix. It may have unsure parts."""
+    """From the root. That of a folder; else that of a source without its suffix. It may have unsure parts.
+
+    With the role `UNCLEAR` and the word `OPAQUE`, it is a folder in and below which anything may be built.
+    """
     word: str
     steps: tuple[Requirement, ...]
     """The word's own comes last, after that of the composite object which it is a part of."""
@@ -32,7 +52,11 @@ class Item(NamedTuple):
 
 
 class _Lists:
-    def __init__(self, evaluation: Evaluation) -> None:
+    def __init__(self, evaluation: Evaluation, has_pbl: bool) -> None:
+        self.has_pbl = has_pbl
+        self.lost: Words = []
+        names = (name.rpartition("-") for name in evaluation.variables)
+        self.composites = {name for name, _, ending in names if ending in ("y", "objs", "m", "")}
         self.evaluation = evaluation
         self.folder = evaluation.folder
         self.understood: set[tuple[Line, str]] = set()
@@ -46,13 +70,51 @@ class _Lists:
             for target in targets
             if target.text.endswith(".o")
         ]
+        """Each object, or pattern for objects, that a rule makes from a source."""
+        self.searched = [
+            word._replace(text=folder)
+            for word in (*evaluation.searched, *(evaluation.words_of("VPATH") if not evaluation.drives_kbuild else ()))
+            for folder in word.text.split(":")
+        ]
 
     def read(self, *names: str) -> Words:
-        evaluation = self.evaluation
-        return [word for name in names if name in evaluation.variables for word in evaluation.read(name) if word.text]
+        return [word for name in names for word in self.evaluation.words_of(name)]
+
+    def listed(self, *names: str) -> Words:
+        """Return the words of some lists that Kbuild acts on, and note those that may stand for anything."""
+        found = []
+        for name in names:
+            for word in self.read(name):
+                if word.text.endswith("\2") and not name.startswith("subdir"):  # The value has the suffix in it.
+                    word = word._replace(text=word.text[: word.text.rfind("\1")] + OPAQUE)
+                # These two lists are mostly of files that are no objects.
+                if OPAQUE in word.text and (
+                    word.text.endswith((OPAQUE, ".o")) or not name.startswith(("always", "extra"))
+                ):
+                    self.note_opaque(word)
+                if (
+                    self.has_pbl
+                    and word.text.endswith(".o")
+                    and not word.text.endswith(".pbl.o")
+                    and name in _IN_PASSES
+                ):
+                    word = word._replace(condition=both(word.condition, _IN_PASSES[name]))
+                found += [word] * (word.text != OPAQUE)
+        return found
+
+    def note_opaque(self, word: Word) -> None:
+        # An architecture asks the compiler where its library is. That names no source.
+        if self.folder == "." and word.lines and word.lines[0][0].startswith("arch/"):
+            return
+        if word.text == OPAQUE:
+            self.lost.append(word)
+        elif not any(isinstance(member, str) and member[0] == About.DOUBT for member in word.condition):
+            self.lost += under(atom(About.DOUBT, f"a name in {self.folder}/ is several words"), [word])
 
     def place(self, text: str) -> str:
-        return posixpath.normpath(f"{self.folder}/{text}")
+        if "." in text[:1] or "/" in text or not text or self.folder == ".":
+            return posixpath.normpath(f"{self.folder}/{text}")
+        return f"{self.folder}/{text}"
 
     def steps(self, builtin: Words, module: Words) -> dict[tuple[str, tuple[Line, ...]], Requirement]:
         found: dict[tuple[str, tuple[Line, ...]], Requirement] = {}
@@ -67,11 +129,24 @@ class _Lists:
     def objects(self, role: Role, word: str, steps: tuple[Requirement, ...]) -> Iterator[Item]:
         """The sources that the word can be made from: its own, and those that the Makefile's rules name."""
         if role is not Role.UNCLEAR and steps[-1].lines:
-            self.understood.add((steps[-1].lines[0], posixpath.basename(word)))
-        if not word.endswith((".o", OPAQUE, "\2")):
+            self.understood.add((steps[-1].lines[0], word.rpartition("/")[2]))
+        if not word.endswith((".o", OPAQUE)):
             return
         path = self.place(word)
         yield Item(role, path.removesuffix(".o").removesuffix(".pbl"), word, steps)
+        if self.sources or self.searched:
+            yield from self.from_elsewhere(role, word, path, steps)
+
+    def from_elsewhere(self, role: Role, word: str, path: str, steps: tuple[Requirement, ...]) -> Iterator[Item]:
+        spend(len(self.sources) + len(self.searched))
+        for folder, condition, lines in self.searched:
+            found_there = (
+                *steps[:-1],
+                steps[-1]._replace(builtin=either(*steps[-1][1:])),
+                Requirement(lines, both(condition, self.evaluation.unknown())),
+            )
+            for name in dict.fromkeys((word, path)):
+                yield Item(Role.UNCLEAR, posixpath.normpath(f"{folder}/{name}").removesuffix(".o"), word, found_there)
         for target, source in self.sources:
             if (found := stem(target, path)) is not None:
                 made_from = posixpath.normpath(posixpath.splitext(source.text)[0].replace("%", found, 1))
@@ -85,27 +160,28 @@ class _Lists:
         for (text, _), step in steps.items():
             if built_in[text] != step.builtin:
                 step = step._replace(module=both(step.module, negated(built_in[text])))
-            if text.endswith(("/", *_ARCHIVES, OPAQUE, "\2")):
+            if text.endswith(("/", *_ARCHIVES, OPAQUE)):
                 folder = posixpath.dirname(text) if text.endswith(_ARCHIVES) else text
                 self.entered.update(step.lines[:1])
                 yield Item(Role.FOLDER, self.place(folder), text, (step,))
             yield from self.composite(Role.OBJECT, text, step)
 
     def composite(self, role: Role, text: str, step: Requirement) -> Iterator[Item]:
-        name, variables = text.removesuffix(".o"), self.evaluation.variables
-        if any(name + ending in variables for ending in ("-y", "-objs", "-m", "-")):
+        name = text.removesuffix(".o")
+        if name in self.composites:
             always, optional, off = (
-                self.read(f"{name}-objs", f"{name}-y"),
-                self.read(f"{name}-m"),
+                self.listed(f"{name}-objs", f"{name}-y"),
+                self.listed(f"{name}-m"),
                 self.read(f"{name}-"),
             )
             for (part, _), own in self.steps(always, always + optional).items():
                 if part.endswith("/"):
                     yield Item(Role.FOLDER, self.place(part), part, (step, own._replace(module=NEVER)))
                 yield from (item._replace(composite=self.place(name)) for item in self.objects(role, part, (step, own)))
-            self.understood.update((line, posixpath.basename(text)) for line in step.lines[:1])
-            single = negated(is_filled(always + off))
-            module = both(step.module, both(single, negated(is_filled(optional))))
+            self.understood.update((line, text.rpartition("/")[2]) for line in step.lines[:1])
+            unknown = self.evaluation.unknown
+            single = negated(has_any(always + off, unknown))
+            module = both(step.module, both(single, negated(has_any(optional, unknown))))
             step = Requirement(step.lines, both(step.builtin, single), module)
             if step.builtin == step.module == NEVER:
                 return
@@ -129,7 +205,7 @@ class _Lists:
         for text, condition, lines in words:
             if not text.endswith((".o", *SOURCE_SUFFIXES)) or "%" in text or text[0] == "-" or not lines:
                 continue
-            if (lines[0], posixpath.basename(text)) in self.understood or not is_sure(text):
+            if (lines[0], posixpath.basename(text)) in self.understood:
                 continue
             steps = (Requirement(lines, both(condition, self.evaluation.unknown(lines[0]))),)
             word = posixpath.splitext(text)[0] + ".o"
@@ -141,28 +217,38 @@ class _Lists:
                 )
 
 
-def _origin(word: Word) -> str:
-    return word.lines[0][0] if word.lines else ""
-
-
-def items(evaluation: Evaluation, is_top: bool) -> list[Item]:
-    lists = _Lists(evaluation)
-    builtin = lists.read(*BUILT_IN_LISTS, *(_TOP_LISTS if is_top else ()))
-    # An architecture asks the compiler where its library is. That names no source.
-    builtin = [w for w in builtin if w.text != OPAQUE or lists.folder != "." or not _origin(w).startswith("arch/")]
-    found = list(lists.linked(builtin + evaluation.lost * (not is_top), lists.read("obj-m")))
-    for (text, _), step in lists.steps(lists.read(*_LIBRARY_LISTS), []).items():
-        if text.endswith(".o"):
-            found += lists.objects(Role.LIBRARY, text, (step,))
-    for (text, _), step in lists.steps(lists.read("subdir-y", "subdir-m"), []).items():
+def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
+    lists = _Lists(evaluation, has_pbl)
+    builtin = lists.listed("obj-y", *_PBL_LISTS, *(_TOP_LISTS if is_top else ()))
+    found = list(lists.linked(builtin, lists.listed("obj-m")))
+    for role, names in _UNLINKED_LISTS.items():
+        for (text, _), step in lists.steps(lists.listed(*names), []).items():
+            if text.endswith(".o"):
+                found += lists.objects(role, text, (step,))
+    for (text, _), step in lists.steps(lists.listed("subdir-y", "subdir-m"), []).items():
         lists.entered.update(step.lines[:1])
         found.append(Item(Role.VISIT, lists.place(text), text, (step,)))
     found += lists.hosted()
-    if not is_top:
-        needed = [word for rule in evaluation.rules for word in rule.prerequisites]
+    if not evaluation.drives_kbuild:
+        made_from = {id(source) for _, source in lists.sources}
         # A rule that only says what an object is made from does not ask for the object.
-        needed = [word for word in needed if word.text.endswith(".o") or not any(word is s for _, s in lists.sources)]
-        found += lists.unclear(evaluation.written, False)
-        found += lists.stray_folders(evaluation.written)
+        needed = [word for rule in evaluation.rules for word in rule.prerequisites if id(word) not in made_from]
+        written = [
+            Word(text, both(condition, guard), lines)
+            for words, guard in evaluation.written
+            for text, condition, lines in words
+            if (lines[0], text) not in lists.understood
+        ]
+        found += lists.unclear(written, False)
+        found += lists.stray_folders(written)
         found += lists.unclear([word._replace(lines=word.lines[-1:]) for word in needed], True)
+    if lost := [*lists.lost, *evaluation.lost]:
+        # What was not followed may also have taken words out of the lists.
+        kept = either(negated(any_of(word.condition for word in evaluation.lost)), evaluation.unknown())
+        found = [item._replace(steps=(Requirement((), kept, kept), *item.steps)) for item in found] if kept else found
+        found += [anything(lists.folder, word.condition, word.lines) for word in lost]
     return list(dict.fromkeys(found))
+
+
+def anything(folder: str, condition: Condition, lines: tuple[Line, ...]) -> Item:
+    return Item(Role.UNCLEAR, folder, OPAQUE, (Requirement(lines, condition),))

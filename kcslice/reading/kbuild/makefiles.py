@@ -1,23 +1,27 @@
 """Evaluates each Makefile of a tree where Kbuild would, and keeps the results."""
 
 import re
-from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from kcslice import deadline
 from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, negated
-from kcslice.reading.kbuild.evaluation import Evaluation, TooLargeError, Variable
-from kcslice.reading.kbuild.lists import EMPTY_AT_FIRST, Item, items
-from kcslice.reading.kbuild.results import Basis, Exports, Makefile, fingerprint
-from kcslice.reading.kbuild.words import OPAQUE, Word
-from kcslice.reading.listed import Requirement, Role
+from kcslice.reading.kbuild import limits
+from kcslice.reading.kbuild.evaluation import Evaluation, Fault
+from kcslice.reading.kbuild.expansion import PLACES
+from kcslice.reading.kbuild.flags import INHERITED, reaches_compiler, scoped
+from kcslice.reading.kbuild.lists import anything, items
+from kcslice.reading.kbuild.results import Basis, Export, Exports, Makefile, Yield, fingerprint
+from kcslice.reading.kbuild.templates import MakeSyntaxError
+from kcslice.reading.kbuild.values import EMPTY, UNKNOWN, Value, literal, merged, of_texts
+from kcslice.reading.kbuild.variables import Change, Variable
+from kcslice.reading.kbuild.words import OPAQUE, as_glob
 from kcslice.reading.snapshot import Snapshot, folder_of
 from kcslice.reading.spelling import Spelling
 from kcslice.stored import Stored, digest
 
 _PRELUDE = ("scripts/Kbuild.include", "scripts/Kbuild.uboot", "scripts/Makefile.compiler")
-_HERE = ("srctree", "objtree", "abs_srctree", "abs_objtree", "srcroot", "CURDIR", "PWD")
 _IN_A_BUILD = {
     **dict.fromkeys(("need-sub-make", "skip-makefile", "KBUILD_EXTMOD", "autoconf_is_old"), ""),
     **dict.fromkeys(("sub_make_done", "KERNELRELEASE"), "1"),
@@ -25,7 +29,24 @@ _IN_A_BUILD = {
 }
 """What a top Makefile finds once it has called itself in order to build."""
 _OF_RULES = re.compile(r"scripts/Makefile\.(lib|build|host)")
+_EMPTIED = dict.fromkeys(
+    [
+        *("obj-y", "obj-m", "lib-y", "lib-m", "always-y", "always-m", "targets", "subdir-y", "subdir-m"),
+        *(
+            "ccflags-y",
+            "asflags-y",
+            "cppflags-y",
+            "EXTRA_CFLAGS",
+            "EXTRA_AFLAGS",
+            "subdir-ccflags-y",
+            "subdir-asflags-y",
+        ),
+    ],
+    Variable.of(EMPTY, ALWAYS, Change.SET_SIMPLE),
+)
+"""Kbuild sets these with `:=` before it reads a folder's Makefile."""
 _WORTH_SAVING = 20
+_GIVING_UP = (limits.TooLargeError, MakeSyntaxError, RecursionError)
 
 
 class _Asked:
@@ -45,7 +66,9 @@ class _Asked:
         return text
 
     def glob(self, pattern: str) -> list[str]:
-        return self.basis.globs.setdefault(pattern, self._snapshot.glob(pattern))
+        if pattern not in self.basis.globs:
+            self.basis.globs[pattern] = self._snapshot.glob(pattern)
+        return self.basis.globs[pattern]
 
     def is_scalar(self, option: str) -> bool:
         return self.basis.scalars.setdefault(option, option in self._scalars)
@@ -65,7 +88,13 @@ class Makefiles:
         self.spelling = spelling
         self.arches = arches
         self._aliases = aliases
-        self._key: object = (snapshot.root, spelling.prefix, spelling.phase_makefile, repr((arches, aliases)))
+        self._key: object = (
+            snapshot.root,
+            spelling.prefix,
+            spelling.phase_makefile,
+            spelling.has_pbl,
+            repr((arches, aliases)),
+        )
         self._kept = Stored("Makefiles", self._key)
         self._earlier: dict[str, Makefile] = like.read if like and like._key == self._key else {}
         self._stored: dict[str, Any] = {} if self._earlier else self._kept.load() or {}
@@ -80,13 +109,15 @@ class Makefiles:
 
     def below(self, path: str, exports: Exports) -> Makefile:
         """A folder's Makefile, which is given the top one's exports and these."""
+        deadline.step()
         inherited = (self._top_digest, fingerprint(exports))
         found = self._valid(path, inherited)
         if found is None:
-            given = {name: Variable.of([Word(*word) for word in words]) for name, words in exports}
+            given = {name: export.variable() for name, export in exports.items()}
             given |= {name: _plain(folder_of(path)) for name in ("src", "obj")}
             asked = _Asked(self.snapshot, self.spelling, inherited)
-            found = self._evaluate(path, asked, Evaluation(asked, folder_of(path), ChainMap(given, self._shared), ()))
+            evaluation = Evaluation(asked, folder_of(path), self._shared | given, self._fixed)
+            found = self._evaluate(path, asked, evaluation)
         self.read[path] = found
         return found
 
@@ -116,23 +147,32 @@ class Makefiles:
 
     def _evaluate(self, path: str, asked: _Asked, evaluation: Evaluation, is_top: bool = False) -> Makefile:
         self._evaluated += _WORTH_SAVING if is_top and len(self.arches) > 1 else 1
-        evaluation.variables.update({name: Variable.of([]) for name in EMPTY_AT_FIRST})
         try:
-            for each in (*_PRELUDE, path) if is_top else (path,):
-                evaluation.include(each)
-            exported = [name for name in evaluation.exported if name in evaluation.variables and not is_top]
-            exports = tuple((name, tuple(word[:2] for word in evaluation.read(name))) for name in exported)
-            return Makefile.of(path, items(evaluation, is_top), exports, asked.basis)
-        except (TooLargeError, RecursionError):
-            anything = (Requirement(((path, 1),), atom(About.UNKNOWN, f"{path}:1")),)
-            found = [
-                Item(role, f"{evaluation.folder}/{OPAQUE}", OPAQUE, anything) for role in (Role.UNCLEAR, Role.VISIT)
-            ]
-            return Makefile.of(path, found, (), asked.basis, is_whole=False)
+            with limits.afresh():
+                for each in (*_PRELUDE, path) if is_top else (path,):
+                    evaluation.include(each)
+                assigned = sorted(map(as_glob, evaluation.assigned))
+                return Makefile.of(path, self._yield(evaluation, is_top), asked.basis, evaluation.faults, assigned)
+        except _GIVING_UP as error:
+            cause = "its conditions are nested too deeply" if isinstance(error, RecursionError) else str(error)
+            found = Yield([anything(evaluation.folder, ALWAYS, ((path, 1),))], [], {})
+            return Makefile.of(path, found, asked.basis, [Fault(path, cause)], [])
+
+    def _yield(self, evaluation: Evaluation, is_top: bool) -> Yield:
+        flags = [
+            flag
+            for name in list(evaluation.variables)
+            if ("FLAGS" in name or "flags" in name or "INCLUDE" in name) and reaches_compiler(name)
+            for flag in scoped(name, evaluation.words_of(name), evaluation.folder)
+        ]
+        exports = {name: Export.of(value, held) for name, value, held in _passed_on(evaluation)} if not is_top else {}
+        return Yield(items(evaluation, is_top, self.spelling.has_pbl), flags, exports)
 
     def _top(self, path: str) -> tuple[Makefile, Evaluation]:
-        asked, fixed = _Asked(self.snapshot, self.spelling, None), self._fixed
-        evaluation = Evaluation(asked, ".", fixed | {"src": _plain("."), "obj": _plain(".")}, fixed, is_top=True)
+        asked = _Asked(self.snapshot, self.spelling, None)
+        given = _EMPTIED | self._fixed | {"src": _plain("."), "obj": _plain(".")}
+        drives_kbuild = bool(asked.glob("scripts/Makefile.build") or asked.glob("Kbuild"))
+        evaluation = Evaluation(asked, ".", given, self._fixed, True, drives_kbuild)
         return self._evaluate(path, asked, evaluation, is_top=True), evaluation
 
     @cached_property
@@ -146,49 +186,53 @@ class Makefiles:
 
     @cached_property
     def _fixed(self) -> dict[str, Variable]:
-        found = {name: _plain(text) for name, text in (dict.fromkeys(_HERE, ".") | _IN_A_BUILD).items()}
-        found |= {name: Variable([Word("y", holds)], holds) for name, holds in self.spelling.passes.items()}
+        found = {name: _plain(text) for name, text in (dict.fromkeys(PLACES, ".") | _IN_A_BUILD).items()}
+        found |= {name: Variable.of(literal("y"), holds) for name, holds in self.spelling.passes.items()}
         others: list[Condition] = []
         names = {name for variables in self.arches.values() for name in variables}
         names |= {"ARCH"} if "SRCARCH" in names else set()
+        texts: dict[str, list[tuple[str, Condition]]] = {name: [] for name in names}
         for arch, variables in self.arches.items():
             # With the earlier ones denied, the architectures are seen to exclude each other.
             here = all_of([atom(About.ARCH, arch), *others]) if len(self.arches) > 1 else ALWAYS
             others.append(negated(atom(About.ARCH, arch)))
             for name in names:
-                words = [Word(variables[name], here)] if name in variables else self._unset(name, arch, here)
-                found.setdefault(name, Variable([], ALWAYS, NEVER)).parts += words
-        return found
+                texts[name] += [(variables[name], here)] if name in variables else self._unset(name, arch, here)
+        return found | {name: Variable.of(of_texts(merged(each))) for name, each in texts.items()}
 
-    def _unset(self, name: str, arch: str, here: Condition) -> list[Word]:
+    def _unset(self, name: str, arch: str, here: Condition) -> list[tuple[str, Condition]]:
         """`ARCH` is the name of the architecture's folder, unless make was given another name for it."""
         if name != "ARCH":
-            return [Word(OPAQUE, here)]
+            return [(OPAQUE, here)]
         words = []
         for other in (
             [alias for alias, own in self._aliases.items() if own == arch] if self._aliases else [arch + OPAQUE]
         ):
             given = atom(About.DOUBT, f"ARCH is not {arch}", other)
-            words.append(Word(other, both(here, given)))
+            words.append((other, both(here, given)))
             here = both(here, negated(given))
-        return [Word(arch, here), *words]
+        return [(arch, here), *words]
 
     @cached_property
     def _shared(self) -> dict[str, Variable]:
         """What every folder's Makefile starts with."""
-        top = self._main[1]
-        prelude = Evaluation(_Asked(self.snapshot, self.spelling, None), ".", self._fixed, self._fixed, is_top=True)
-        shared = {}
+        top, fixed = self._main[1], self._fixed
+        prelude = Evaluation(_Asked(self.snapshot, self.spelling, None), ".", fixed, fixed, True, True)
         try:
-            for path in _PRELUDE:
-                prelude.include(path)
-            for name in top.exported:
-                if name in top.variables and name not in EMPTY_AT_FIRST:
-                    shared[name] = Variable.of(top.read(name))
-        except (TooLargeError, RecursionError):
-            shared = {name: Variable.of([Word(OPAQUE)]) for name in top.exported}
-        return shared | prelude.variables | self._fixed
+            with limits.afresh():
+                for path in _PRELUDE:
+                    prelude.include(path)
+                shared = {name: Variable.from_environment(value, held) for name, value, held in _passed_on(top)}
+        except _GIVING_UP:
+            exported = (name for name, variable in top.variables.items() if variable.exported != NEVER)
+            shared = {name: Variable.from_environment(UNKNOWN, ALWAYS) for name in exported}
+        return shared | prelude.variables | _EMPTIED | fixed
+
+
+def _passed_on(evaluation: Evaluation) -> Iterator[tuple[str, Value, Condition]]:
+    """Yield the exports, but for the lists that Kbuild empties and the flags, which are inherited in another way."""
+    return evaluation.exports(lambda name: name not in _EMPTIED and not INHERITED.fullmatch(name))
 
 
 def _plain(text: str) -> Variable:
-    return Variable.of([Word(text)] if text else [])
+    return Variable.of(literal(text), ALWAYS, Change.SET_SIMPLE)

@@ -4,12 +4,51 @@ import marshal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from kcslice.reading.conditions import Condition, Table, from_rows, rank
+from kcslice.reading.conditions import ALWAYS, Condition, Table, from_rows, rank
+from kcslice.reading.kbuild.evaluation import Fault
+from kcslice.reading.kbuild.flags import ScopedFlag
 from kcslice.reading.kbuild.lists import Item
-from kcslice.reading.listed import Requirement, Role
+from kcslice.reading.kbuild.values import Value
+from kcslice.reading.kbuild.variables import Variable
+from kcslice.reading.kbuild.words import OPAQUE, Word, as_glob
+from kcslice.reading.listed import Flag, FlagKind, Requirement, Role
 
-Exports = tuple[tuple[str, tuple[tuple[str, Condition], ...]], ...]
-"""Variables, each with its words and their conditions."""
+_Pairs = tuple[tuple[str, Condition], ...]
+
+
+class Export(NamedTuple):
+    """A variable that a Makefile passes to the folders that it enters."""
+
+    words: _Pairs
+    texts: _Pairs
+    """Empty if the words tell all."""
+    condition: Condition
+
+    @classmethod
+    def of(cls, value: Value, condition: Condition) -> "Export":
+        texts = () if value.is_tidy else tuple(value.texts().items())
+        return cls(tuple(word[:2] for word in value.words), texts, condition)
+
+    def variable(self) -> Variable:
+        value = Value([Word(*word) for word in self.words], dict(self.texts) or None)
+        return Variable.from_environment(value, self.condition)
+
+
+Exports = dict[str, Export]
+
+
+def common(first: Exports, second: Exports) -> Exports:
+    """Return what a folder is given if either parent may enter it. A variable on which they differ is opaque."""
+    opaque = Export(((OPAQUE, ALWAYS),), (), ALWAYS)
+    return {name: first[name] if first.get(name) == second.get(name) else opaque for name in first | second}
+
+
+def fingerprint(exports: Exports) -> object:
+    known: dict[Condition, int] = {}
+    return [
+        (name, rank(condition, known), *([(text, rank(held, known)) for text, held in pairs] for pairs in both))
+        for name, (*both, condition) in exports.items()
+    ]
 
 
 class Basis(NamedTuple):
@@ -22,6 +61,12 @@ class Basis(NamedTuple):
     inherited: object
 
 
+class Yield(NamedTuple):
+    items: list[Item]
+    flags: list[ScopedFlag]
+    exports: Exports
+
+
 class Makefile:
     def __init__(self, path: str, packed: Any) -> None:
         self.path = path
@@ -29,49 +74,54 @@ class Makefile:
         self.targets: list[tuple[int, str]] = packed[0]
         """The role and path of each item."""
         self.basis = Basis(*packed[1])
-        self.is_whole: bool = packed[2]
-        """False if its evaluation was given up."""
+        self.faults = [Fault(*fault) for fault in packed[2]]
+        self.macros: list[str] = packed[3]
+        """The names that its flags define or undefine, with `*` for their unknown parts."""
+        self.assigned: list[str] = packed[4]
+        """The same for the variables with the prefix of options that it sets."""
 
     @classmethod
-    def of(cls, path: str, items: list[Item], exports: Exports, basis: Basis, is_whole: bool = True) -> "Makefile":
+    def of(cls, path: str, found: Yield, basis: Basis, faults: list[Fault], assigned: list[str]) -> "Makefile":
         table = Table()
         number = table.number
-        rest = [
-            (item.word, item.composite, [(s.lines, number(s.builtin), number(s.module)) for s in item.steps])
-            for item in items
+        items = [(i.word, i.composite, [(s[0], number(s[1]), number(s[2])) for s in i.steps]) for i in found.items]
+        flags = [(f.kind.value, f.argument, number(f.condition), f.line, scope) for f, *scope in found.flags]
+        exports = [
+            (name, number(condition), *([(text, number(held)) for text, held in pairs] for pairs in both))
+            for name, (*both, condition) in found.exports.items()
         ]
-        given = [(name, [(text, number(condition)) for text, condition in words]) for name, words in exports]
-        targets = [(int(item.role), item.path) for item in items]
-        made = cls(path, (targets, basis[:], is_whole, given, marshal.dumps((table.rows, rest))))
-        made.items, made.exports = items, exports
+        targets = [(int(item.role), item.path) for item in found.items]
+        macros = sorted({as_glob(each.flag.argument) for each in found.flags if each.flag.names_macro})
+        rest = marshal.dumps((table.rows, items, flags, exports))
+        made = cls(path, (targets, basis[:], [fault[:] for fault in faults], macros, assigned, bool(exports), rest))
+        made._yield = found
         return made
 
     @cached_property
-    def _unpacked(self) -> tuple[list[Condition], Any]:
-        rows, rest = marshal.loads(self.packed[4])
-        return from_rows(rows), rest
+    def _yield(self) -> Yield:
+        rows, items, flags, exports = marshal.loads(self.packed[6])
+        known = from_rows(rows)
 
-    @cached_property
-    def items(self) -> list[Item]:
-        known, rest = self._unpacked
-        return [
-            Item(
-                Role(role),
-                path,
-                word,
-                tuple([Requirement(lines, known[y], known[m]) for lines, y, m in steps]),
-                composite,
-            )
-            for (role, path), (word, composite, steps) in zip(self.targets, rest, strict=True)
-        ]
+        def pairs(numbered: list[tuple[str, int]]) -> _Pairs:
+            return tuple((text, known[number]) for text, number in numbered)
 
-    @cached_property
-    def exports(self) -> Exports:
-        return tuple(
-            (name, tuple((text, self._unpacked[0][number]) for text, number in words)) for name, words in self.packed[3]
+        return Yield(
+            [
+                Item(Role(role), path, word, tuple([Requirement(at, known[y], known[m]) for at, y, m in steps]), whole)
+                for (role, path), (word, whole, steps) in zip(self.targets, items, strict=True)
+            ],
+            [ScopedFlag(Flag(FlagKind(k), text, known[c], line), *scope) for k, text, c, line, scope in flags],
+            {name: Export(pairs(words), pairs(texts), known[held]) for name, held, words, texts in exports},
         )
 
+    @property
+    def items(self) -> list[Item]:
+        return self._yield.items
 
-def fingerprint(exports: Exports) -> object:
-    known: dict[Condition, int] = {}
-    return [(name, [(text, rank(condition, known)) for text, condition in words]) for name, words in exports]
+    @property
+    def flags(self) -> list[ScopedFlag]:
+        return self._yield.flags
+
+    @property
+    def exports(self) -> Exports:
+        return self._yield.exports if self.packed[5] else {}

@@ -1,23 +1,29 @@
-"""The statements of a Makefile, and the references and function calls in their texts."""
+"""The statements of a Makefile, as GNU make 4.3 reads them."""
 
 import re
 from collections.abc import Iterator
 from enum import Enum, auto
-from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
+
+from kcslice import deadline
+from kcslice.reading.kbuild.limits import check_depth
+from kcslice.reading.kbuild.templates import MakeSyntaxError, closing, outside_references
+from kcslice.reading.kbuild.words import BLANKS, split
 
 
 class Verb(Enum):
     ASSIGN = auto()
     IF = auto()
     ELSE = auto()
-    """With an operator, an `else if...`."""
+    """With an operator, this is an `else if...`."""
     ENDIF = auto()
-    INCLUDE = auto()
-    EXPORT = auto()
+    DIRECTIVE = auto()
+    """The operator is `include`, `export`, `vpath` or their like."""
     RULE = auto()
+    TARGET_VARIABLE = auto()
+    """The targets are on the left, and the assignment is on the right."""
     EXPAND = auto()
-    """A line that is only expanded, for its `$(eval)`."""
+    """A line of nothing but references, which may hold an `$(eval)` or a rule."""
 
 
 class Statement(NamedTuple):
@@ -26,128 +32,180 @@ class Statement(NamedTuple):
     left: str = ""
     operator: str = ""
     right: str = ""
+    modifiers: tuple[str, ...] = ()
+    """`export`, `override` and their like."""
+    may_be_recipe: bool = False
+    """Whether it starts with a tab, and follows a rule in some configurations only."""
 
 
-class Reference(NamedTuple):
-    name: "Template"
-
-
-class Call(NamedTuple):
-    function: str
-    arguments: tuple["Template", ...]
-
-
-Template: TypeAlias = tuple[tuple[str | Reference | Call, ...], ...]
-"""The runs between blanks, each as its parts."""
-
-_FUNCTION = re.compile(
-    r"(subst|patsubst|strip|findstring|filter|filter-out|sort|word|words|wordlist|firstword|lastword|dir|notdir|suffix"
-    r"|basename|addsuffix|addprefix|join|wildcard|realpath|abspath|if|or|and|intcmp|foreach|let|file|call|value|eval"
-    r"|origin|flavor|shell|guile|error|warning|info)[ \t\n]+"
-)
-_ARGUMENTS = {"subst": 3, "patsubst": 3, "if": 3, "foreach": 3, "wordlist": 3}
-_ARGUMENTS |= dict.fromkeys(("findstring", "filter", "filter-out", "word", "addsuffix", "addprefix", "join"), 2)
-_ARGUMENTS |= dict.fromkeys(("call", "or", "and", "intcmp"), 1000)
-_PLAIN_ASSIGNMENT = re.compile(r"([\w./-]+(?:\$\(\w+\))?)[ \t]*([:+?]?=)[ \t]*(.*)")
-_KEYWORD = re.compile(
-    r"(ifn?eq|ifn?def|else|endif|[-s]?include|export|unexport|override|private|define|undefine|vpath)"
-    r"(?:[ \t]+(?![:+?]?=)|$|(?<=eq)(?=\())"
-)
-_COMMENT = re.compile(r"(?<!\\)#.*")
-_QUOTED_PAIR = re.compile(r"""(["'])(.*?)\1\s*(["'])(.*?)\3""")
-_SIGNS = re.compile(r"[(){}:=;,]")
-_BLANK_OR_DOLLAR = re.compile(r"[ \t]+|[\n$]")
+_OPERATOR = r":{1,3}=|[+?!]?="
+_PLAIN_ASSIGNMENT = re.compile(r"[ \t]*([\w./-]+(?:\$\(\w+\))?)[ \t]*([:+?]?=)[ \t]*(.*)")
+_AFTER_NAME = re.compile(rf"[ \t]*({_OPERATOR})[ \t]*")
+_OF_NAME = re.compile(r"\$.|[ \t:=]")
+_OF_RULE = re.compile(r"\$.|\\:|[:;]")
+_OF_COMMENT = re.compile(r"\$.|#")
+_FIRST_WORD = re.compile(r"[ \t]*([a-z-]+)(?:[ \t]+|$|(?<=eq)(?=\())")
+_DEFINED = re.compile(rf"({_OPERATOR})$")
+_QUOTED_PAIR = re.compile(r"""(["'])(.*?)\1[ \t]*(["'])(.*?)\3""")
+_MODIFIERS = ("export", "unexport", "override", "private")
+_TESTS = ("ifeq", "ifneq", "ifdef", "ifndef")
+_DIRECTIVES = ("include", "-include", "sinclude", "export", "unexport", "vpath", "load", "-load")
 
 
 def logical_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each with the number of its first line."""
-    start, parts = 0, []
+    """Yield each line with its continuations, and the number of its first line."""
+    start, parts = 0, list[str]()
     for number, line in enumerate(text.split("\n"), 1):
         if line.endswith("\\") and (len(line) - len(line.rstrip("\\"))) % 2:
-            start = start or number
-            parts.append(line[:-1])
+            if not start:
+                start, parts = number, [line[:-1].rstrip(" \t") or line[:1].strip("\\")]
+            elif inner := line[:-1].strip(" \t"):
+                parts.append(inner)
         elif start:
-            yield start, " ".join([*parts, line])
-            start, parts = 0, []
-        elif line:
+            yield start, " ".join([*parts, line.lstrip(" \t")])
+            start = 0
+        else:
             yield number, line
     if start:
         yield start, " ".join(parts)
 
 
-def statements(text: str) -> list[Statement]:
-    """Without recipes, which are commands."""
-    found: list[Statement] = []
-    lines, in_rule = logical_lines(text), False
+def without_comment(line: str) -> str:
+    """Cut a line at its comment. Inside a reference, `#` starts none."""
+    at = 0
+    while (at := outside_references(line, _OF_COMMENT, "#", at)) >= 0:
+        start = len(line[:at].rstrip("\\"))
+        kept = line[: start + (at - start) // 2]
+        if (at - start) % 2 == 0:
+            return kept
+        line, at = kept + line[at:], len(kept) + 1
+    return line
+
+
+class _Conditional:
+    def __init__(self, statement: Statement, in_rule: bool | None) -> None:
+        self.statement = statement
+        self.in_rule_before = in_rule
+        self.in_rule_after: set[bool | None] = set()
+        self.has_else = False
+
+
+def statements(text: str) -> Iterator[Statement]:
+    """Yield all but the recipes. Raise `MakeSyntaxError` where the conditionals or a `define` do not balance."""
+    lines, tab = logical_lines(text), "\t"
+    in_rule: bool | None = False  # None where that depends on the branches that were taken.
+    around: list[_Conditional] = []
     for number, line in lines:
-        if in_rule and line[0] == "\t":
+        if not line or line[0] == "#" != tab or (in_rule and line[0] == tab):
             continue
-        line = (_COMMENT.sub("", line).replace("\\#", "#") if "#" in line else line).strip()
-        if not line:
-            continue
+        deadline.step()
+        is_tabbed = line[0] == tab
+        line = without_comment(line) if "#" in line else line
         if plain := _PLAIN_ASSIGNMENT.match(line):
-            found.append(Statement(Verb.ASSIGN, number, *plain.groups()))
-            in_rule = False
+            statement = Statement(Verb.ASSIGN, number, plain[1], plain[2], plain[3])
+        elif not line.strip(BLANKS) or not (found := _statement(number, line, lines, is_tabbed)):
             continue
-        keyword, rest = _keyword(line)
-        exported = False
-        while keyword in ("export", "override", "private"):
-            exported |= keyword == "export"
-            keyword, rest = _keyword(rest)
-        if keyword.startswith("if"):
-            found.append(_test(Verb.IF, number, keyword, rest))
-        elif keyword == "else":
-            found.append(_test(Verb.ELSE, number, *_keyword(rest)))
-        elif keyword == "endif":
-            found.append(Statement(Verb.ENDIF, number))
-        elif keyword not in ("unexport", "vpath"):
-            statement = _statement(number, keyword, rest, lines)
-            in_rule = statement.verb is Verb.RULE
-            if not exported or statement.verb is Verb.ASSIGN:
-                found.append(statement)
-            if exported:
-                found.append(Statement(Verb.EXPORT, number, statement.left))
-    return found
+        else:
+            statement = found
+        verb = statement.verb
+        if is_tabbed and in_rule is None:
+            statement = statement._replace(may_be_recipe=True)
+        if verb is Verb.ASSIGN:
+            in_rule = None if statement.may_be_recipe else False
+            if statement.left == ".RECIPEPREFIX":
+                if around or statement.operator not in ("=", ":=") or "$" in statement.right:
+                    raise MakeSyntaxError("sets .RECIPEPREFIX in a way that kcslice does not follow", number)
+                tab = statement.right[:1] or "\t"
+        elif verb in (Verb.IF, Verb.ELSE, Verb.ENDIF):
+            in_rule = _after_conditional(statement, around, in_rule)
+        else:
+            in_rule = None if verb is Verb.EXPAND or statement.may_be_recipe else verb is Verb.RULE
+        yield statement
+    if around:
+        raise MakeSyntaxError(f"has an `{around[-1].statement.operator}` without `endif`", around[-1].statement.line)
 
 
-def _keyword(line: str) -> tuple[str, str]:
-    found = _KEYWORD.match(line)
+def _after_conditional(statement: Statement, around: list[_Conditional], in_rule: bool | None) -> bool | None:
+    """Keep `around` up to date, and tell whether the next line follows a rule."""
+    if statement.verb is Verb.IF:
+        around.append(_Conditional(statement, in_rule))
+        check_depth(len(around))
+        return in_rule
+    if not around or (statement.verb is Verb.ELSE and around[-1].has_else):
+        word = "else" if statement.verb is Verb.ELSE else "endif"
+        raise MakeSyntaxError(f"has an `{word}` that belongs to no conditional", statement.line)
+    inner = around[-1]
+    inner.in_rule_after.add(in_rule)
+    if statement.verb is Verb.ELSE:
+        inner.has_else = not statement.operator
+        return inner.in_rule_before
+    around.pop()
+    states = inner.in_rule_after if inner.has_else else {*inner.in_rule_after, inner.in_rule_before}
+    return states.pop() if len(states) == 1 else None
+
+
+def _first_word(line: str) -> tuple[str, str]:
+    found = _FIRST_WORD.match(line)
     return (found[1], line[found.end() :]) if found else ("", line)
 
 
-def _statement(number: int, keyword: str, rest: str, lines: Iterator[tuple[int, str]]) -> Statement:
-    if keyword.endswith("include"):
-        return Statement(Verb.INCLUDE, number, rest, keyword)
-    if keyword == "undefine":
-        return Statement(Verb.ASSIGN, number, rest, "=")
-    if keyword == "define":
-        name = rest.rstrip(":+?= \t")
-        return Statement(Verb.ASSIGN, number, name, rest[len(name) :].strip() or "=", "\n".join(_body(lines)))
-    at = _outermost(rest, ":=")
-    if at < 0:
-        return Statement(Verb.EXPAND, number, rest)
-    if rest[at] == "=":
-        start = at - (rest[at - 1 : at] in ("+", "?", "!"))
-        return Statement(Verb.ASSIGN, number, rest[:start].strip(), rest[start : at + 1], rest[at + 1 :].strip())
-    after = rest[at:].lstrip(":")
-    if after.startswith("="):
-        return Statement(Verb.ASSIGN, number, rest[:at].strip(), ":=", after[1:].strip())
-    end = _outermost(after, ";=")
-    if end >= 0:
-        after = after[:end] if after[end] == ";" else ""  # With `=`, it is a variable for these targets alone.
-    if (second := _outermost(after, ":")) >= 0:
-        return Statement(Verb.RULE, number, after[:second], ":", after[second + 1 :])
-    return Statement(Verb.RULE, number, rest[:at], ":", after)
+def _statement(number: int, line: str, lines: Iterator[tuple[int, str]], is_tabbed: bool) -> Statement | None:
+    if found := assignment(number, line, lines):
+        return found
+    word, rest = _first_word(line)
+    if word in _TESTS:
+        return _test(Verb.IF, number, word, rest)
+    if word == "else":
+        word, rest = _first_word(rest)
+        return _test(Verb.ELSE, number, word, rest) if word in _TESTS else Statement(Verb.ELSE, number)
+    if word == "endif":
+        return Statement(Verb.ENDIF, number)
+    if word in _DIRECTIVES:
+        return Statement(Verb.DIRECTIVE, number, rest, word)
+    if is_tabbed:
+        return None  # It is a recipe, or else make stops at it.
+    colon = outside_references(line, _OF_RULE, ":;")
+    if colon < 0 or line[colon] == ";":
+        return Statement(Verb.EXPAND, number, line.strip(BLANKS))
+    targets, after = line[:colon].removesuffix("&"), line[colon + 1 :].removeprefix(":")
+    end = outside_references(after, _OF_RULE, ";")
+    written = after[:end] if end >= 0 else after
+    if assignment(number, written, iter(())):
+        return Statement(Verb.TARGET_VARIABLE, number, targets, ":", after)
+    if (second := outside_references(written, _OF_RULE, ":")) >= 0:
+        return Statement(Verb.RULE, number, written[:second], ":", written[second + 1 :])
+    return Statement(Verb.RULE, number, targets, ":", written)
 
 
-def _body(lines: Iterator[tuple[int, str]]) -> Iterator[str]:
-    depth = 1
+def assignment(number: int, line: str, lines: Iterator[tuple[int, str]]) -> Statement | None:
+    """Return the assignment on a line, if it has one. That of a `define` takes its body from `lines`."""
+    modifiers: tuple[str, ...] = ()
+    line = line.lstrip(BLANKS)
+    while True:
+        end = outside_references(line, _OF_NAME, " \t:=")
+        end -= end > 0 and line[end] == "=" and line[end - 1] in "+?!"
+        if end > 0 and (operator := _AFTER_NAME.match(line, end)):
+            return Statement(Verb.ASSIGN, number, line[:end], operator[1], line[operator.end() :], modifiers)
+        word, line = _first_word(line)
+        if word == "undefine" and line:
+            return Statement(Verb.ASSIGN, number, line.strip(BLANKS), word, "", modifiers)
+        if word == "define" and line:
+            name, sign, *_ = *_DEFINED.split(line.strip(BLANKS)), "="
+            return Statement(Verb.ASSIGN, number, name.strip(BLANKS), sign, _body(number, lines), modifiers)
+        if word not in _MODIFIERS:
+            return None
+        modifiers += (word,)
+
+
+def _body(number: int, lines: Iterator[tuple[int, str]]) -> str:
+    body, depth = list[str](), 1
     for _, line in lines:
-        first = line.split()[:1]
+        first = split(line)[:1] if line[:1] != "\t" else []
         depth += (first == ["define"]) - (first == ["endef"])
         if not depth:
-            return
-        yield line
+            return "\n".join(body)
+        body.append(line)
+    raise MakeSyntaxError("has a `define` without `endef`", number)
 
 
 def _test(verb: Verb, number: int, keyword: str, rest: str) -> Statement:
@@ -155,68 +213,8 @@ def _test(verb: Verb, number: int, keyword: str, rest: str) -> Statement:
         return Statement(verb, number, rest, keyword)
     if quoted := _QUOTED_PAIR.match(rest):
         return Statement(verb, number, quoted[2], keyword, quoted[4])
-    inner = rest[1 : _closing(rest, 0)] if rest.startswith("(") else ""
-    comma = _outermost(inner, ",")
-    if comma < 0:
-        return Statement(verb, number, f"$(shell {rest})", keyword)
-    return Statement(verb, number, inner[:comma], keyword, inner[comma + 1 :])
-
-
-def _outermost(text: str, signs: str) -> int:
-    """Where the first of these signs stands outside all brackets; -1 if none does."""
-    depth = 0
-    for sign in _SIGNS.finditer(text):
-        if sign[0] in "({":
-            depth += 1
-        elif sign[0] in ")}":
-            depth -= 1
-        elif depth <= 0 and sign[0] in signs:
-            return sign.start()
-    return -1
-
-
-def _closing(text: str, start: int) -> int:
-    opening, depth = text[start], 0
-    for sign in _SIGNS.finditer(text, start):
-        depth += (sign[0] == opening) - (sign[0] == (")" if opening == "(" else "}"))
-        if not depth:
-            return sign.start()
-    return len(text)
-
-
-@lru_cache(4096)
-def template(text: str) -> Template:
-    """A line end, which only a `define` has, is a run of its own."""
-    runs: list[list[str | Reference | Call]] = [[]]
-    at = 0
-    while found := _BLANK_OR_DOLLAR.search(text, at):
-        if found.start() > at:
-            runs[-1].append(text[at : found.start()])
-        at = found.end()
-        if found[0] != "$":
-            runs += [["\n"], []] if found[0] == "\n" else [[]]
-        elif text[at : at + 1] in ("(", "{"):
-            end = _closing(text, at)
-            runs[-1].append(_reference(text[at + 1 : end]))
-            at = end + 1
-        else:
-            runs[-1].append("$" if text[at : at + 1] in ("$", "") else Reference(((text[at],),)))
-            at += 1
-    if text[at:]:
-        runs[-1].append(text[at:])
-    return tuple(tuple(run) for run in runs if run)
-
-
-def _reference(inner: str) -> Reference | Call:
-    if function := _FUNCTION.match(inner):
-        rest, arguments = inner[function.end() :], list[str]()
-        while len(arguments) + 1 < _ARGUMENTS.get(function[1], 1) and (comma := _outermost(rest, ",")) >= 0:
-            arguments.append(rest[:comma])
-            rest = rest[comma + 1 :]
-        return Call(function[1], tuple(map(template, [*arguments, rest])))
-    colon = _outermost(inner, ":")
-    if colon >= 0 and (equals := _outermost(inner[colon:], "=")) >= 0:
-        old, new = inner[colon + 1 : colon + equals], inner[colon + equals + 1 :]
-        stem = "" if "%" in old else "%"
-        return Call("patsubst", (template(stem + old), template(stem + new), ((Reference(template(inner[:colon])),),)))
-    return Reference(template(inner))
+    comma = closing(rest, 0, True) if rest.startswith("(") else -1
+    end = closing(rest, comma, opening="(") if comma >= 0 and rest[comma] == "," else -1
+    if end < 0:
+        return Statement(verb, number, "$(shell )", keyword)  # Make stops here, if it gets this far.
+    return Statement(verb, number, rest[1:comma].rstrip(" \t"), keyword, rest[comma + 1 : end].lstrip(BLANKS))

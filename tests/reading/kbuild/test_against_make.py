@@ -1,99 +1,101 @@
-"""Seeded random Makefiles, in each of their configurations, against GNU make."""
+"""Seeded random Makefiles, in each of their configurations, against GNU make. `make makefiles` runs 5,000."""
 
 import itertools
+import os
 import random
+import re
+import shlex
+import subprocess
+from functools import cache
 
 import pytest
 
-from kcslice import Workspace
-from kcslice.reading.conditions import is_certain
-from tests.builds.oracles import Lanes, assignments, run_make
-from tests.rules.marked import options
+from kcslice.builds.kbuild import Kbuild
+from kcslice.files import Files
+from kcslice.reading.conditions import any_of
+from kcslice.reading.snapshot import Snapshot
+from kcslice.reading.spelling import Spelling
+from tests.builds.oracles import Lanes
+from tests.reading.kbuild.makefile_writer import GIVEN, MACROS, OBJECTS, OPTIONS, Writer
 
-OPTIONS = ("A", "B", "C")
-OBJECTS = [f"{name}.o" for name in ("a", "b", "c", "ab", "xa", "xb")]
+SEEDS = range(*map(int, os.environ.get("KCSLICE_MAKEFILES", "0:36").split(":")))
 CONFIGURATIONS = [
     {name: value for name, value in zip(OPTIONS, values, strict=True) if value} | {"MODULES": "y"}
     for values in itertools.product(("", "m", "y"), repeat=len(OPTIONS))
 ]
+DRIVER = """
+src := $(obj)
+obj-y :=
+obj-m :=
+ccflags-y :=
+EXTRA_CFLAGS :=
+include $(obj)/Makefile
+override final-y := $(strip $(obj-y))
+ifeq ($(obj),d)
+$(info |$(final-y)|$(filter-out $(final-y),$(strip $(obj-m)))|$(strip $(ccflags-y) $(EXTRA_CFLAGS) $(CFLAGS_a.o))|)
+endif
+.PHONY: judged
+judged: ; @$(foreach each,$(filter %/,$(final-y)),make -rRsf driver.mk obj=$(notdir $(each:/=)) judged &&) true
+"""
+"""It stands in for Kbuild. Make itself passes the exports down."""
 
 
-class Writer:
-    def __init__(self, seed):
-        self.pick = random.Random(seed).choice
-
-    def flag(self, depth=2):
-        option, other = (f"$(CONFIG_{self.pick(OPTIONS)})" for _ in range(2))
-        if not depth:
-            return self.pick([option, option, "y", "$(on)"])
-        inner = self.flag(depth - 1)
-        return self.pick(
-            [
-                *(option, option, inner, f"$(subst m,y,{inner})", f"$(CONFIG_{self.pick(OPTIONS)}:m=y)"),
-                *(f"$(if {inner},{other},m)", f"$(or {inner},{other})", f"$(and {inner},{other})"),
-                *(f"$(filter y,{inner})", f"$(findstring m,{inner}{other})", f"$(firstword {inner} {other})"),
-            ]
-        )
-
-    def words(self, depth=2, variables=("one", "two")):
-        plain = " ".join(self.pick(OBJECTS) for _ in range(self.pick([1, 1, 2])))
-        if not depth:
-            return self.pick([plain, *(f"$({name})" for name in variables)])
-        inner, other = self.words(depth - 1, variables), self.words(depth - 1, variables)
-        return self.pick(
-            [
-                *(plain, inner, f"{inner} \\\n\t{other}", f"$(addprefix x,{inner})", f"$(patsubst x%,%,{inner})"),
-                *(f"$(filter-out {other},{inner})", f"$(filter a% {other},{inner})", f"$(sort {inner})"),
-                *(f"$(if {self.flag(1)},{inner},{other})", f"$(foreach w,{inner},x$(w))", f"$(call twice,{inner})"),
-                *(f"$(addsuffix .o,$(basename {inner}))", f"$(notdir $(addprefix d/,{inner}))"),
-            ]
-        )
-
-    def statement(self, depth):
-        operator = self.pick(["+=", "+=", "+=", ":=", "=", "?="])
-        match self.pick(range(8 if depth else 6)):
-            case 0:
-                return f"one {operator} {self.words(variables=())}"
-            case 1:
-                return (
-                    f"two{self.pick(['', '$(filter-out y,' + self.flag(0) + ')'])} {operator} {self.words(1, ['one'])}"
-                )
-            case 2:
-                return f"on := {self.flag(1)}"
-            case 3:
-                return f"$(eval obj-{self.flag(0)} += {self.pick(OBJECTS)})"
-            case 4 | 5:
-                return f"obj-{self.flag()} {self.pick(['+=', '+=', ':='])} {self.words()} # a.o"
-        branches = [f"{self.test()}\n{self.body(depth - 1)}" for _ in range(self.pick([1, 2]))]
-        return "else ".join(branches) + self.pick(["", f"else\n{self.body(depth - 1)}"]) + "endif"
-
-    def test(self):
-        return self.pick(
-            [
-                f"{self.pick(['ifdef', 'ifndef'])} {self.pick(['one', 'on', 'CONFIG_A', 'CONFIG_B'])}",
-                f"{self.pick(['ifeq', 'ifneq'])} ({self.flag(1)},{self.pick(['', 'y', ' m', self.flag(0)])})",
-                f'ifeq "{self.flag(0)}{self.flag(0)}" "{self.pick(["yy", "m", ""])}"',
-                f"ifneq ($(strip {self.words(1)}),)",
-            ]
-        )
-
-    def body(self, depth, length=2):
-        return "".join(self.statement(depth) + "\n" for _ in range(length))
+def listed_by_make(root, values, on_command_line, in_environment):
+    """Return what `d` builds in, builds as modules, and defines for `a.o`, over all times that it is entered."""
+    (root / "driver.mk").write_text("".join(f"CONFIG_{n}={v}\n" for n, v in values.items()) + DRIVER)
+    parents = (root / "Makefile").read_text().replace("/", "").split()[2:]
+    lines = []
+    for parent in parents:
+        command = ["make", "-rRsf", "driver.mk", f"obj={parent}", *on_command_line, "judged"]
+        given = {"PATH": os.environ["PATH"], **in_environment}
+        done = subprocess.run(command, cwd=root, env=given, capture_output=True, text=True, timeout=60)
+        # Where make stops, as it does at a variable that refers to itself, it builds nothing.
+        if done.returncode:
+            return None
+        lines += [line.split("|") for line in done.stdout.splitlines() if line.startswith("|")]
+    builtin, module = ({source_of(word) for line in lines for word in line[side].split()} for side in (1, 2))
+    return builtin, module, {macro for line in lines for macro in changed_by(line[3])}
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_each_object_is_built_just_where_make_lists_it(seed, make_tree):
-    text = "twice = $(1) $(addprefix x,$1)\nobj-y += always.o\n" + Writer(seed).body(2, 7)
-    kconfig = options(*OPTIONS, kind="tristate") + options("MODULES") + "\tmodules\n"
-    root = make_tree({"Kconfig": kconfig, **{name[:-1] + "c": "" for name in OBJECTS}})
-    (root / "Makefile").write_text(text)
-    build, lanes = Workspace(root).code().build, Lanes(CONFIGURATIONS)
-    end = "\n$(info $(obj-y)|$(filter-out $(obj-y),$(obj-m)))\njudged: ;\n"
-    lists = [
-        run_make(root, f"{assignments(each)}obj-y :=\nobj-m :=\n{text}{end}").split("|") for each in CONFIGURATIONS
-    ]
-    for name in OBJECTS:
-        for side, condition in enumerate(build.built(name[:-1] + "c")):
-            real = sum(1 << lane for lane, found in enumerate(lists) if name in found[side].split())
-            assert is_certain(condition), text
-            assert lanes.bounds(condition) == (real, real), (name, "ym"[side], text)
+def source_of(word):
+    """Kbuild makes an object such as `a.init.o` from `a.c`."""
+    return re.sub(r"^(\w+)\.\w+\.o$", r"\1.o", word)
+
+
+@cache
+def changed_by(flags):
+    """Ask the compiler which of the macros these flags define or undefine."""
+    command = ["cpp", "-P", "-w", *(f"-D{macro}=same" for macro in MACROS), *shlex.split(flags), "-"]
+    values = subprocess.run(command, input=" ".join(MACROS), capture_output=True, text=True, check=True).stdout
+    return [macro for macro, value in zip(MACROS, values.split(), strict=True) if value != "same"]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_nothing_that_make_lists_is_called_dead(seed, make_tree):
+    """Without unusual input, nothing that make leaves out is called built either. Every third tree must be exact."""
+    is_exact, chance = seed % 3 == 0, random.Random(seed)
+    files = Writer(seed, is_exact).tree()
+    root = make_tree(files)
+    build = Kbuild(Snapshot(Files(str(root))), Spelling("CONFIG_", frozenset()), {}, {})
+    shown = "".join(f"\n==> {path}\n{text}" for path, text in files.items() if text)
+    assert list(build.snapshot.skipped) == [], shown
+    flags = build.flags("d/a.c")
+    unsure = 0
+    for values in chance.sample(CONFIGURATIONS, 6):
+        given = {} if is_exact else {name: chance.choice(["y", "c.o", ""]) for name in GIVEN if chance.random() < 0.2}
+        command_line = [f"{name}={value}" for name, value in given.items() if chance.random() < 0.5]
+        if (real := listed_by_make(root, values, command_line, given)) is None:
+            continue
+        lanes = Lanes([values], has_doubts=bool(given))
+        for name in OBJECTS:
+            for side, condition in enumerate(build.built(f"d/{name[:-1]}c")):
+                surely, maybe = lanes.bounds(condition)
+                assert surely <= (name in real[side]) <= maybe, f"{name} as {'ym'[side]}, {values}, {given}{shown}"
+            listings = (each for each in build.sources.get(f"d/{name[:-1]}c", ()) if each.role.name == "OBJECT")
+            unsure += len(set(lanes.bounds(any_of(build.built_by(each).builtin for each in listings)))) > 1
+        for macro in real[2]:
+            named = (flag.condition for flag in flags if flag.argument in (macro, macro[:-1] + "*"))
+            assert lanes.bounds(any_of(named))[1] and build.defines(macro, "d/a.c"), (
+                f"{macro}, {values}, {given}{shown}"
+            )
+    assert not (is_exact and unsure), shown
