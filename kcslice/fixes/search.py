@@ -9,7 +9,6 @@ import os
 from collections import Counter
 from collections.abc import Callable, Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Protocol
 
 from kcslice.analysis.findings import Finding, Fix
@@ -136,34 +135,28 @@ class FixSearch:
         """Try batches until one is clean, and return the findings that it leaves; None if no fix is left to try."""
         result, tree = self._result, self._checker.tree(self._texts())
         waiting: set[_FixId] = set()
-        for failures in count():
-            tried = self._batch(tree, findings, waiting)
-            if not tried:
-                tried = self._batch(tree, findings, waiting := set())
-            result.refused = [(f, self._failed[_id(f, _fixes(f)[-1])]) for f in findings if self._is_refused(f)]
-            if not tried:
-                return None
+        earlier_trials = self._trials
+        while tried := self._batch(tree, findings, waiting) or self._batch(tree, findings, waiting := set()):
+            contents = self._with_fixes(tried)
+            texts = self._texts(contents)
+            left = self._checker.still_found(texts, findings)
+            # An entry can have two findings of one key, so they are counted.
+            ended = Counter(finding.key for finding in findings) - Counter(finding.key for finding in left)
+            if unended := Counter(each.finding.key for each in tried) - ended:
+                self._failed |= {_id(c.finding, c.fix): "did not end it" for c in tried if c.finding.key in unended}
+                continue
             if self._trials == MOST_TRIALS:
                 raise ExhaustedError(f"the limit of {MOST_TRIALS} trials is reached; run it again for the rest")
             self._trials += 1
             self._on_step(f"trial {self._trials}: checking {len(tried)} fixes, {result.fixed} findings fixed so far")
-            contents = self._with_fixes(tried)
-            texts = self._texts(contents)
-            if harms := self._checker.brought(self._texts(), texts):
-                harms.sort(key=lambda finding: finding.severity != "error")
-                groups = suspects(tree, self._checker.tree(texts), self._checker.files, harms, tried, self._meter)
-                waiting |= self._blame(tried, harms, groups, halves=failures < _MOST_HALVINGS)
-                continue
-            left = self._checker.still_found(texts, findings)
-            # An entry can have two findings of one key, so they are counted.
-            excess = (
-                Counter(f.key for f in left) + Counter(c.finding.key for c in tried) - Counter(f.key for f in findings)
-            )
-            if not excess:
+            harms = sorted(self._checker.brought(self._texts(), texts), key=lambda harm: harm.severity != "error")
+            if not harms:
                 result.after |= contents
-                result.fixed += (Counter(f.key for f in findings) - Counter(f.key for f in left)).total()
+                result.fixed += ended.total()
                 return left
-            self._failed |= {_id(c.finding, c.fix): "did not end it" for c in tried if c.finding.key in excess}
+            groups = suspects(tree, self._checker.tree(texts), self._checker.files, harms, tried, self._meter)
+            waiting |= self._blame(tried, harms, groups, halves=self._trials - earlier_trials <= _MOST_HALVINGS)
+        result.refused = [(f, self._failed[_id(f, _fixes(f)[-1])]) for f in findings if self._is_refused(f)]
         return None
 
     def _is_refused(self, finding: Finding) -> bool:

@@ -232,3 +232,11 @@ def test_many_loops_and_lost_lines_take_few_trials(make_tree):
     after, outcome = fixed(root, "-v")
     assert (after.count("select CORE if BUS"), found(root, "--include", "configs")) == (6, [])
     assert "trial 1: " in outcome.err and "trial 2: " not in outcome.err
+
+
+def test_at_the_limit_of_trials_what_is_proved_is_kept(make_tree, monkeypatch):
+    monkeypatch.setattr("kcslice.fixes.search.MOST_TRIALS", 1)
+    head = BASE + option("DMA") + option("FAST", "depends on BUS && DMA", prompt=False)
+    text, outcome = fixed(make_tree(head + option("CARD", "select CORE", "select FAST")))
+    assert text == head + option("CARD", "depends on BUS", "select CORE", "select FAST")
+    assert "not all fixes were tried: the limit of 1 trials is reached" in outcome.err
