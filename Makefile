@@ -54,3 +54,8 @@ agreement: .venv/installed
 # The conditions of 5,000 random C files against cpp.
 cpp: .venv/installed
 	KCSLICE_C_FILES=5000 $(BIN)/python -m pytest --quiet tests/reading/c/test_against_cpp.py
+
+# The conditions of 5,000 random trees of Makefiles against make.
+.PHONY: makefiles
+makefiles: .venv/installed
+	KCSLICE_MAKEFILES=0:5000 $(BIN)/python -m pytest --quiet tests/reading/kbuild/test_against_make.py

@@ -26,7 +26,7 @@ from kcslice.reading.conditions import (
 from kcslice.reading.config.esp_idf import renamed_options
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.listed import FlagKind, Requirement, Role
-from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c
+from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
 from kcslice.reading.spelling import ENABLE, Spelling, spelling_of
 
 _KEPT_SOURCES = 64
@@ -239,12 +239,17 @@ class Code:
 
     def is_defined_elsewhere(self, option: str) -> bool:
         """Whether a name that no Kconfig file of the tree defines is given a value by anything else."""
-        if option in self._old_names or self.build.gives_value(self.spelling.prefix + option):
+        macros = (self.spelling.prefix + option, ENABLE + option)
+        if option in self._old_names or self.build.assigns(macros[0]) or self.build.defines(macros[0], None):
             return True
         if self.index is None:
             return False
-        macros = (self.spelling.prefix + option, ENABLE + option)
         return option in self.index.assigners or any(macro in self.index.definers for macro in macros)
+
+    def is_assigned(self, option: str) -> bool:
+        """Tell whether a build file may set an option as a variable."""
+        assigners = self.index.assigners.get(option, ()) if self.index else ()
+        return self.build.assigns(self.spelling.prefix + option) or any(map(is_makefile, assigners))
 
     def is_redefined(self, macro: str, path: str) -> bool:
         if macro.removeprefix(self.spelling.prefix) in self._old_names:

@@ -234,6 +234,9 @@ class Kbuild:
     def entered(self, makefile: str, waived: Container[Requirement] = ()) -> Entered:
         return self._enter(makefile, waived, {} if waived else self._entered)
 
+    def reached(self, build_file: str) -> Condition:
+        return self.entered(build_file).visited if build_file in self.makefiles else ALWAYS
+
     def _enter(self, makefile: str, waived: Container[Requirement], known: dict[str, Entered]) -> Entered:
         if makefile not in known:
             circle = atom(About.UNKNOWN, f"make enters {folder_of(makefile)}")
@@ -302,8 +305,8 @@ class Kbuild:
             flag.names_macro and fnmatchcase(macro, flag.argument) for flag in self.flags(path)
         )
 
-    def gives_value(self, name: str) -> bool:
-        return self._flags.macros.spells(name) or self._flags.variables.spells(name)
+    def assigns(self, name: str) -> bool:
+        return self._flags.variables.spells(name)
 
     # Changes
 

@@ -46,6 +46,30 @@ class Listing(Protocol):
         """The object or composite that it is linked as, without a suffix. As a module, that is the module's path."""
 
 
+class Use(NamedTuple):
+    """One place where a build file reads a variable."""
+
+    name: str
+    place: Place
+    phased_prefix: str
+    """What stands before the phase, if the variable's name is pasted from that, one of U-Boot's phases and `name`."""
+    names_list: bool
+    """Whether its value decides which list a statement adds to."""
+
+
+class Comparison(NamedTuple):
+    """A test of one variable against a fixed text."""
+
+    line: Line
+    variable: str
+    value: str
+    is_equal: bool
+    lines: range
+    """Those of the test and of its branch."""
+    has_later: bool
+    """Whether another branch follows."""
+
+
 class BuildText(Protocol):
     """Where things stand in build files, for messages."""
 
@@ -57,6 +81,15 @@ class BuildText(Protocol):
 
     def computed_list(self, line: Line) -> str:
         """Return the name of the list that a statement adds to if that name is computed, and else nothing."""
+
+    def uses(self, path: str) -> Iterator[Use]:
+        """Yield the variables that a build file reads by name, outside its comments."""
+
+    def sets(self, name: str, path: str) -> bool:
+        """Tell whether a build file seems to assign to a variable."""
+
+    def comparisons(self, path: str, line: int = 0) -> Iterator[Comparison]:
+        """Yield those of a build file, or of one of its lines."""
 
     def conditionals(self, line: Line) -> list[tuple[Line, bool]]:
         """Return the tests around a statement, innermost first, each with whether it must hold or fail."""
@@ -90,6 +123,9 @@ class Build(Protocol):
     def inputs_of(self, build_file: str | None) -> Container[str]:
         """Return the files that were read for one build file, or with None those that bear on the whole build."""
 
+    def reached(self, build_file: str) -> Condition:
+        """Return when the build reads a file. That is always, for one that it is not known to start a folder with."""
+
     def built(self, path: str, waived: Container[Requirement] = ()) -> Built:
         """Return when a source is compiled, through any of its listings."""
 
@@ -112,8 +148,8 @@ class Build(Protocol):
     def defines(self, macro: str, path: str | None) -> bool:
         """Tell whether the flags of a source may define or undefine a macro. With None, tell whether any name it."""
 
-    def gives_value(self, name: str) -> bool:
-        """Tell whether any build file names a macro in a flag, or sets a variable that is spelt like this option."""
+    def assigns(self, name: str) -> bool:
+        """Tell whether any build file sets a variable that is spelt like an option."""
 
     def newly_listed(self, path: str, old: str, new: str) -> Iterator[str]:
         """Yield the sources that the changed statements of a build file name, and did not name before."""

@@ -5,6 +5,7 @@ from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.dead_lines import INTENDED
+from kcslice.analysis.sources.comparisons import DEAD_IFEQ, misread_option
 from kcslice.analysis.sources.sources import Sources
 from kcslice.reading.listed import Line, Role
 from kcslice.rules.sources._rule import SourceRule
@@ -23,6 +24,8 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
 
 def _details(sources: Sources, path: str, line: Line, word: str) -> Details:
     why = sources.why_never(path)
+    if name := misread_option(sources, why.related):
+        why = why._replace(cause=name, cause_rule=DEAD_IFEQ)
     return Details(
         severity="hint" if why.is_intended else "warning",
         place=sources.lines.place(line, word),
