@@ -148,7 +148,7 @@ class FixSearch:
             if self._trials == MOST_TRIALS:
                 raise ExhaustedError(f"the limit of {MOST_TRIALS} trials is reached; run it again for the rest")
             self._trials += 1
-            self._on_step(f"trial {self._trials}: checking {len(tried)} fixes, {result.fixed} findings fixed so far")
+            self._on_step(f"trial {self._trials}: {len(tried)} to fix, {result.fixed} fixed so far")
             harms = sorted(self._checker.brought(self._texts(), texts), key=lambda harm: harm.severity != "error")
             if not harms:
                 result.after |= contents

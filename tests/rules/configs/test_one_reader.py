@@ -7,6 +7,7 @@ import pytest
 from kcslice import KcsliceError, Settings, Workspace
 from kcslice.live.present_config import PresentConfig
 from tests.cli.repositories import option, run
+from tests.reading.kconfig.test_projects import ESP_IDF
 from tests.rules.configs.oracles import assignments
 from tests.rules.configs.test_saved_forms import KCONFIG, MEANT, SAVED
 
@@ -59,3 +60,15 @@ def test_included_files_count_and_are_written_out_except_in_a_defconfig(make_tre
     for output, text in (("new_defconfig", own), (".config", "CONFIG_BUS=y\n")):
         run(root, "explain", "CARD", "--config", "configs/a_defconfig", "--dialect", "u-boot", "-o", output)
         assert (root / output).read_text() == text + "CONFIG_CARD=y\n"
+
+
+def test_in_esp_idf_old_names_count_and_a_marked_default_is_shown_but_is_no_answer(make_tree):
+    kconfig = option("RAM") + option("CACHE", "default y if !RAM") + option("USB")
+    renames = {"components/freertos/sdkconfig.rename": "CONFIG_OLD_USB CONFIG_USB\n"}
+    root = make_tree({**ESP_IDF, "components/freertos/Kconfig": kconfig, **renames})
+    saved = "# Automatically generated file. DO NOT EDIT.\n# default:\nCONFIG_CACHE=y\n CONFIG_OLD_USB=y\n"
+    (root / "sdkconfig").write_text(saved)
+    workspace = Workspace(root)
+    assert PresentConfig(workspace).values(workspace.tree) == {"CACHE": "y", "USB": "y"}
+    changes = workspace.explain(["RAM", "CACHE", "USB"], config="sdkconfig").changes
+    assert {change.name for change in changes} == {"RAM", "CACHE"}
