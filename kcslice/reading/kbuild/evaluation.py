@@ -32,8 +32,8 @@ from kcslice.reading.kbuild.flags import FLAGS, shortened
 from kcslice.reading.kbuild.limits import check_depth, spend
 from kcslice.reading.kbuild.syntax import Statement, Verb, assignment, statements
 from kcslice.reading.kbuild.templates import MakeSyntaxError, template
-from kcslice.reading.kbuild.values import EMPTY, Texts, Value, chosen, interleaved, literal
-from kcslice.reading.kbuild.variables import Change, Deferred, Variable
+from kcslice.reading.kbuild.values import ANY_TEXT, EMPTY, Texts, Value, chosen, interleaved, literal
+from kcslice.reading.kbuild.variables import Change, Deferred, Variable, is_open_list
 from kcslice.reading.kbuild.words import (
     BLANKS,
     OPAQUE,
@@ -55,6 +55,7 @@ _BY_OPTION = re.compile(r"([\w./-]*)\$\((\w+)\)")
 _ENDS_IN_SWITCH = re.compile(r"-\$[({]")
 _EMBEDDED = re.compile(r"^(?://kbuild:(.*)|.*)$", re.MULTILINE)
 _EVAL = re.compile(r"[({]\s*(call\s+)?eval\b")
+_LONG_LIST = 50
 _CHANGES = {"+=": Change.APPEND, ":=": Change.SET_SIMPLE, "::=": Change.SET_SIMPLE, "undefine": Change.UNDEFINE}
 
 
@@ -200,7 +201,11 @@ class Evaluation(Expander):
 
     def _do(self, statement: Statement) -> Condition:
         verb, _, left, operator, right, _, _ = statement
-        if verb is Verb.ASSIGN:
+        if verb is Verb.ASSIGN and operator == ":=" and self._extends_long_list(statement):
+            rest = stamped(self.expand(template(right.removeprefix(f"$({left})"))), self._line)
+            self.written.append((rest.words, self._guard))
+            self.variables[left].assign(Value(rest.words, ANY_TEXT), self._guard, Change.APPEND)
+        elif verb is Verb.ASSIGN:
             self._assign(self._names(left), statement)
         elif verb is Verb.DIRECTIVE:
             self._directive(operator, left)
@@ -271,13 +276,20 @@ class Evaluation(Expander):
 
     # Assignments
 
+    def _extends_long_list(self, statement: Statement) -> bool:
+        """Tell whether this is `x := $(x) ...`, for a list so long that its blanks are given up to spare a copy."""
+        variable = self.variables.get(statement.left)
+        if variable is None or variable.size < _LONG_LIST or not statement.right.startswith(f"$({statement.left}) "):
+            return False
+        return not statement.modifiers and variable.overridden == NEVER and variable.simple() == ALWAYS
+
     def _names(self, left: str) -> Texts:
         if "$" not in left and is_sure(left):
             return {left: ALWAYS}
         usual, prefix = _BY_OPTION.fullmatch(left), self.world.prefix
         if usual and usual[2].startswith(prefix) and usual[2] not in self.variables and usual[2] not in self._inherited:
             stem, option = usual[1], usual[2][len(prefix) :]
-            if not self.world.is_scalar(option) and not self._blurred:
+            if not self.world.is_scalar(option) and not self._unsure:
                 names = {stem + "y": is_yes(option), stem + "m": is_module(option)}
                 if self._guard and all(both(self._guard, way) == NEVER for way in names.values()):
                     names[stem + "y"] = IMPOSSIBLE
@@ -294,20 +306,11 @@ class Evaluation(Expander):
         if name.startswith(self.world.prefix):
             self.assigned.add(name)
         if any(known) or not self.drives_kbuild:
-            self._blurred[name] = either(self._blurred.get(name, NEVER), both(self._guard, condition))
-        if _is_open_list(name):
+            self._unsure.add(name, both(self._guard, condition))
+        if is_open_list(name):
             yield from ((known[0] + ending, both(condition, self.unknown())) for ending in "ym")
         elif any(can_be(name, each) for each in ("obj-y", "obj-m", "lib-y", "subdir-y")):
             self._lose(both(self._guard, condition))
-
-    def _blur(self, name: str) -> Condition:
-        spend(len(self._blurred))
-        ways = [
-            condition
-            for pattern, condition in self._blurred.items()
-            if can_be(pattern, name) and not (name.endswith(("-y", "-m")) and _is_open_list(pattern))
-        ]
-        return both(any_of(ways), self.unknown()) if ways else NEVER
 
     def _assign(self, names: Texts, statement: Statement) -> None:
         _, _, _, operator, right, modifiers, _ = statement
@@ -404,11 +407,6 @@ class Evaluation(Expander):
             if is_sure(other) and not other.startswith(sure_parts(unsure)[0].rstrip()):
                 return NEVER
         return self.unknown()
-
-
-def _is_open_list(name: str) -> bool:
-    known = sure_parts(name)
-    return known[0].endswith("-") and not any(known[1:])
 
 
 def _admitted(variable: Variable, guard: Condition, statement: Statement) -> Condition:

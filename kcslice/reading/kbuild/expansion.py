@@ -36,7 +36,7 @@ from kcslice.reading.kbuild.values import (
     literal,
     spaced,
 )
-from kcslice.reading.kbuild.variables import Change, Deferred, Variable
+from kcslice.reading.kbuild.variables import Change, Deferred, UnsureNames, Variable
 from kcslice.reading.kbuild.words import BLANKS, OPAQUE, Word, Words, is_sure, sole_option, under, value_of
 from kcslice.reading.listed import Line
 
@@ -76,8 +76,7 @@ class Expander(ABC):
         self._line: Line = ("", 0)
         self._bound: dict[str, Value] = {}
         self._active: list[str] = []
-        self._blurred: dict[str, Condition] = {}
-        """The names with unknown parts that were assigned to, and when. Any variable that fits one may be meant."""
+        self._unsure = UnsureNames()
         self._is_testing = False
         self._is_plain_build = False
         """Whether make is taken to be given no variables, as it is in Kbuild's own files."""
@@ -87,10 +86,6 @@ class Expander(ABC):
     @abstractmethod
     def _eval(self, value: Value) -> None:
         """Run the statements in a text."""
-
-    @abstractmethod
-    def _blur(self, name: str) -> Condition:
-        """Return when an assignment to a name with unknown parts may have changed a variable."""
 
     def unknown(self, line: Line | None = None) -> Condition:
         self._unknowns += 1
@@ -142,7 +137,9 @@ class Expander(ABC):
             value = variable.value(raw or partial(self._expanded, name)) if variable else EMPTY
             if variable and self._is_testing and (given := self._as_switch(name, variable)) != NEVER:
                 value = _unless(given, value)
-        return _unless(self._blur(name), value) if self._blurred else value
+        if self._unsure and (changed := self._unsure.meaning(name)) != NEVER:
+            return _unless(both(changed, self.unknown()), value)
+        return value
 
     def words_of(self, name: str) -> Words:
         """Return the words that the Makefile has put into a variable."""

@@ -8,6 +8,7 @@ from kcslice.reading.conditions import (
     NEVER,
     About,
     Condition,
+    Conjunction,
     any_of,
     atom,
     both,
@@ -40,7 +41,7 @@ _IN_PASSES = dict.fromkeys(("obj-y", "obj-m", "lib-y", "lib-m", "extra-y"), nega
 class Item(NamedTuple):
     role: Role
     path: str
-    """From the root. That of a folder; else that of a source without its suffix. It may have unsure parts.
+    """The folder, or the source without its suffix, from the root. It may have unsure parts.
 
     With the role `UNCLEAR` and the word `OPAQUE`, it is a folder in and below which anything may be built.
     """
@@ -62,15 +63,13 @@ class _Lists:
         self.understood: set[tuple[Line, str]] = set()
         self.entered: set[Line] = set()
         """The statements that have written folders into the lists."""
-        self.sources = [
-            (posixpath.normpath(target.text), source)
-            for targets, prerequisites in evaluation.rules
-            for source in prerequisites
-            if source.text.endswith(SOURCE_SUFFIXES)
-            for target in targets
-            if target.text.endswith(".o")
-        ]
-        """Each object, or pattern for objects, that a rule makes from a source."""
+        self.sources: dict[str, list[tuple[str, Word]]] = {}
+        """The targets that rules make from sources, each with one: under its own path, or under `%` if a pattern."""
+        for targets, prerequisites in evaluation.rules:
+            sources = [word for word in prerequisites if word.text.endswith(SOURCE_SUFFIXES)]
+            for target in (posixpath.normpath(word.text) for word in targets if word.text.endswith(".o")):
+                spend(len(sources))
+                self.sources.setdefault("%" if "%" in target else target, []).extend((target, each) for each in sources)
         self.searched = [
             word._replace(text=folder)
             for word in (*evaluation.searched, *(evaluation.words_of("VPATH") if not evaluation.drives_kbuild else ()))
@@ -83,24 +82,24 @@ class _Lists:
     def listed(self, *names: str) -> Words:
         """Return the words of some lists that Kbuild acts on, and note those that may stand for anything."""
         found = []
-        for name in names:
-            for word in self.read(name):
-                if word.text.endswith("\2") and not name.startswith("subdir"):  # The value has the suffix in it.
-                    word = word._replace(text=word.text[: word.text.rfind("\1")] + OPAQUE)
-                # These two lists are mostly of files that are no objects.
-                if OPAQUE in word.text and (
-                    word.text.endswith((OPAQUE, ".o")) or not name.startswith(("always", "extra"))
-                ):
-                    self.note_opaque(word)
-                if (
-                    self.has_pbl
-                    and word.text.endswith(".o")
-                    and not word.text.endswith(".pbl.o")
-                    and name in _IN_PASSES
-                ):
-                    word = word._replace(condition=both(word.condition, _IN_PASSES[name]))
-                found += [word] * (word.text != OPAQUE)
+        for name in (name for name in names if name in self.evaluation.variables):
+            passes = _IN_PASSES.get(name) if self.has_pbl else None
+            for word in self.evaluation.words_of(name):
+                if not is_sure(word.text):
+                    word = self.unsure(name, word)
+                if passes and word.text.endswith(".o") and not word.text.endswith(".pbl.o"):
+                    word = word._replace(condition=both(word.condition, passes))
+                if word.text != OPAQUE:
+                    found.append(word)
         return found
+
+    def unsure(self, name: str, word: Word) -> Word:
+        if word.text.endswith("\2") and not name.startswith("subdir"):  # The option's value has the suffix in it.
+            word = word._replace(text=word.text[: word.text.rfind("\1")] + OPAQUE)
+        is_no_object = name in _UNLINKED_LISTS[Role.EXTRA] and not word.text.endswith((OPAQUE, ".o"))
+        if OPAQUE in word.text and not is_no_object:
+            self.note_opaque(word)
+        return word
 
     def note_opaque(self, word: Word) -> None:
         # An architecture asks the compiler where its library is. That names no source.
@@ -127,7 +126,7 @@ class _Lists:
         return found
 
     def objects(self, role: Role, word: str, steps: tuple[Requirement, ...]) -> Iterator[Item]:
-        """The sources that the word can be made from: its own, and those that the Makefile's rules name."""
+        """Yield the sources that the word can be made from: its own, and those that the Makefile's rules name."""
         if role is not Role.UNCLEAR and steps[-1].lines:
             self.understood.add((steps[-1].lines[0], word.rpartition("/")[2]))
         if not word.endswith((".o", OPAQUE)):
@@ -138,7 +137,8 @@ class _Lists:
             yield from self.from_elsewhere(role, word, path, steps)
 
     def from_elsewhere(self, role: Role, word: str, path: str, steps: tuple[Requirement, ...]) -> Iterator[Item]:
-        spend(len(self.sources) + len(self.searched))
+        rules = [*self.sources.get(path, ()), *self.sources.get("%", ())]
+        spend(len(rules) + len(self.searched))
         for folder, condition, lines in self.searched:
             found_there = (
                 *steps[:-1],
@@ -147,19 +147,20 @@ class _Lists:
             )
             for name in dict.fromkeys((word, path)):
                 yield Item(Role.UNCLEAR, posixpath.normpath(f"{folder}/{name}").removesuffix(".o"), word, found_there)
-        for target, source in self.sources:
+        for target, source in rules:
             if (found := stem(target, path)) is not None:
                 made_from = posixpath.normpath(posixpath.splitext(source.text)[0].replace("%", found, 1))
                 if made_from != path.removesuffix(".o"):
                     yield Item(role, made_from, word, steps)
 
     def linked(self, builtin: Words, module: Words) -> Iterator[Item]:
-        steps, built_in = self.steps(builtin, module), dict[str, Condition]()
+        steps, built_in = self.steps(builtin, module), dict[str, list[Condition]]()
         for (text, _), step in steps.items():
-            built_in[text] = either(built_in.get(text, NEVER), step.builtin)
+            built_in.setdefault(text, []).append(step.builtin)
+        left_out = {text: Conjunction().with_(negated(any_of(ways))) for text, ways in built_in.items() if ways[1:]}
         for (text, _), step in steps.items():
-            if built_in[text] != step.builtin:
-                step = step._replace(module=both(step.module, negated(built_in[text])))
+            if text in left_out:
+                step = step._replace(module=both(step.module, left_out[text].condition))
             if text.endswith(("/", *_ARCHIVES, OPAQUE)):
                 folder = posixpath.dirname(text) if text.endswith(_ARCHIVES) else text
                 self.entered.update(step.lines[:1])
@@ -195,7 +196,7 @@ class _Lists:
                 yield from self.objects(Role.HOST, text, (Requirement(lines, both(word.condition, condition)),))
 
     def stray_folders(self, words: Iterable[Word]) -> Iterator[Item]:
-        """Those that stand in some list of the Makefile's own."""
+        """Yield the folders that stand in some list of the Makefile's own."""
         for text, condition, lines in words:
             if text.endswith("/") and text[0].isalnum() and is_sure(text) and lines[0] not in self.entered:
                 doubt = atom(About.DOUBT, "{}:{} enters a folder".format(*lines[0]))
@@ -218,6 +219,7 @@ class _Lists:
 
 
 def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
+    """Return the sources and folders that a Makefile asks Kbuild for."""
     lists = _Lists(evaluation, has_pbl)
     builtin = lists.listed("obj-y", *_PBL_LISTS, *(_TOP_LISTS if is_top else ()))
     found = list(lists.linked(builtin, lists.listed("obj-m")))
@@ -230,7 +232,7 @@ def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
         found.append(Item(Role.VISIT, lists.place(text), text, (step,)))
     found += lists.hosted()
     if not evaluation.drives_kbuild:
-        made_from = {id(source) for _, source in lists.sources}
+        made_from = {id(source) for rules in lists.sources.values() for _, source in rules}
         # A rule that only says what an object is made from does not ask for the object.
         needed = [word for rule in evaluation.rules for word in rule.prerequisites if id(word) not in made_from]
         written = [
@@ -245,9 +247,14 @@ def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
     if lost := [*lists.lost, *evaluation.lost]:
         # What was not followed may also have taken words out of the lists.
         kept = either(negated(any_of(word.condition for word in evaluation.lost)), evaluation.unknown())
-        found = [item._replace(steps=(Requirement((), kept, kept), *item.steps)) for item in found] if kept else found
+        found = [_only_if(kept, item) for item in found]
         found += [anything(lists.folder, word.condition, word.lines) for word in lost]
     return list(dict.fromkeys(found))
+
+
+def _only_if(condition: Condition, item: Item) -> Item:
+    *outer, (lines, builtin, module) = item.steps
+    return item._replace(steps=(*outer, Requirement(lines, both(builtin, condition), both(module, condition))))
 
 
 def anything(folder: str, condition: Condition, lines: tuple[Line, ...]) -> Item:

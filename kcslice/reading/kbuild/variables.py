@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kcslice.reading.conditions import ALWAYS, NEVER, Condition, Conjunction, any_of, both, choose, negated
 from kcslice.reading.kbuild.limits import spend
 from kcslice.reading.kbuild.values import EMPTY, Segment, Value, chosen, listed
-from kcslice.reading.kbuild.words import Words, under
+from kcslice.reading.kbuild.words import Words, can_be, sure_parts, under
 from kcslice.reading.listed import Line
 
 
@@ -31,10 +31,12 @@ _NOTHING_YET = Conjunction()
 
 
 class Variable:
-    __slots__ = ("_live", "_log", "_seen", "_simple", "_unset", "exported", "overridden", "withheld")
+    __slots__ = ("_live", "_log", "_seen", "_simple", "_unset", "exported", "overridden", "size", "withheld")
 
     def __init__(self, like: "Variable | None" = None) -> None:
         self._log: list[Assignment] = like._log.copy() if like else []
+        self.size: int = like.size if like else 0
+        """How many words it may hold, without those of deferred texts."""
         self._live: list[Assignment] | None = None
         self._simple: Condition | None = None
         self._unset, self._seen = _NOTHING_YET, 0
@@ -65,7 +67,8 @@ class Variable:
         if change is not Change.APPEND:
             self._simple = None
             if not condition:
-                self._log, self._unset, self._seen = [], _NOTHING_YET, 0
+                self._log, self._unset, self._seen, self.size = [], _NOTHING_YET, 0, 0
+        self.size += 0 if isinstance(content, Deferred) else len(content.words)
         self._log.append((content, condition, change))
         self._live = None
 
@@ -136,3 +139,35 @@ class Variable:
             )
         first = [Segment(chosen(starts), ALWAYS, False)] if any(value is not EMPTY for value, _ in starts) else []
         return listed([*first, *(Segment(value, condition, True) for value, condition in deferred_starts), *appended])
+
+
+class UnsureNames:
+    """The names with unknown parts that were assigned to, and when. Any variable that fits one may have been meant."""
+
+    def __init__(self) -> None:
+        self._by_ends: dict[tuple[str, str], list[tuple[str, Condition]]] = {}
+        self._lengths: dict[tuple[int, int], None] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._by_ends)
+
+    def add(self, pattern: str, condition: Condition) -> None:
+        first, *_, last = sure_parts(pattern)
+        self._by_ends.setdefault((first, last), []).append((pattern, condition))
+        self._lengths[len(first), len(last)] = None
+
+    def meaning(self, name: str) -> Condition:
+        """Return when one was assigned to that can be this name, unless that was taken for a list and is known."""
+        ends = ((name[:first], name[len(name) - last :]) for first, last in self._lengths)
+        near = [each for key in ends for each in self._by_ends.get(key, ())]
+        spend(len(self._lengths) + len(near))
+        is_list = name.endswith(("-y", "-m"))
+        return any_of(
+            held for pattern, held in near if can_be(pattern, name) and not (is_list and is_open_list(pattern))
+        )
+
+
+def is_open_list(name: str) -> bool:
+    """Tell whether a name is known up to a last hyphen, as `obj-$(shell ...)` is."""
+    known = sure_parts(name)
+    return known[0].endswith("-") and not any(known[1:])
