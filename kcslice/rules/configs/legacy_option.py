@@ -13,6 +13,7 @@ from kcslice.rules.configs._rule import ConfigRule, Evidence
 
 if TYPE_CHECKING:
     from kcslice.analysis.configs.merged import MergedConfig, RequestedValue
+    from kcslice.analysis.configs.outcomes import Outcomes
 
 
 def check(evidence: Evidence) -> Iterator[Finding]:
@@ -23,9 +24,16 @@ def check(evidence: Evidence) -> Iterator[Finding]:
         names = _setters(select.entry)
         for lane, config in enumerate(finder.merged):
             for asked in _lines_for(config, names, paths):
-                if not finder.outcomes.can(-finder.outcomes.encoder.force(select)[0], lane):
+                if _selects(finder.outcomes, lane, asked, select):
                     found[asked.line] = _finding(tree, asked, select)
     yield from found.values()
+
+
+def _selects(outcomes: "Outcomes", lane: int, asked: "RequestedValue", select: Property) -> bool:
+    """Whether the select acts wherever the line takes effect. Buildroot's random configurations have neither."""
+    encoder = outcomes.encoder
+    takes_effect, acts = encoder.literal(asked.name, asked.value), encoder.force(select)[0]
+    return outcomes.can(takes_effect, lane) and not outcomes.can(encoder.circuit.both(takes_effect, -acts), lane)
 
 
 def _setters(entry: Entry) -> list[str]:

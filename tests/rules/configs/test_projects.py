@@ -150,7 +150,9 @@ def test_a_file_with_another_prefix_is_the_trees_only_if_its_names_are(make_tree
 
 
 LEGACY = (
-    option("BR2_LEGACY", prompt=False)
+    option("BR2_SKIP", 'option env="SKIP_LEGACY"', prompt=False)
+    + "if !BR2_SKIP\n"
+    + option("BR2_LEGACY", prompt=False)
     + option("BR2_NEW")
     + option("BR2_MMU")
     + option("BR2_GONE", "select BR2_LEGACY")
@@ -158,6 +160,7 @@ LEGACY = (
     + option("BR2_HIDDEN", "depends on BR2_MMU", "select BR2_LEGACY")
     + 'config BR2_PATH\n\tstring "path has been removed"\n'
     + option("BR2_PATH_WRAP", 'default y if BR2_PATH != ""', "select BR2_LEGACY", prompt=False)
+    + "endif\n"
 )
 
 
