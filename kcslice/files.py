@@ -2,7 +2,7 @@
 
 import fnmatch
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from kcslice.text import UnreadableError, read_text
 
@@ -49,6 +49,10 @@ class Files:
             return self.read(path)
         except UnreadableError:
             return ""
+
+    def off_disk(self, is_wanted: Callable[[str], object]) -> set[str]:
+        """Return the wanted paths that a walk of the disk may miss."""
+        return {path for path in self.overlay if not os.path.isabs(path) and is_wanted(path)}
 
     def glob(self, pattern: str) -> list[str]:
         """As in the projects' own tools, `**` is no more than `*`."""

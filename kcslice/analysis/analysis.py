@@ -134,7 +134,7 @@ class Analysis:
         arches = self.arches_where(goal)
         if not witnesses.unaided():
             return arches
-        for doubt in (False, True) if tree.problems or self.encoder.cycles else (False,):
+        for doubt in (False, True) if tree.problems or tree.caveats or self.encoder.cycles else (False,):
             given = witnesses.unaided(doubt)
             arches = sum(bit for bit in self.encoder.bits if bit & arches and witnesses.example([goal], bit, given))
         return arches

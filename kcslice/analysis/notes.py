@@ -3,6 +3,7 @@
 import re
 
 from kcslice.analysis.wording import listing
+from kcslice.reading.kconfig.model import ASSEMBLED
 from kcslice.reading.kconfig.tree import Tree
 
 _VARIABLE = re.compile(r"\$\((\w+)\)")
@@ -20,12 +21,14 @@ def notes(tree: Tree) -> list[str]:
             f"absent, since a build or an external module provides it: {listing(absent, 4)}. Names that are defined "
             f"nowhere and options that nothing selects are taken to be set there; {'; '.join(advice)}"
         )
-    return found
+    return [*found, *tree.caveats]
 
 
 def _way(tree: Tree, what: str) -> tuple[str, str]:
     """The variable to set so that something absent is read, or else advice."""
     dialect = tree.dialect
+    if what == ASSEMBLED:
+        return "", "--kconfig FILE reads the one that a build has made"
     if "$(shell," in what:
         return "", "--run-probes runs the command that names the file, if you trust the tree"
     variables = _VARIABLE.findall(what)

@@ -33,6 +33,13 @@ def undefined_names(tree: Tree, line: Property) -> list[str]:
     ]
 
 
+def prefix_advice(tree: Tree, name: str) -> str:
+    """Return the advice for an undefined name whose option was defined with the prefix, or nothing."""
+    prefix = tree.dialect.prefix
+    entries = tree.definitions.get(prefix + name) if prefix else None
+    return f"{entries[0].path}:{entries[0].line} defines it with the prefix, so drop {prefix} there" if entries else ""
+
+
 def describe(tree: Tree, facts: Sequence[Fact], arches: int, subject: str = "") -> tuple[Related, ...]:
     """One sentence for each source line. The `subject` is called "it"."""
     return tuple(dict.fromkeys(line for _, line in sentences(tree, facts, arches, subject)))

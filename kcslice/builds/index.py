@@ -6,7 +6,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
-from kcslice.builds.summaries import NOTHING, Scanner, Summary
+from kcslice.builds.summaries import NOTHING, Scanner, Summary, looks_generated
+from kcslice.files import Files
+from kcslice.git.ignored import is_ignored
 from kcslice.processes import share
 from kcslice.reading.snapshot import Snapshot, is_c, is_makefile
 from kcslice.reading.spelling import Spelling
@@ -125,7 +127,9 @@ class Index:
             except (OSError, UnreadableError):
                 found[path] = (_UNREADABLE, ())
                 continue
-            summary = scanner.scan(path, data)
+            # A header that is checked in defines its names, whatever its comment says.
+            is_built = looks_generated(path, data) and is_ignored(Files(self.snapshot.root), path)
+            summary = NOTHING if is_built else scanner.scan(path, data)
             is_settled = time.time_ns() - status.st_ctime_ns > _SETTLED_NS
             found[path] = (_stamp(status) if is_settled else 0, summary[:] if summary != NOTHING else ())
         return found

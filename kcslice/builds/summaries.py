@@ -99,8 +99,6 @@ class Scanner:
             return Summary(
                 _blanked(mentions), "", self._notable(self._flag.findall(data), has_prefix), _blanked(assigns)
             )
-        if path.endswith(_GENERATED) and b"utomatically generated" in data[:400]:
-            return NOTHING
         found = _TEST_OR_INCLUDE.findall(data)
         tests = _CAPITALS.findall(b" ".join([each[0] for each in found])) + _ASKED.findall(data)
         includes = [name for _, a, b in found if (name := a or b) and b" " not in name]
@@ -117,6 +115,11 @@ class Scanner:
         if has_prefix or self._enable:
             found.update(self._prefixed.findall(b" " + b" ".join(macros)))
         return _blanked(found)
+
+
+def looks_generated(path: str, data: bytes) -> bool:
+    """Tell whether a file may be the header into which a build has written its configuration."""
+    return path.endswith(_GENERATED) and b"utomatically generated" in data[:400]
 
 
 def is_configuration(path: str) -> bool:

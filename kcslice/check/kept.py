@@ -84,12 +84,12 @@ def _keep(key: bytes, record: object) -> None:
 
 
 def tree_digest(tree: Tree) -> bytes:
-    """Of each file's text, and of what each `source` line led to."""
+    """Of each file's text, of what each `source` line led to, and of what is in doubt."""
     shape = [
         (unit.path, [(line, child.path, child.key[1]) for line, child in unit.sources], unit.problems, unit.absent)
         for unit in tree.units
     ]
-    return digest(repr((shape, tree.problems)), *tree.texts.values())
+    return digest(repr((shape, tree.problems, tree.absent, sorted(tree.doubtful))), *tree.texts.values())
 
 
 def _decoded(data: bytes | None, kind: type[_Record]) -> _Record | None:

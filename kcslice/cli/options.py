@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kcslice.errors import KcsliceError
@@ -132,6 +133,15 @@ def _outside_notes(workspace: "Workspace", paths: Sequence[str]) -> list[str]:
     return [f"judged against the tree of {top}: {listing(outside, 4)}; {advice}"]
 
 
+def _prefix_from_outside(workspace: "Workspace", paths: Sequence[str]) -> str | None:
+    """Let a defconfig outside the tree show the prefix, as it would inside."""
+    from kcslice.project.prefixes import prefix_in
+
+    saved = [os.path.abspath(path) for path in paths if path.endswith("defconfig") and _is_outside_configuration(path)]
+    is_open = saved and workspace.dialect.is_prefix_guessed
+    return prefix_in(workspace.files, saved, workspace.tree.definitions) if is_open else None
+
+
 def _is_below(path: str, folder: str) -> bool:
     return os.path.join(path, "").startswith(os.path.join(folder, ""))
 
@@ -143,6 +153,8 @@ def open_workspace(arguments: argparse.Namespace, paths: Sequence[str] = ()) -> 
 
     start, settings = start_of(paths), settings_of(arguments)
     workspace = Workspace(start, settings, view=view_of(start, settings))
+    if (prefix := _prefix_from_outside(workspace, paths)) not in (None, workspace.dialect.prefix):
+        workspace = Workspace(start, replace(settings, prefix=prefix), view=workspace.files)
     arguments.workspace = workspace
     arguments.notes = _outside_notes(workspace, paths)
     names = []

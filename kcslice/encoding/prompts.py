@@ -43,6 +43,6 @@ def answer(encoder: LineEncoder, name: str, kind: str) -> tuple[int, Tri]:
 def changed(encoder: LineEncoder, name: str, kind: str) -> int:
     """That the user answers a prompt anew. A bool member of a choice is only picked, which turns the others off."""
     choices = encoder.tree.choices.get(name)
-    is_member = choices and sum(choices.values()) == encoder.tree.defined_on(name)
+    is_member = choices and encoder.tree.member_on(name) == encoder.tree.defined_on(name)
     picked = kind == "bool" and is_member and (encoder.base or {}).get(name) != "y"
     return encoder.circuit.input(Input(Who.ON if picked else Who.ANSWERED, name))

@@ -4,7 +4,7 @@ import hashlib
 import os
 import posixpath
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
@@ -91,6 +91,7 @@ class RevisionFiles(Files):
         self._existing: dict[str, bool] = {}
         self._texts: dict[str, str | None] = {}
         self._globs: dict[str, list[str]] = {}
+        self._off_disk: dict[Callable[[str], object], set[str]] = {}
 
     def switch(self, revision: Revision) -> set[str]:
         """Show another revision. Returns the paths on which an earlier answer no longer holds."""
@@ -99,6 +100,8 @@ class RevisionFiles(Files):
         changed = {path for path, found in self._existing.items() if self.exists(path) != found}
         for pattern, paths in self._globs.items():
             changed |= set(paths) ^ set(self.glob(pattern))
+        for is_wanted, known in self._off_disk.items():
+            changed |= (known ^ self.off_disk(is_wanted)) - self._texts.keys()
         for path, text in self._texts.items():
             self.text_or_empty(path)
             if self._texts[path] != text:
@@ -133,6 +136,12 @@ class RevisionFiles(Files):
             found = {path for path in found if self.exists(path)} | set(self._listed(pattern))
         self._globs[pattern] = sorted(found)
         return sorted(found)
+
+    def off_disk(self, is_wanted: Callable[[str], object]) -> set[str]:
+        listing, start = self.revision.listing, os.path.join(self.root, "").removeprefix(self._top)
+        listed = (name.removeprefix(start) for name in (listing.starting(start) if listing else ()))
+        found = self._off_disk[is_wanted] = super().off_disk(is_wanted).union(filter(is_wanted, listed))
+        return found
 
     def is_untracked(self, path: str) -> bool:
         """Whether this file comes from the disk although the revision is not the working tree."""

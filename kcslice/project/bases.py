@@ -22,7 +22,8 @@ _log = logging.getLogger(__name__)
 _DIALECTS = {dialect.name: dialect for dialect in PROFILES}
 _LINUX, _ZEPHYR = _DIALECTS["linux"], _DIALECTS["zephyr"]
 _BUILT_AGAINST_LINUX = re.compile(r"\s(M|SUBDIRS)=[\"']?(\$|`pwd`)")
-_REFERENCE = re.compile(r"^[ \t]*(?:depends on|select)[ \t]+([^#\n]*)", re.MULTILINE)
+_OBJECTS = re.compile(r"^[ \t]*obj-\S+[ \t]*[:+]?=", re.MULTILINE)
+_RULE = re.compile(r"^[^\s#=:][^\n#=:]*:(?!:?=)", re.MULTILINE)
 _MODULES = 'config MODULES\n\tbool "Loadable modules"\n\tmodules\n'
 
 
@@ -134,11 +135,12 @@ def is_driver(files: Files) -> bool:
     makefile = files.text_or_empty("Makefile")
     if _BUILT_AGAINST_LINUX.search(makefile) or files.exists("dkms.conf"):
         return True
-    if not (re.search(r"^obj-m\b", makefile, re.MULTILINE) or (files.exists("Kbuild") and not makefile)):
+    is_configured = files.glob("*defconfig") or files.glob("config*/*defconfig")
+    is_list = _OBJECTS.search(makefile) and not _RULE.search(makefile.replace("\\\n", " ")) and not is_configured
+    if not (is_list or re.search(r"^obj-m\b", makefile, re.MULTILINE) or (files.exists("Kbuild") and not makefile)):
         return False
     outline = Outline(files, "Kconfig")
-    named = {name for line in _REFERENCE.findall(outline.text) for name in re.findall(r"\b[A-Z]\w+", line)}
-    return "modules" not in outline.keywords and not named <= outline.options
+    return "modules" not in outline.keywords and not outline.required <= outline.options
 
 
 def _sources_of(base: str) -> str:

@@ -4,16 +4,17 @@ import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
 
 from kcslice.files import Files
 from kcslice.project.bases import basis_of, existing_folder, placed
 from kcslice.project.outline import Outline
+from kcslice.project.parts import as_part
 from kcslice.project.prefixes import inferred_prefix
-from kcslice.project.search import builders_on, find, find_in, without_links
+from kcslice.project.search import find, find_in, without_links
 from kcslice.project.settings import Settings, load
 from kcslice.project.tools import tool_folder, with_carried_tool, with_inferred_tool
-from kcslice.reading.kconfig.dialects import Dialect, source_line
+from kcslice.project.unsourced import UnsourcedFiles
+from kcslice.reading.kconfig.dialects import Dialect
 from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
 
@@ -77,21 +78,20 @@ def find_root(start: str, given: Settings) -> str:
 
 
 def _inferred(dialect: Dialect, files: Files, top: str, settings: Settings) -> tuple[Dialect, _Arches]:
-    """For a project that kcslice does not know."""
+    """Set up a project that kcslice does not know."""
     outline, disk = Outline(files, top, settings.defines), Files(files.root)
     if dialect.name == GENERIC.name:
-        dialect = with_inferred_tool(dialect, disk, outline.keywords)
+        dialect = with_inferred_tool(dialect, disk, outline)
     if settings.prefix is None:
-        dialect = replace(dialect, prefix=inferred_prefix(disk, tool_folder(disk), outline.options))
+        tool = dialect.tool_folder if dialect.name == GENERIC.name else tool_folder(disk)
+        prefix = inferred_prefix(disk, tool, outline.options)
+        dialect = replace(dialect, is_prefix_guessed=True) if prefix is None else replace(dialect, prefix=prefix)
     dialect = replace(dialect, arch_folder=outline.folder, default_arch="x86", optional=tuple(outline.optional))
+    if outline.home:
+        dialect = replace(dialect, home=outline.home, generated=(os.path.join(os.path.dirname(outline.home), "*"),))
     if not settings.kconfig and not MAIN_MENU.search(files.text_or_empty(top)):
-        others = (path for path in map(files.name, builders_on(files.root, top)) if path not in outline.paths)
-        if builders := list(islice(others, 2)):
-            named = builders[0] + " and others source" * (len(builders) > 1) + " sources" * (len(builders) == 1)
-            advice = f"{named} this tree, so pick that top file with --kconfig {builders[0]}"
-            wrapper = f'source "$(BOARD)/Kconfig"\n{source_line(top)}'
-            dialect = replace(dialect, wrapper=wrapper, advice={"BOARD": advice})
-    return dialect, outline.variants
+        dialect = as_part(dialect, files, top, outline)
+    return replace(dialect, unsourced=UnsourcedFiles(dialect)), outline.variants
 
 
 def _with_chosen_arches(layout: Layout, files: Files) -> Layout:

@@ -21,6 +21,11 @@ class OtherTrees:
         self._snapshot = snapshot
         self._read = {folder_of(path) for path in tree.texts}
         self._tops = {".": ""}
+        self._tool = _home_of(tree.dialect.tool_folder)
+        if is_beside(self._tool) or any(path.startswith(self._tool) for path in tree.texts):
+            self._tool = ""
+        else:
+            self._tops[folder_of(self._tool)] = self._tool
 
     def under(self, folders: Sequence[str]) -> Skipped:
         """Return what a check of these folders leaves out."""
@@ -29,6 +34,8 @@ class OtherTrees:
             skipped.update(snapshot.passed_over.only(lambda path: is_within(path.rstrip("/"), folders)))
             tops = snapshot.folders["."] if "." in folders else ()
             skipped.pass_over((name + "/" for name in (*tops, *folders) if is_beside(name + "/")), _FOR_THE_HOST)
+            if self._tool and is_within(folder_of(self._tool), folders):
+                skipped.pass_over([self._tool], _FOR_THE_HOST)
             inside = (name + "/" for name in snapshot.folders if is_within(name, folders) and not is_beside(name + "/"))
             skipped.pass_over((folder_of(top) + "/" for top in map(self.top_above, inside) if top), _OWN_TREE)
         return skipped
@@ -37,7 +44,7 @@ class OtherTrees:
         """Raise an error if one of the files that the user named is in such a folder."""
         skipped = Skipped()
         for path in files:
-            if is_beside(path):
+            if is_beside(path) or (self._tool and self.top_above(path) == self._tool):
                 skipped.pass_over([path], _FOR_THE_HOST)
             elif top := self.top_above(path):
                 root = os.path.relpath(f"{self._snapshot.root}/{folder_of(top)}")
@@ -46,7 +53,7 @@ class OtherTrees:
             skipped.refuse([path])
 
     def top_above(self, path: str) -> str:
-        """Return the top file of the other tree that a file is in, or nothing if it is in none."""
+        """Return the top file of the other tree that a file is in, or the folder of the tree's Kconfig tool."""
         folder = folder_of(path)
         if folder not in self._tops:
             self._tops[folder] = self.top_above(folder) or self._top_in(folder)
@@ -55,3 +62,9 @@ class OtherTrees:
     def _top_in(self, folder: str) -> str:
         snapshot, paths = self._snapshot, (f"{folder}/{name}" for name in TOP_NAMES if folder not in self._read)
         return next((p for p in paths if p in snapshot.paths and MAIN_MENU.search(snapshot.text(p) or "")), "")
+
+
+def _home_of(tool: str) -> str:
+    """Return the folder that was copied for the tool's sake, which may have Linux's Makefiles around it."""
+    above, word, _ = f"/{tool}/".partition("/kconfig/")
+    return (above + word)[1:] if tool else ""

@@ -29,6 +29,9 @@ _LINE = re.compile(
 _KEYWORD = re.compile(
     r"^[ \t]*(?:([go]?r?source)[ \t]+[\"']|(configdefault) \w+$|(optional|modules|transitional)$)", re.M
 )
+_REFERENCE = re.compile(r"^(?:[ \t]*(?:depends on|select)|if)[ \t]+([^#\n]*)", re.MULTILINE)
+_CHOICE = re.compile(r"^[ \t]*choice\b.*\n((?:(?![ \t]*(?:end)?choice\b).*\n)*+)", re.MULTILINE)
+_IN_CHOICE = re.compile(r"^[ \t]*(?:(?:menu)?config[ \t]+(\w+)|(?:if|depends on)[ \t]+(\w+)[ \t]*(?:$|&&))", re.M)
 _VARIABLE = re.compile(r"\$(?:\((\w+)\)|\{(\w+)\}|([A-Za-z_]\w*))")
 _VAGUE_WORDS = frozenset(("dir", "src", "path", "base", "root", "kconfig", "config", "top"))
 
@@ -78,6 +81,10 @@ class Outline:
             self.folder = ""
             self.optional: list[str] = []
             """Patterns of the paths that hold nothing where their variable has another value."""
+            self.home = ""
+            """The absolute path under which the tree's own lines expect the root, if they lead there from above."""
+            self.is_complete = True
+            """Whether each `source` line that must lead to a file does."""
             self._count = 1
             start = _Variant(assigned={"srctree": "."})
             try:
@@ -103,9 +110,26 @@ class Outline:
         """Those that tell tools apart."""
         return {"".join(groups) for groups in _KEYWORD.findall(self.text)}
 
+    @property
+    def has_entries_under_members(self) -> bool:
+        """Whether an entry of a choice depends on an earlier one, which Linux has refused since 6.11."""
+        for block in _CHOICE.findall(self.text):
+            earlier: set[str] = set()
+            for name, needed in _IN_CHOICE.findall(block):
+                if needed in earlier:
+                    return True
+                earlier.update(filter(None, [name]))
+        return False
+
     @cached_property
     def options(self) -> set[str]:
         return set(OPTION.findall(self.text))
+
+    @cached_property
+    def required(self) -> set[str]:
+        """The names on `depends on`, `select` and `if` lines."""
+        lines = (re.sub(r'"[^"]*"|\$\(.*', "", line) for line in _REFERENCE.findall(self.text))
+        return {name for line in lines for name in re.findall(r"\b[A-Z]\w+", line)}
 
     def _enter(self, variant: _Variant, path: str) -> None:
         """Reads all that the file leads to by known paths."""
@@ -137,7 +161,9 @@ class Outline:
         if "$" in written:
             variant.waiting.append(source)
             return []
-        fresh = [path for path in self._matches(self._anchored(source, written)) if path not in variant.seen]
+        found = self._matches(self._anchored(source, written))
+        self.is_complete &= bool(found) or source.is_optional
+        fresh = [path for path in found if path not in variant.seen]
         fresh = [path for path in fresh if path.count("/") < _USUAL_DEPTH or self._is_plain(path)]
         variant.seen.update(fresh)
         return fresh
@@ -148,7 +174,8 @@ class Outline:
 
     def _anchored(self, source: _Source, written: str) -> str:
         folder = posixpath.dirname(source.origin) if source.keyword.endswith("rsource") else ""
-        return self._files.name(posixpath.join(folder, written))
+        path = self._files.name(posixpath.join(folder, written))
+        return path.removeprefix(self.home + "/") if self.home else path
 
     def _matches(self, pattern: str) -> list[str]:
         try:
@@ -172,6 +199,7 @@ class Outline:
                 name = _name(found)
                 values = self._values(variant, source, name, written[: found.start()], written[found.end() :])
                 if values is None:
+                    self.is_complete = False
                     continue
                 variant.waiting.insert(0, source)
                 if "" not in values.named:
@@ -247,6 +275,11 @@ class Outline:
             return self._fixed(name, default[1], "its default")
         if self._starts_at_root(variant, tail):
             return self._fixed(name, files.root, "the root")
+        own_name, _, rest = tail[1:].partition("/")
+        is_named = own_name == posixpath.basename(files.root) or ("/" in rest and not files.exists(own_name))
+        if is_named and self._starts_at_root(variant, "/" + rest):
+            self.home = posixpath.join(posixpath.dirname(files.root), own_name)
+            return self._fixed(name, posixpath.dirname(files.root), "the folder above the root")
         paths = [path for stars in ("*", "*/*", "*/*/*") for path in self._matches(stars + tail)]
         folders = list(dict.fromkeys(path.rsplit("/", depth)[0] for path in self._alternatives(variant, paths)))
         if len(folders) == 1 and depth > 1:

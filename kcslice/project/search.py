@@ -54,7 +54,7 @@ def find(start: str, given: Settings) -> Found:
     names = (given.kconfig,) if given.kconfig else TOP_NAMES
     found = _above(folders, names, repository)
     if not given.kconfig and (found is None or not _has_main_menu(found.top)):
-        project = repository or next(filter(_is_project, folders[: _DEPTH + 2]), "")
+        project = repository or next(filter(is_project, folders[: _DEPTH + 2]), "")
         for folder in dict.fromkeys(filter(None, [project] if found else [*folders[:1], project])):
             tops = [top for top in _below(folder) if not found or _reaches(top, found.top)]
             if tops and (not found or len(tops) == 1):
@@ -90,7 +90,7 @@ def _tree_that_links(start: str, given: Settings) -> Found | None:
 
 def is_at_root(found: Found) -> bool:
     """Tell whether a tree shows that its root is where the search took it to be."""
-    if not found.top or _is_project(found.root):
+    if not found.top or is_project(found.root):
         return True
     folder = os.path.relpath(os.path.dirname(found.top), found.root)
     return folder in (".", *_USUAL_FOLDERS) or _SOURCE.search(_text(found.top)) is not None
@@ -244,7 +244,7 @@ def _is_part(found: Found) -> bool:
     return not _has_main_menu(found.top) and not _SOURCE.search(_text(found.top))
 
 
-def _is_project(folder: str) -> bool:
+def is_project(folder: str) -> bool:
     try:
         return any(map(_PROJECT_FILE.fullmatch, os.listdir(folder)))
     except OSError:

@@ -2,17 +2,24 @@
 
 import logging
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from kcslice.files import Files
+from kcslice.project.changed_tools import with_changes, with_habits, with_patches
+from kcslice.project.outline import Outline
 from kcslice.reading.kconfig.dialects import Dialect, Header
 from kcslice.reading.kconfig.grammar import OF_KCONFIGLIB, Form, Grammar
 from kcslice.reading.kconfig.profiles import OLDEST_SPELLINGS
 from kcslice.reading.kconfig.semantics import KCONFIGLIB, Semantics, of_linux
+from kcslice.reading.kconfig.survey import files_under
 
 _log = logging.getLogger(__name__)
 
 _FOLDERS = ("scripts/kconfig", "[Kk]config*", "*/[Kk]config*", "*/config", "*/*/[Kk]config*")
+_TOOL_HOME = re.compile(r"script|tool|util|support|conf|extra|host", re.IGNORECASE)
+_TOOL_DEPTH = 3
+_MOST_FOLDERS = 500
 _LEXERS = ("lexer.l", "zconf.l", "zconf.gperf", "kconf_id.c", "zconf.hash.c_shipped")
 _BUILD_FILES = ("Makefile", "CMakeLists.txt", "SConstruct", "meson.build", "requirements.txt", "pyproject.toml")
 _KCONFIGLIB = re.compile(r"kconfiglib|\b(menuconfig|genconfig|guiconfig)\.py\b", re.IGNORECASE)
@@ -35,16 +42,48 @@ _TESTS = {"rand_nested_choice": (5, 4), "inter_choice": (6, 7)}
 
 
 def tool_folder(files: Files) -> str:
-    """Where the sources of the C tool are; empty if the tree has none."""
+    """Return the folder with the sources of the C tool, if the tree has them."""
     found = _find(files, "symbol.c") or files.glob("*/lkc.h") or files.glob("*/*/lkc.h")
+    found = found or [path for path in _among_tools(files) if path.endswith("/confdata.c")]
     return found[0].rpartition("/")[0] if found else ""
 
 
+def _among_tools(files: Files) -> Iterator[str]:
+    """Yield the files in the folders where projects keep their tools, the shallowest first."""
+    for top in filter(_TOOL_HOME.search, files.glob("*")):
+        for folder, name in files_under(files.absolute(top), _TOOL_DEPTH, _MOST_FOLDERS):
+            yield files.name(f"{folder}/{name}")
+
+
+def tool_patches(files: Files) -> str:
+    """Return the text of the patches with which a project changes a tool that it downloads."""
+    paths = (path for path in _among_tools(files) if path.endswith((".patch", ".diff")) and "kconfig" in path.lower())
+    return "\n".join(map(files.text_or_empty, sorted(paths)))
+
+
 def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
-    """Stable kernels and other projects take over single changes, so the code decides, and not a version."""
-    symbol, menu, data, expr = (files.text_or_empty(f"{folder}/{n}.c") for n in ("symbol", "menu", "confdata", "expr"))
-    if "sym_calc_value" not in symbol:
-        return dialect
+    """Follow the tool in a folder. Stable kernels and other projects take over single changes, so its code decides."""
+    symbol, lexer = files.text_or_empty(f"{folder}/symbol.c"), _texts(files, folder, _LEXERS)
+    parser = _texts(files, folder, ("parser.y", "zconf.y"))
+    dialect = replace(dialect, tool_folder=folder)
+    if "sym_calc_value" in symbol:
+        dialect = _with_rules(dialect, files, folder, symbol)
+        if _has_keyword(lexer, "endchoice"):
+            dialect = replace(
+                dialect,
+                grammar=_grammar(f"the tool in {folder}", lexer, parser, dialect.semantics),
+                preprocessor=files.exists(f"{folder}/preprocess.c"),
+                spellings={**(OLDEST_SPELLINGS if _has_keyword(lexer, "requires") else {}), **dialect.spellings},
+            )
+    return with_changes(dialect, lexer, parser, symbol)
+
+
+def _texts(files: Files, folder: str, names: Iterable[str]) -> str:
+    return "".join(files.text_or_empty(f"{folder}/{name}") for name in names)
+
+
+def _with_rules(dialect: Dialect, files: Files, folder: str, symbol: str) -> Dialect:
+    menu, data, expr = (files.text_or_empty(f"{folder}/{name}.c") for name in ("menu", "confdata", "expr"))
     _log.info("the rules are those of the tool in %s", folder)
     dialect, known = _with_header(dialect, data), dialect.semantics
     semantics = Semantics(
@@ -59,17 +98,7 @@ def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
         untyped_tristates='!strcmp(str, "n")' not in expr if expr else known.untyped_tristates,
         unmet_only_if_off="dir_dep.tri < sym->rev_dep.tri" not in symbol,
     )
-    lexer = "".join(files.text_or_empty(f"{folder}/{name}") for name in _LEXERS)
-    parser = files.text_or_empty(f"{folder}/parser.y") or files.text_or_empty(f"{folder}/zconf.y")
-    if not _has_keyword(lexer, "endchoice"):
-        return replace(dialect, semantics=semantics)
-    return replace(
-        dialect,
-        semantics=semantics,
-        grammar=_grammar(f"the tool in {folder}", lexer, parser, semantics),
-        preprocessor=files.exists(f"{folder}/preprocess.c"),
-        spellings={**(OLDEST_SPELLINGS if _has_keyword(lexer, "requires") else {}), **dialect.spellings},
-    )
+    return replace(dialect, semantics=semantics)
 
 
 def _with_header(dialect: Dialect, tool: str) -> Dialect:
@@ -97,14 +126,21 @@ def _grammar(tool: str, lexer: str, parser: str, semantics: Semantics) -> Gramma
         is_carried=True,
         strict_choices="choice_check_sanity" in parser,
         wants_last_newline="no new line at end of file" in lexer,
+        refuses_unended_top="if (current_buf) {" in lexer and "no new line at end of file" in lexer,
         loose_sources="glob(" in lexer,
     )
 
 
-def with_inferred_tool(dialect: Dialect, files: Files, keywords: set[str]) -> Dialect:
-    """For a project that kcslice does not know. `keywords` are those that start a line of its Kconfig files."""
+def with_inferred_tool(dialect: Dialect, files: Files, outline: Outline) -> Dialect:
+    """Follow the tool of a project that kcslice does not know."""
     if folder := tool_folder(files):
         return with_carried_tool(dialect, files, folder)
+    dialect = _with_likely_tool(dialect, files, outline)
+    return with_habits(with_patches(dialect, tool_patches(files)), outline.text)
+
+
+def _with_likely_tool(dialect: Dialect, files: Files, outline: Outline) -> Dialect:
+    keywords = outline.keywords
     copies = [*_find(files, "kconfiglib.py"), *files.glob("*/kconfiglib.py"), *files.glob("*/*/[Kk]configlib")]
     users = [name for name in _BUILD_FILES if _KCONFIGLIB.search(files.text_or_empty(name))]
     words = sorted(keywords & {"rsource", "osource", "orsource", "configdefault"})
@@ -114,13 +150,14 @@ def with_inferred_tool(dialect: Dialect, files: Files, keywords: set[str]) -> Di
         forms = (*OF_KCONFIGLIB, Form.TRANSITIONAL, Form.RESET) if "class Kconfig" in text else ()
         refuses = frozenset(form for form in forms if _KEYWORDS[form] not in text)
         grammar = Grammar("kconfiglib", refuses) if copies or users else Grammar()
-        return replace(_with_header(dialect, text), semantics=KCONFIGLIB, grammar=grammar, variables_in_strings=True)
+        dialect = replace(_with_header(dialect, text), semantics=KCONFIGLIB, grammar=grammar, variables_in_strings=True)
+        return with_changes(dialect, text, "", "")
     for test, version in _TESTS.items():
         if found := _find(files, f"tests/{test}"):
             _log.info("the rules are those of Linux %d.%d, since the tree has %s", *version, found[0])
             return replace(dialect, semantics=of_linux(version))
-    if "optional" in keywords:
-        _log.info("the rules are those of Linux 6.7, since the tree has an optional choice")
+    if "optional" in keywords or outline.has_entries_under_members:
+        _log.info("the rules are those of Linux 6.7, since the tree has a choice that later tools refuse")
         return replace(dialect, semantics=of_linux((6, 7)))
     _log.info("the rules are those of Linux 6.12, since the tree does not show its tool")
     return dialect

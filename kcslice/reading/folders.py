@@ -25,10 +25,10 @@ _Entries = list[os.DirEntry[str]]
 class FolderWalk:
     """`is_wanted` tells by a file's name whether the reader would judge it."""
 
-    def __init__(self, root: str, is_wanted: Callable[[str], bool], skipped: Skipped) -> None:
+    def __init__(self, root: str, is_wanted: Callable[[str], bool]) -> None:
         self._root = os.path.join(root, "")
         self._is_wanted = is_wanted
-        self.skipped = skipped
+        self.skipped = Skipped()
         self.links: dict[str, str] = {}
         """For each link to a folder that is listed under another name, that name. Both end in `/`."""
         self.linked_files: list[str] = []

@@ -45,7 +45,7 @@ class Snapshot:
         self.differing = {path for path in (*files.overlay, *differing) if not os.path.isabs(path)}
         self.skipped = Skipped()
         """The files that were asked for but could not be read."""
-        self._walk = FolderWalk(self.root, _is_code, Skipped())
+        self._walk = FolderWalk(self.root, _is_code)
 
     def text(self, path: str) -> str | None:
         if path.startswith(("../", "/")):

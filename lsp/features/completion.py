@@ -12,7 +12,7 @@ from kcslice_lsp.features.view import View
 from kcslice_lsp.questions import Cursor
 from kcslice_lsp.shapes import CompletionItem, CompletionList, ItemKind
 
-from kcslice.reading.kconfig.lexer import KEYWORDS
+from kcslice.reading.kconfig.grammar import KEYWORDS
 from kcslice.reading.kconfig.model import Place, is_choice
 from kcslice.text import printable
 

@@ -13,7 +13,7 @@ from kcslice.errors import KcsliceError
 from kcslice.live.mentions import Mention, mentions
 from kcslice.live.occurrences import definitions, obstacle_to_renaming, occurrences
 from kcslice.reading.kconfig.expressions import TRISTATES, is_number
-from kcslice.reading.kconfig.lexer import KEYWORDS
+from kcslice.reading.kconfig.grammar import KEYWORDS
 from kcslice.reading.kconfig.model import Place
 
 _NAME = re.compile(r"\w+", re.ASCII)

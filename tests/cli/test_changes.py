@@ -160,10 +160,10 @@ def test_a_pattern_matches_the_files_of_each_revision(checkout, flags):
 @BOTH_WAYS
 def test_links_are_followed_within_a_revision(checkout, flags):
     (checkout.folder / "link").symlink_to("core")
-    checkout.commit({"Kconfig": TOP.replace("core", "link"), "other/Kconfig": KILLING})
+    checkout.commit({"Kconfig": TOP.replace("core", "link")})
     (checkout.folder / "link").unlink()
     (checkout.folder / "link").symlink_to("other")
-    checkout.stage({})
+    checkout.stage({"core/Kconfig": None, "other/Kconfig": KILLING})
     assert checkout.found(*flags) == KILLED
 
 
@@ -247,14 +247,14 @@ WITHOUT_BUS = ["dead-option DRIVER", "undefined-symbol BUS", "undefined-symbol B
         (option("BUS"), "# Gone.\n", WITHOUT_BUS),
         (option("BUS"), None, ["syntax-error Kconfig:1"]),
         (option("BUS"), "int main;\n", sorted([*WITHOUT_BUS, "syntax-error odd.txt:1"])),
-        ('source "core/Kconfig"\n', '# Nothing.\ncomment "here"\n', WITHOUT_BUS),
+        ('source "bus.txt"\n', '# Nothing.\ncomment "here"\n', WITHOUT_BUS),
         ("NAME := BUS\n", "NAME := OTHER\n", WITHOUT_BUS),
         ("# Empty.\n", None, ["syntax-error Kconfig:1"]),
     ],
 )
 def test_a_sourced_file_of_unusual_name_is_noticed(checkout, before, after, expected):
     top = 'source "odd.txt"\nsource "drivers/Kconfig"\n' + option("$(NAME)") * before.startswith("NAME")
-    checkout.commit({"odd.txt": before, "Kconfig": top})
+    checkout.commit({"odd.txt": before, "Kconfig": top, "core/Kconfig": None, "bus.txt": option("BUS")})
     checkout.stage({"odd.txt": after})
     findings = [f for f in document(checkout.folder, "check", "--staged")["findings"] if f["severity"] != "hint"]
     names = (f["symbol"] or f"{f['path']}:{f['line']}" for f in findings)

@@ -36,7 +36,10 @@ def candidates(paths: Iterable[str]) -> list[str]:
 
 def walk(files: Files, folder: str, skipped: Skipped | None = None) -> list[str]:
     """Return the files on disk that have such names. The folders that the walk passes over are added to `skipped`."""
-    found = FolderWalk(files.root, has_possible_name, Skipped() if skipped is None else skipped).files(folder)
+    walk = FolderWalk(files.root, has_possible_name)
+    found = walk.files(folder)
+    if skipped is not None:
+        skipped.update(walk.skipped.only(lambda path: path.endswith("/") or has_sure_name(path)))
     return list(filter(has_possible_name, found))
 
 

@@ -1,7 +1,7 @@
 """What sets one project's Kconfig apart. The profiles themselves are in `profiles`."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import NamedTuple
@@ -109,12 +109,18 @@ class Dialect:
     """The option that removed options select, so that the build stops."""
     prefix: str = USUAL_PREFIX
     """What stands before an option's name in a `.config`."""
+    is_prefix_guessed: bool = False
+    """Whether nothing in the tree shows the prefix. Set by discovery."""
     header: Header = Header.USUAL
     application: Application | None = None
     base: str = ""
     """Where `source` paths start, if the root is an application outside the project's tree. Set by discovery."""
     build: str = ""
     """The folder of a build, with a separator at its end. Set by discovery."""
+    home: str = ""
+    """The absolute path under which the tree's own `source` lines expect the root. Set by discovery."""
+    unsourced: Callable[[Files, Collection[str]], Mapping[str, str]] | None = None
+    """Given the paths that were read, returns the text of each file that a build may join to them. Set by discovery."""
     is_module: bool = False
     """Whether the root is a module that is copied into its base or built against it. Set by discovery."""
     wrapper: str = ""
@@ -131,4 +137,5 @@ class Dialect:
     @property
     def syntax(self) -> str:
         """All that bears on how a file is parsed."""
-        return repr((dict(self.spellings), self.esp_keywords, self.semantics.kconfiglib))
+        own = sorted(self.grammar.own_tokens), sorted(self.grammar.own_statements)
+        return repr((dict(self.spellings), self.esp_keywords, self.semantics.kconfiglib, own))

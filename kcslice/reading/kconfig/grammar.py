@@ -1,8 +1,16 @@
 """The ways of writing Kconfig that some tool refuses or warns of. kcslice reads them all, and notes where."""
 
+import re
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
+
+KEYWORDS = (
+    *("config", "menuconfig", "choice", "endchoice", "menu", "endmenu", "if", "endif", "comment", "source", "mainmenu"),
+    *("bool", "tristate", "int", "hex", "string", "prompt", "default", "def_bool", "def_tristate", "depends"),
+    *("select", "imply", "range", "visible", "help"),
+)
+_TEXT_OR_COMMENT = re.compile(r""""(?:\\.|[^"\\])*+"?|#.*""")
 
 
 class Form(StrEnum):
@@ -61,5 +69,22 @@ class Grammar:
     strict_choices: bool = False
     """Since Linux 6.9: a fault in a choice is an error."""
     wants_last_newline: bool = False
+    """Since Linux 5.0: the tool warns of a file that ends within a line."""
+    refuses_unended_top: bool = False
+    """As in Linux 6.12: in the top file, that is an error."""
     loose_sources: bool = False
     """As in OpenWrt: a pattern may match no file, and a path may count from the folder of its own file."""
+    own_tokens: frozenset[str] = frozenset()
+    """The keywords and operators that the project has added to its tool."""
+    own_statements: frozenset[str] = frozenset()
+    """The first words of statements that the project's tool reads in a way of its own."""
+
+    def own_word(self, line: str) -> str:
+        """Return what shows that a line which kcslice cannot read is meant for the project's own tool, if anything."""
+        if not self.own_tokens and not self.own_statements:
+            return ""
+        code = _TEXT_OR_COMMENT.sub(" ", line)
+        words = re.findall(r"[\w-]+", code)
+        operators = (token for token in sorted(self.own_tokens) if not token[0].isalnum() and token in code)
+        first = (word for word in words[:1] if word in self.own_statements)
+        return next(iter((*first, *(word for word in words if word in self.own_tokens), *operators)), "")

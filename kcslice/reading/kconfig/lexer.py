@@ -22,7 +22,7 @@ from kcslice.reading.kconfig.expressions import (
     is_name,
     unpack,
 )
-from kcslice.reading.kconfig.grammar import Form
+from kcslice.reading.kconfig.grammar import KEYWORDS, Form
 
 if getattr(k, "VERSION", None) != (14, 1, 0) or not hasattr(k, "_T_ORSOURCE"):
     raise KcsliceError(
@@ -78,11 +78,6 @@ _OPERATORS = {
     k.GREATER: ">",
     k.GREATER_EQUAL: ">=",
 }
-KEYWORDS = (
-    *("config", "menuconfig", "choice", "endchoice", "menu", "endmenu", "if", "endif", "comment", "source", "mainmenu"),
-    *("bool", "tristate", "int", "hex", "string", "prompt", "default", "def_bool", "def_tristate", "depends"),
-    *("select", "imply", "range", "visible", "help"),
-)
 _ADDED_KEYWORD = re.compile(r"\s*(?:(configdefault)(?=\s)|(transitional|reset)(?=\s*(?:#|$)|\s+if\b))")
 _ESP_KEYWORD = re.compile(r"\s*(?:(set(?:\s+default)?)\s+(\w+)\s*=(?=\s*\S)|float\b)")
 _TOKEN_OR_STRAY = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*|&&|\|\||([^\w\s$/.=!<>()-])""", re.ASCII)
@@ -94,7 +89,8 @@ _OLD_VARIABLE = re.compile(r"\$(?:\{(\w+)\}|([A-Za-z_]\w*))")
 class Statement(NamedTuple):
     """A line's meaning. `kind` is its keyword, `type` for a type, or empty.
 
-    An `error` has the message as `value`; a `gap` is the same for text that is left unread.
+    An `error` has the message as `value`; a `gap` is the same for text that is left unread. A line that only the
+    project's tool can read is `own`, with the word that shows it as `value`.
     """
 
     kind: str
@@ -107,7 +103,7 @@ class Statement(NamedTuple):
     high: Atom = ""
     """Of a `range`: the upper bound. Of a `set`: the value."""
     text: str = ""
-    """Of an `error` or a `gap`: what was not read."""
+    """Of an `error`, a `gap` or an `own` line: what was not read."""
     forms: tuple[str, ...] = ()
     """The values of each `Form` on the line."""
     is_known: bool = True
@@ -149,6 +145,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         self._spellings = [(re.compile(rf"\s*{start}"), usual) for start, usual in dialect.spellings.items()]
         self._is_esp = dialect.esp_keywords
         self._is_kconfiglib = dialect.semantics.kconfiglib
+        self._grammar = dialect.grammar
         self._forms: list[Form] = []
         self.const_syms = {name: self._atom(name) for name in TRISTATES}
         self.y, self.m = self.const_syms["y"], self.const_syms["m"]
@@ -160,7 +157,14 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         self._depth = 0
 
     def statement(self, line: str, macros: Macros | None = None) -> Statement:
-        """Without `macros`, the line must hold no `$` and no assignment that is to count."""
+        """Read a line. Without `macros`, it must hold no `$` and no assignment that is to count."""
+        statement = self._usual_statement(line, macros)
+        is_odd = statement.kind == "error" or Form.STRAY_CHARACTER in statement.forms
+        if is_odd and (word := self._grammar.own_word(line)):
+            return Statement("own", word, text=line)
+        return statement
+
+    def _usual_statement(self, line: str, macros: Macros | None) -> Statement:
         self._macros, self._names, self._compares, self._depth, self._forms = macros, [], False, 0, []
         try:
             if len(line) > MAX_LINE_LENGTH:
@@ -221,9 +225,10 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         """The line as the C tool takes it, which only warns of stray characters and of a quote that is not closed."""
         if self._is_kconfiglib or {Form.STRAY_CHARACTER, Form.OPEN_QUOTE} & {*self._forms} or "$(" in line:
             raise error
-        if (word := meant_keyword(line)) != "".join(line.split()[:1]) or word == "source":
+        word = "".join(_TOKEN_OR_STRAY.sub(_without_stray, line).split()[:1])
+        if word not in KEYWORDS or word == "source" or not line.lstrip().startswith(word):
             raise error
-        mended = _TOKEN_OR_STRAY.sub(lambda token: " " if token[1] else token[0], line)
+        mended = _TOKEN_OR_STRAY.sub(_without_stray, line)
         if mended != line:
             self._forms.append(Form.STRAY_CHARACTER)
         last = [token[0] for token in _TOKEN_OR_STRAY.finditer(mended)][-1:]
@@ -450,6 +455,10 @@ def meant_keyword(line: str) -> str:
         return word
     begun = [keyword for keyword in KEYWORDS if keyword.startswith(word)]
     return next(iter(sorted(begun, key=lambda keyword: keyword != "help") or near_names(word, KEYWORDS, 1)), "")
+
+
+def _without_stray(token: re.Match[str]) -> str:
+    return " " if token[1] else token[0]
 
 
 def _or(value: str | None, match: re.Match[str]) -> str:

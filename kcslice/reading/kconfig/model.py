@@ -13,6 +13,8 @@ REVERSE = ("select", "imply", "set", "set default")
 """The lines that act on another option."""
 BOOLEAN_TYPES = ("bool", "tristate")
 SCALAR_TYPES = ("int", "hex", "string")
+ASSEMBLED = "the top file that joins those which nothing sources"
+"""What is absent where the build assembles the tree."""
 GUARD = "__"
 """Starts a name that text standing in for a generated file leaves undefined, for what is possible but unusual."""
 

@@ -67,6 +67,8 @@ class Parser:
                     break
                 if meant_keyword(line) == "help" and _is_deeper(lines, at, line):
                     at = _end_of_help(lines, at)
+            elif kind == "own" and line[0] in " \t" and _is_deeper(lines, at, line):
+                at = _end_of_help(lines, at)
             elif not kind:
                 continue
             found.append((first, at, statement))

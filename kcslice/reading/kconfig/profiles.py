@@ -49,7 +49,9 @@ def _linux_version(dialect: Dialect, files: Files) -> Dialect:
     return replace(
         dialect,
         semantics=of_linux(version),
-        grammar=Grammar(tool, _FOREIGN_TO_C | refuses, strict_choices=version >= (6, 11)),
+        grammar=Grammar(
+            tool, _FOREIGN_TO_C | refuses, strict_choices=version >= (6, 11), wants_last_newline=version >= (5, 0)
+        ),
         spellings={} if "ARCH" in dialect.variables else {_WORD_SIZE: r'\1"$(SRCARCH)"'},
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
+from kcslice.reading.kconfig.caveats import add_caveats
 from kcslice.reading.kconfig.dialects import Dialect
 from kcslice.reading.kconfig.lexer import Lexer
 from kcslice.reading.kconfig.linker import Linker
@@ -66,7 +67,9 @@ class Reader:
             root = linker.link(
                 WRAPPER if linker.dialect.wrapper else self._top, self._variables, (1 << len(self._arches)) - 1
             )
-            return Tree(root, linker.dialect, self._arches, linker.texts, self._given())
+            tree = Tree(root, linker.dialect, self._arches, linker.texts, self._given())
+            add_caveats(tree, linker.dialect.unsourced(linker.files, tree.texts) if linker.dialect.unsourced else {})
+            return tree
         except UnreadableError as error:
             raise KcsliceError(f"{linker.files.absolute(self._top)}: {error.cause}") from None
         finally:

@@ -29,6 +29,10 @@ class Semantics:
     """Before Linux 4.16: no warning where an option that may be m is selected to y."""
     kconfiglib: bool = False
     """Evaluated by kconfiglib: members of choices take no defaults, and each definition's dependencies count."""
+    selects_members: bool = False
+    """The project has changed its tool so that a `select` bears on a choice, in a way that is not modelled."""
+    own_selects: bool = False
+    """It has changed what a `select` does beyond its target's dependencies, in a way that is not modelled."""
 
 
 CURRENT = Semantics()

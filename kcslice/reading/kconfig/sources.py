@@ -59,6 +59,7 @@ class Sources:
         is_optional = Form.OSOURCE in statement.forms or Form.ORSOURCE in statement.forms
         folder = posixpath.dirname(origin) if is_relative else dialect.base
         path = files.name(posixpath.join(folder, written) if folder else written)
+        path = path.removeprefix(dialect.home + "/") if dialect.home else path
         self.wanted.add(path)
         if dialect.originals and (name := dialect.originals.get(posixpath.basename(path))):
             original = posixpath.join(posixpath.dirname(path), name)

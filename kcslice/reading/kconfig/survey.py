@@ -3,6 +3,9 @@
 import os
 import re
 from collections.abc import Iterator
+from itertools import pairwise
+
+from kcslice.skipped import Reason
 
 TOP_NAMES = ("Kconfig", "Config.in", "Config.uk", "config.in", "Kconfig.in")
 MAIN_MENU = re.compile(r"^[ \t]*mainmenu[ \t]+\S", re.MULTILINE)
@@ -10,13 +13,14 @@ OPTION = re.compile(r"^[ \t]*(?:menu)?config[ \t]+(\w+)[ \t]*(?:#.*)?$", re.MULT
 KCONFIG_NAME = re.compile(
     r"(?!.*\.(?:[ch]|py|sh|rst|txt|md|mk|cmake|orig|rej|bak|old|swp)$|.*~$)(?:[Kk]config|[Cc]onfig\.(?:in|uk|src)|Config\.|.*\.[Kk]config$)"
 )
+UNSOURCED = Reason("not checked, since nothing sources it", "not checked, since nothing sources them")
 _FOREIGN = frozenset(("node_modules", "__pycache__", "venv"))
 
 
 def files_under(
     folder: str, depth: int | None = None, most_folders: int = 100_000, having: str = ""
 ) -> Iterator[tuple[str, str]]:
-    """Each file's folder and name, the shallowest first. Hidden folders, links and the tests of a tool are left out."""
+    """Yield each file's folder and name, the shallowest first, but not in hidden folders, links or a tool's tests."""
     queue = [(folder, 0)]
     for index, (here, level) in enumerate(queue):
         if index == most_folders:
@@ -39,7 +43,16 @@ def files_under(
 
 
 def kconfig_files(folder: str, depth: int | None = None, most_folders: int = 100_000) -> Iterator[str]:
-    """Those that are named like one, as absolute paths."""
+    """Yield the absolute paths of the files that are named like Kconfig files."""
     for here, name in files_under(folder, depth, most_folders, "onfig"):
         if KCONFIG_NAME.match(name):
             yield os.path.join(here, name)
+
+
+def is_kconfig_file(path: str) -> bool:
+    """Tell whether `kconfig_files` would find a file at this path from the root."""
+    if "onfig" not in path:
+        return False
+    *folders, name = path.split("/")
+    has_tests = any("config" in above.lower() and below == "tests" for above, below in pairwise(folders))
+    return bool(KCONFIG_NAME.match(name)) and not has_tests and not any(f[0] == "." or f in _FOREIGN for f in folders)

@@ -62,13 +62,20 @@ class Tree:
         self.absent: list[Absence] = [absence for unit in self.units for absence in unit.absent]
         self.absent_on = reduce(operator.or_, (absence.arches for absence in self.absent), 0)
         self.doubtful: set[str] = set().union(*(unit.doubtful for unit in self.units))
-        """Names that a syntax error touches. Nothing is claimed of them."""
+        """Names that a syntax error or a caveat touches. Nothing is claimed of them."""
+        self.caveats: list[str] = []
+        """A note for each thing that is sound but not understood."""
         self.open = bool(self.absent) or "*" in self.doubtful
         """Whether a part of the tree is missing, which may define and select options."""
         self._member_entries: set[Entry] = set()
         self._lines: dict[str, list[str]] = {}
         self._collect(root)
         self._index()
+
+    def add_absence(self, absence: Absence) -> None:
+        self.absent.append(absence)
+        self.absent_on |= absence.arches
+        self.open = True
 
     def _collect(self, unit: Unit) -> None:
         for item in unit.items:
@@ -168,6 +175,10 @@ class Tree:
 
     def is_boolean(self, name: str, arches: int = -1) -> bool:
         return any(kind in BOOLEAN_TYPES and mask & arches for kind, mask in self.types(name).items())
+
+    def member_on(self, name: str) -> int:
+        """Return the architectures on which an option is a member of a choice."""
+        return reduce(operator.or_, self.choices.get(name, {}).values(), 0)
 
     def is_member(self, entry: Entry) -> bool:
         """Whether this definition is the one that makes its option a member of a choice."""

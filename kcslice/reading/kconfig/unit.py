@@ -16,6 +16,7 @@ class Unit:
         "doubtful",
         "items",
         "key",
+        "own_syntax",
         "path",
         "problems",
         "size",
@@ -40,7 +41,8 @@ class Unit:
         self.uses: list[Use] = []
         self.problems: list[Problem] = []
         self.absent: list[Absence] = []
-
+        self.own_syntax: list[tuple[int, str]] = []
+        """The lines that only the project's tool can read, each with the word that shows it."""
         self.doubtful: set[str] = set()
         """Words on lines with errors. Options of these names may be anything."""
 

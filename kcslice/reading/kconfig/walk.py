@@ -5,7 +5,7 @@ from typing import Protocol
 
 from kcslice.reading.kconfig.dialects import Dialect
 from kcslice.reading.kconfig.expressions import Doubt, Expression, Opaque, Quoted, is_unknown, show, unpack
-from kcslice.reading.kconfig.grammar import Form, Use
+from kcslice.reading.kconfig.grammar import KEYWORDS, Form, Use
 from kcslice.reading.kconfig.lexer import Statement, meant_keyword
 from kcslice.reading.kconfig.macros import Preprocessor, Variables
 from kcslice.reading.kconfig.model import OPTIONS, REVERSE, Absence, Entry, Problem, Property
@@ -146,6 +146,8 @@ class FileWalk:
             self.unit.variables = self.unit.variables.after(statement.value, arches)
         elif kind == "error":
             self.broken_line(statement, line, end, arches, first)
+        elif kind == "own":
+            self.own_line(statement, line, end, arches, first)
         elif kind == "gap":
             self.error(statement.value, statement.text, line, arches)
             if "source" in _WORD.findall(statement.text):
@@ -305,6 +307,19 @@ class FileWalk:
             for block in (self.parent, *self.parent.enclosing()) if self.parent else ():
                 if block.kind == "choice" and block.path == self.unit.path:
                     self.damage(block, line)
+
+    def own_line(self, statement: Statement, line: int, end: int, arches: int, first: bool) -> None:
+        """Leave open all that a line for the project's own tool may bear on, and report nothing."""
+        self.unit.own_syntax.append((line, statement.value))
+        word, text = _WORD.findall(statement.text + " _")[0], statement.text
+        if word in KEYWORDS:
+            self.broken_line(statement._replace(value=""), line, end, arches, first)
+            return
+        self.error("", text, line, arches)
+        if not self.current or not text[:1].isspace():
+            # It is no property, so it may start an entry or read another file.
+            self.current = []
+            self.unit.doubtful.add("*")
 
     def source(self, statement: Statement, line: int, arches: int) -> None:
         linker, unit = self.linker, self.unit

@@ -7,7 +7,7 @@ from kcslice.analysis.configs.causes import place_of, where_is
 from kcslice.analysis.configs.loss_finder import Loss, LossFinder, LossKind
 from kcslice.analysis.configs.merged import RequestedValue
 from kcslice.analysis.findings import Finding, Fix, Related
-from kcslice.analysis.wording import listing, related
+from kcslice.analysis.wording import listing, prefix_advice, related
 from kcslice.encoding.assumptions import spelling
 from kcslice.reading.config.layers import LayerRole
 from kcslice.reading.config.values import bare_value, format_settings, value_of, why_refused
@@ -176,6 +176,8 @@ def _absence(finder: LossFinder, loss: Loss) -> tuple[str, tuple[Related, ...], 
         place = related(tree, tree.definitions[asked.name][0], "defined here")
         return f"it is defined only on {listing(elsewhere)}", (place,), _REMOVE, _removal(asked)
     text = "no file that was read defines it" if tree.open else "it is defined nowhere"
+    if advice := prefix_advice(tree, asked.name):
+        return text, (), advice, None
     near = finder.successor(loss)
     if not near:
         return text, (), _REMOVE, _removal(asked)

@@ -6,6 +6,7 @@ from functools import partial
 from kcslice.analysis.analysis import Analysis, Site, symbol_of
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Severity
+from kcslice.analysis.wording import title
 from kcslice.reading.kconfig.model import SCALAR_TYPES, Entry, Property
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.rule import KconfigRule
@@ -33,21 +34,32 @@ def _faults(tree: Tree, entry: Entry) -> Iterator[tuple[Entry | Property, str]]:
             yield entry, "this choice has no prompt, so none of its members can be picked"
         return
     for line in entry.properties if tree.dialect.semantics.kconfiglib else ():
-        if line.kind == "imply" and sum(tree.choices.get(str(line.value), {}).values()) & line.arches:
+        if line.kind == "imply" and tree.member_on(str(line.value)) & line.arches:
             yield line, f"{name} implies {line.value} to no effect: it is a member of a choice"
-    if not sum(tree.choices.get(name, {}).values()) & entry.arches:
+    if not tree.member_on(name) & entry.arches:
         return
     for line in entry.properties:
         if line.kind == "default":
             yield line, f"{name} is a member of a choice, so only the choice can have a default for it"
         elif line.kind == "prompt" and not tree.is_member(entry):
             yield line, f"{name} is a member of a choice, but has a prompt outside it"
+        elif line.kind == "prompt" and (other := _earlier_choice(tree, entry)):
+            yield line, f"{name} is a member of {title(other)} already, and cannot be in two choices"
     if tree.is_member(entry):
         kinds = {other.type for other in tree.definitions[name] if other.type and other.arches & entry.arches}
         if entry.prompt is None:
             yield entry, f"{name} is a member of a choice, but has no prompt"
         elif kinds != {"bool"} if is_strict else not kinds.isdisjoint(SCALAR_TYPES):
             yield entry, f"{name} is a member of a choice, but is no bool"
+
+
+def _earlier_choice(tree: Tree, entry: Entry) -> Entry | None:
+    """Return another choice that has the option of this member first, on one of the same architectures."""
+    first = next(each for each in tree.definitions[entry.name] if tree.is_member(each) and each.arches & entry.arches)
+    theirs, own = (next(block for block in each.enclosing() if block.kind == "choice") for each in (first, entry))
+    # Two choices without a name are both called after their first member.
+    is_same = theirs.name == own.name and not own.name.startswith("<choice of ")
+    return None if is_same or (theirs.path, theirs.line) == (own.path, own.line) else theirs
 
 
 RULE = KconfigRule(
@@ -58,7 +70,8 @@ RULE = KconfigRule(
     encodes=False,
     check=check,
     manual="""
-A choice without a prompt. A member that has a default, has no prompt, has a prompt outside its choice, or is no bool.
+A choice without a prompt. A member that has a default, has no prompt, has a prompt outside its choice or in a second
+one, or is no bool.
 For kconfiglib also an `imply` of a member. Linux 6.12 refuses these; other tools warn.
 
 ```kconfig wrong

@@ -9,6 +9,7 @@ from kcslice.analysis.wording import describe, related, title
 from kcslice.encoding.dependencies import folded_reads
 from kcslice.logic.graph import components
 from kcslice.reading.kconfig.model import Entry, Property, is_choice
+from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.rule import KconfigRule, Tasks
 
 Edges = dict[str, dict[str, Property | Entry]]
@@ -30,7 +31,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         edges: Edges = {name: {} for name in names}
         for name in names:
             for read, line in folded_reads(tree, name, bit):
-                if read in edges and not _is_bound(line, read):
+                if read in edges and not _is_bound(line, read) and not _is_shared(tree, name, read, line):
                     edges[name].setdefault(read, line)
         for component in components(names, edges.__getitem__, ()):
             start = min(component, key=lambda name: (is_choice(name), order[name]))
@@ -42,6 +43,12 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
         if any(other in entries for name in loop for other in tree.definitions[name]):
             details = partial(_details, analysis, entry, loop, edges)
             yield Claim(RULE.name, symbol_of(entry), entry.path, entry.line, " ".join(sorted(loop)), arches, details)
+
+
+def _is_shared(tree: Tree, name: str, read: str, line: Property | Entry) -> bool:
+    """Tell whether one choice reads another only through a member of both, which is a finding of bad-choice."""
+    choices = tree.choices.get(line.name, {}) if isinstance(line, Entry) else {}
+    return name != read and name in choices and read in choices
 
 
 def _is_bound(line: Property | Entry, name: str) -> bool:

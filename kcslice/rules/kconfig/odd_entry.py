@@ -6,13 +6,15 @@ from functools import partial
 
 from kcslice.analysis.analysis import Analysis, Site, symbol_of
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.findings import Severity
+from kcslice.analysis.findings import Fix, Severity
 from kcslice.analysis.wording import title
 from kcslice.reading.kconfig.grammar import SLIPS, Form
 from kcslice.reading.kconfig.model import Entry, Property
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.prefix import USUAL_PREFIX
 from kcslice.rules.rule import KconfigRule, Tasks
 
+_UNENDED = "the file does not end with a newline"
 _SPACED_COMMENT = re.compile(r"""comment\s+["']\s""")
 
 
@@ -23,25 +25,57 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
     found = {(path, line, str(form)): arches for (path, line, form), arches in tree.uses(forms).items()}
     for (path, line, _), arches in tree.uses({Form.BARE_TEXT} if tree.dialect.semantics.kconfiglib else ()).items():
         found[path, line, "this text needs quotes"] = arches
-    for unit in tree.units if grammar.wants_last_newline else ():
-        text, ends = (
-            tree.texts[unit.path],
-            (item.help[1] for item in unit.items if isinstance(item, Entry) and item.help),
-        )
-        if text and text[-1] != "\n" and tree.is_own(unit.path) and (last := text.count("\n") + 1) not in ends:
-            is_statement = text.rpartition("\n")[2].partition("#")[0].strip()
-            found |= (
-                {(unit.path, last, "the file does not end with a newline"): tree.everywhere} if is_statement else {}
-            )
     broken = {(problem.path, problem.line) for problem in tree.problems}
     for (path, line, message), arches in found.items():
         if arches & analysis.focus and (path, line) not in broken:
             yield Claim(
                 RULE.name, "", path, line, message, arches & analysis.focus, partial(Details, "warning", message)
             )
+    for path, line, severity, outcome in _unended_files(tree):
+        if (path, line) not in broken:
+            column = len(tree.source_lines(path, line)[0]) + 1
+            fix = Fix("End the line", line, column, line, column, "\n")
+            details = partial(Details, severity, _UNENDED + outcome, fix=fix)
+            yield Claim(RULE.name, "", path, line, _UNENDED, analysis.focus, details)
     for site in sites:
+        if bare := _without_stray_prefix(tree, site[0]):
+            yield analysis.claim(RULE.name, site[0].name, site, partial(_of_prefix, tree, site[0], bare), "prefix")
         for where, severity, message in _faults(tree, site[0]):
             yield analysis.claim(RULE.name, symbol_of(site[0]), [where], partial(Details, severity, message), message)
+
+
+def _unended_files(tree: Tree) -> Iterator[tuple[str, int, Severity, str]]:
+    """The C tool ends such a line only once it has left the file, so a block then ends in the wrong file."""
+    grammar, top = tree.dialect.grammar, tree.units[0].path
+    for path, text in tree.texts.items() if not tree.dialect.semantics.kconfiglib else ():
+        statement = text.rpartition("\n")[2].partition("#")[0].strip()
+        if not statement or not tree.is_own(path) or path.endswith(tuple(tree.dialect.embedded)):
+            continue
+        last = text.count("\n") + 1
+        if any(entry.help and entry.help[1] == last for entry in tree.by_file[path]):
+            continue
+        is_end = statement in ("endmenu", "endif", "endchoice")
+        if grammar.tool and (is_end or (grammar.refuses_unended_top and path == top)):
+            yield path, last, "error", f", so {grammar.tool} refuses its last line"
+        elif is_end:
+            yield path, last, "warning", ", so Linux's tool would refuse its last line"
+        elif grammar.wants_last_newline:
+            yield path, last, "warning", ""
+
+
+def _without_stray_prefix(tree: Tree, entry: Entry) -> str:
+    """Return the name that was probably meant, for the first definition of an option that carries the prefix."""
+    name, prefix = entry.name, tree.dialect.prefix
+    is_stray = prefix == USUAL_PREFIX and name.startswith(prefix) and entry in tree.definitions.get(name, [])[:1]
+    return name.removeprefix(prefix) if is_stray else ""
+
+
+def _of_prefix(tree: Tree, entry: Entry, bare: str) -> Details:
+    name = entry.name
+    message = f"{name} is defined with the prefix, so code and configuration files must write {USUAL_PREFIX}{name}"
+    advice = f"{bare} is another option" if bare in tree.definitions else f"name it {bare} in all Kconfig files"
+    is_habit = any(other.name.startswith(USUAL_PREFIX) and other.name != name for other in tree.by_file[entry.path])
+    return Details("hint" if is_habit or tree.open else "warning", message, at=name, help=advice)
 
 
 def _faults(tree: Tree, entry: Entry) -> Iterator[tuple[Entry | Property, Severity, str]]:
@@ -86,7 +120,11 @@ RULE = KconfigRule(
     manual="""
 A slip that the project's tool warns of: a help text that is empty or comes twice, a second prompt or type in one entry,
 a prompt that starts with a space, a `menuconfig` without a prompt, a stray character, or a quote that is not closed.
-A second option with `modules`, and a `transitional` option with properties, are errors.
+A second option with `modules`, and a `transitional` option with properties, are errors. So is a file without a newline
+after its last `endmenu`, `endif` or `endchoice`, if the project is known to use the C tool.
+
+No tool warns of an option whose name starts with `CONFIG_`, but builds then call it `CONFIG_CONFIG_...`. That is a hint
+if its file has several such options, or if files are absent, since some projects do it on purpose.
 
 If the line right after `help` is not indented, the C tool takes it as the text, and so loses the entry that it starts.
 

@@ -15,9 +15,9 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
     tree, encoder = analysis.tree, analysis.encoder
     for lines in analysis.lines(sites, "select"):
         target = str(lines[0].value)
-        if target not in tree.choices or any(line.value != target for line in lines):
+        if target not in tree.choices or target in tree.doubtful or any(line.value != target for line in lines):
             continue
-        member = sum(tree.choices[target].values())
+        member = tree.member_on(target)
         ordinary = encoder.present(tree.defined_on(target) & ~member)
         acts = analysis.circuit.any(encoder.force(line)[0] for line in lines)
         # Where another architecture has it as an ordinary option, the line is needed there.

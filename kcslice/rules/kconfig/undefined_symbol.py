@@ -7,12 +7,14 @@ from functools import partial
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Fix
+from kcslice.analysis.wording import prefix_advice
 from kcslice.reading.kconfig.expressions import comparisons, is_number, is_unknown, truth_atoms
 from kcslice.reading.kconfig.model import REVERSE, Property
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.prefix import without_prefix
 from kcslice.rules.rule import KconfigRule
 
+_TRUTH_WORDS = dict.fromkeys(("true", "yes", "on"), "y") | dict.fromkeys(("false", "no", "off"), "n")
 _BARE_HEX = re.compile("[0-9a-fA-F]+$")
 
 
@@ -52,17 +54,19 @@ def _is_constant(tree: Tree, line: Property, name: str) -> bool:
 def _details(analysis: Analysis, line: Property, name: str) -> Details:
     tree, path = analysis.tree, line.entry.path
     place = tree.place(path, line.line, name)
-    near = analysis.speller.suggest(name, path, line.entry.name)
+    truth = _TRUTH_WORDS.get(name.lower(), "") if line.kind == "default" and tree.is_boolean(line.entry.name) else ""
+    near = truth or analysis.speller.suggest(name, path, line.entry.name)
     written = any(tree.mentions(path, line.line, name))
     fix = Fix(f"Change to {near}", place.line, place.column, place.line, place.end_column, near)
     stray = near and near == without_prefix(name, tree.dialect.prefix)
     message = f"{name} is defined nowhere" + (", unless in a file that is absent" if tree.open else "")
+    advice = f"drop the {name.removesuffix(near)} prefix: {near}" if stray else f"did you mean {near}?" if near else ""
     return Details(
         severity="hint" if tree.open else "warning",
         place=place,
         message=message,
         headline=message,
-        help=f"drop the {name.removesuffix(near)} prefix: {near}" if stray else f"did you mean {near}?" if near else "",
+        help=f"write `{near}`" if near and near == truth else prefix_advice(tree, name) or advice,
         fix=fix if near and written else None,
     )
 

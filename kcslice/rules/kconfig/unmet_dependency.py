@@ -52,7 +52,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
 def excess(analysis: Analysis, target: str, force: Tri, allowed: Tri) -> Iterator[int]:
     """The ways in which a force on the target can be more than its dependencies allow."""
     tree, encoder, circuit = analysis.tree, analysis.encoder, analysis.circuit
-    members = sum(tree.choices.get(target, {}).values())
+    members = tree.member_on(target)
     for kind, arches in tree.types(target).items():
         if kind in ("bool", "tristate"):
             here = encoder.present(arches & ~members)

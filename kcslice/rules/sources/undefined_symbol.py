@@ -9,6 +9,7 @@ from kcslice.analysis.findings import Fix
 from kcslice.analysis.sources.places import place_at
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.sources.undefined_names import undefined_names
+from kcslice.analysis.wording import prefix_advice
 from kcslice.builds.code import Source
 from kcslice.reading.kconfig.model import Place
 from kcslice.rules.sources._rule import SourceRule
@@ -61,7 +62,7 @@ def _details(sources: Sources, place: Place, written: str, name: str, lacks_pref
         place=place,
         message=message,
         headline=message,
-        help=f"did you mean {near}?" if near else "",
+        help=f"did you mean {near}?" if near else prefix_advice(sources.tree, name),
         fix=Fix(f"Change to {near}", place.line, place.column, place.line, place.end_column, near) if near else None,
     )
 
