@@ -32,6 +32,11 @@ def leaves_entry_intact(tree: Tree, entry: Entry, fix: Fix) -> bool:
     lines, last = tree.file_lines(entry.path), fix.end_line + (fix.end_column > 1)
     while last < len(lines) and lines[last - 1].lstrip()[:1] in ("", "#"):
         last += 1
+    # The tools disagree on whether a backslash at the end of a comment joins the next line to it.
+    help_lines = range(entry.help[0], entry.help[1] + 1) if entry.help else ()
+    around = (text for number, text in enumerate(lines[first - 1 : last - 1], first) if number not in help_lines)
+    if any(text.endswith("\\") and "#" in text for text in around):
+        return False
     moved = replace(fix, line=fix.line - first + 1, end_line=fix.end_line - first + 1)
     return _is_intact(tree, entry.path, "\n".join(lines[first - 1 : last]) + "\n", [moved])
 

@@ -240,3 +240,9 @@ def test_at_the_limit_of_trials_what_is_proved_is_kept(make_tree, monkeypatch):
     text, outcome = fixed(make_tree(head + option("CARD", "select CORE", "select FAST")))
     assert text == head + option("CARD", "depends on BUS", "select CORE", "select FAST")
     assert "not all fixes were tried: the limit of 1 trials is reached" in outcome.err
+
+
+def test_no_fix_is_made_where_a_backslash_ends_a_comment(make_tree):
+    text = option("BUS") + "if BUS\n" + option("CARD", "depends on BUS # see C:\\", "default y") + "endif\n"
+    after, outcome = fixed(make_tree(text), "--hints")
+    assert after == text and "redundant-dependency" in outcome.out
