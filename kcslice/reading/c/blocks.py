@@ -112,13 +112,17 @@ def _packed(condition: Condition) -> Condition:
 
 def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surroundings) -> Blocks:
     """Return the blocks of a file, of which `found` are the directives."""
+    # What follows the last conditional bears on no block.
+    deciding = next((found[: at + 1] for at in reversed(range(len(found))) if found[at].keyword == "endif"), [])
+    text = text[: deciding[-1].end] if deciding else ""
     saved = _saved_macros(text)
     macros = Macros(path, surroundings, saved)
     result, evaluator, doubt = Blocks(path, definitions=macros.definitions), Evaluator(macros), None
-    if "" in saved or path.endswith(".s") or _includes_itself(path, found) or _depends_on_dialect(text, found):
+    if "" in saved or path.endswith(".s") or _includes_itself(path, found) or _depends_on_dialect(text, deciding):
         doubt = atom(About.DOUBT, f"{path} is preprocessed in another way")
 
     def test_of(directive: Directive) -> Condition:
+        deadline.step()
         if directive.keyword == "else":
             return ALWAYS
         test = evaluator.test(directive)
@@ -127,7 +131,6 @@ def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surrou
     around: list[_Conditional] = []
     current: Block | None = None
     for directive in found:
-        deadline.step()
         keyword = directive.keyword
         if keyword in ("define", "undef"):
             macros.define(directive, current.condition if current else ALWAYS)
@@ -164,10 +167,8 @@ def _saved_macros(text: str) -> set[str]:
     `_Pragma` can restore a macro from within another, and so at any line.
     """
     text = without_splices(text)
-    if "h_macro" not in text and "p_macro" not in text:
-        return set()
-    named = {found[1] for found in _SAVED.finditer(text) if found[1]}
-    return named | {found[1] or "" for found in words_in(text, _SAVED)}
+    names = set(_SAVED.findall(text)) if "push_macro" in text or "pop_macro" in text else set()
+    return names if "" in names and any(not found[1] for found in words_in(text, _SAVED)) else names - {""}
 
 
 def _depends_on_dialect(text: str, found: list[Directive]) -> bool:

@@ -24,6 +24,10 @@ _NEXT = re.compile(
     rf"(?:(#|%:){_GAP}(?:({'|'.join(INCLUDES)}){_GAP}({_HEADER_NAME})|({_KEYWORDS})(?![\w$]))?)?({_REST})"
 )
 """Passes over lines of code, and takes the next line that starts with `#`, or else the last line."""
+_SIGN = re.compile(rf"#(?<![^\s/]#)(?=[ \t\f\v]*+(?:/|{_KEYWORDS}))")
+"""Every directive that is written with `#` starts so."""
+_ANY_SIGN = re.compile("#|%:")
+_SIGNS_PER_STEP = 32
 _HIDING = re.compile(f"{_COMMENT}|{_LITERAL}")
 
 _RAW_START = re.compile(r'R"[^\s()\\"]{0,16}\(')
@@ -77,9 +81,8 @@ def directives(text: str) -> Iterator[Directive]:
 
 
 def _directives(written: str, spliced: _Spliced) -> Iterator[Directive]:
-    text, line, counted, new = spliced.text, 1, 0, tuple.__new__
-    for found in _NEXT.finditer(text):
-        deadline.step()
+    line, counted, new = 1, 0, tuple.__new__
+    for found in _lines_with_a_sign(spliced.text):
         _, include, header, keyword, body = found.groups()
         if keyword or include:
             start, end = found.start(1), found.end()
@@ -89,6 +92,22 @@ def _directives(written: str, spliced: _Spliced) -> Iterator[Directive]:
             counted = start
             body = _HIDING.sub(_blanked, body) if "/" in body else body
             yield new(Directive, (keyword or include, (header + body if header else body).strip(), line, start, end))
+
+
+def _lines_with_a_sign(text: str) -> Iterator[re.Match[str]]:
+    """Lexing costs ten times as much as searching, so code is lexed only where a comment may be open at its end."""
+    at, has_digraph = 0, "%" in text and "%:" in text
+    for number, sign in enumerate((_ANY_SIGN if has_digraph else _SIGN).finditer(text)):
+        if not number % _SIGNS_PER_STEP:
+            deadline.step()
+        if sign.start() >= at:
+            start = text.rfind("\n", at, sign.start())
+            if start > at and ((opened := text.rfind("/*", at, start)) < 0 or text.find("*/", opened + 2, start) >= 0):
+                at = start
+            found = _NEXT.match(text, at)
+            assert found
+            at = found.end()
+            yield found
 
 
 def in_other_dialects(text: str) -> list[list[Directive]]:
