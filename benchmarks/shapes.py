@@ -11,7 +11,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from kcslice import Workspace, store
+from c_shapes import C_SHAPES
+
+from kcslice import Settings, Workspace, store
 
 
 def chain(size, line, first=""):
@@ -36,14 +38,18 @@ SHAPES = {
     "a chain of `select`": lambda size: chain(size, "select {}"),
     "a chain behind a dead option": lambda size: chain(size, "depends on {}", "\tdepends on MISSING\n"),
     "one choice": choice,
+    **C_SHAPES,
 }
 
 
-def seconds(text):
+def seconds(tree):
+    """A tree is the text of its Kconfig file, or all its files by their paths. Then its sources are checked too."""
+    files, settings = ({"Kconfig": tree}, None) if isinstance(tree, str) else (tree, Settings(include=("sources",)))
     with tempfile.TemporaryDirectory() as root, store.switched_off():
-        (Path(root) / "Kconfig").write_text(text)
+        for path, text in files.items():
+            (Path(root) / path).write_text(text)
         started = time.process_time()
-        report = Workspace(root).check(hints=False)
+        report = Workspace(root, settings).check(hints=settings is not None, jobs=1)
         assert not report.unknown, report.unknown
         return time.process_time() - started
 
@@ -54,7 +60,7 @@ def main():
     size = parser.parse_args().size
     gc.disable()
     seconds(choice(10))
-    print(f"| Shape | {size:,} options | {10 * size:,} options | Ratio |\n|---|---|---|---|")
+    print(f"| Shape | Size {size:,} | Size {10 * size:,} | Ratio |\n|---|---|---|---|")
     for name, make in SHAPES.items():
         small, large = seconds(make(size)), seconds(make(10 * size))
         print(f"| {name} | {small:.2f} s | {large:.2f} s | {large / small:.1f} |", flush=True)

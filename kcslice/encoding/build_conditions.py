@@ -1,5 +1,6 @@
 """The conditions of Makefiles and C, as gates over the options."""
 
+import re
 from collections.abc import Callable
 
 from kcslice.encoding.assumptions import is_scalar, is_written
@@ -10,6 +11,8 @@ from kcslice.logic.circuit import FALSE, TRUE
 from kcslice.reading.conditions import OF_OPTIONS, About, Atom, Condition, rank, unpack
 from kcslice.reading.conditions import atom as make_atom
 
+_OCTAL = re.compile(r"-?0\d")
+"""Kconfig reads such a number as decimal, and C does not."""
 Given = Callable[[Atom], bool | None]
 """Fixes some atoms that no option decides."""
 
@@ -36,7 +39,7 @@ class Gates:
         return literal
 
     def pretending(self, atom: Atom) -> "Gates":
-        """The same, but with one atom taken to be true."""
+        """Return the same gates, but with one atom taken to be true."""
         other = Gates(self.encoder, self._is_free, self._given)
         other._known.update(dict.fromkeys(make_atom(*atom), TRUE))
         return other
@@ -70,12 +73,14 @@ class Gates:
         return encoder.circuit.any(ways)
 
     def _compared(self, atom: Atom, case: Case) -> bool | None:
-        """None where the case stands for many values, of which only some pass."""
+        """Return None where the case stands for many values, of which only some pass."""
         (kind, text), constants = case, self.encoder.domains.constants(atom.subject)
         if atom.about is About.EQUALS and kind == "string":
             return text == atom.value if text in constants else False if atom.value in constants else None
         own, wanted = number(case), number(("", atom.value))
         if own is None or wanted is None or kind not in ("int", "hex"):
+            return None
+        if atom.about is About.AT_LEAST and kind == "int" and any(map(_OCTAL.match, constants)):
             return None
         points = [point for each in constants if (point := number((kind, each))) is not None]
         if own in points:

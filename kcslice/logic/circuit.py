@@ -5,6 +5,8 @@ the circuit's whole life, equal formulas share their gates, and every input vect
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import filterfalse
+from operator import neg
 from typing import NamedTuple
 
 from kcslice.logic.cnf import Cnf
@@ -221,19 +223,24 @@ class Circuit:
 
         Of a gate's false operands, the oldest is followed, or the first in the given `order`.
         """
-        stack, needed = list(literals), []
+        stack, needed, gates = list(literals), [], self.gates if order is None else order
         while stack:
             literal = stack.pop()
             if literal in seen:
                 continue
             seen.add(literal)
-            operands = (self.gates if order is None else order)[abs(literal)]
+            operands = gates[abs(literal)]
             if not operands:
                 if literal != TRUE:
                     needed.append(literal)
             elif literal > 0:
                 stack += operands
-            elif not any(-operand in seen for operand in operands):
-                false = (operand for operand in operands if not holds(operand))
-                stack.append(-(min(false, key=abs) if order is None else next(false)))
+            elif len(operands) == 2:
+                first, second = operands
+                if -first not in seen and -second not in seen:
+                    if order is None and abs(second) < abs(first):
+                        first, second = second, first
+                    stack.append(-second if holds(first) else -first)
+            elif seen.isdisjoint(map(neg, operands)):
+                stack.append(-next(filterfalse(holds, sorted(operands, key=abs) if order is None else operands)))
         return needed

@@ -1,8 +1,7 @@
 """An option that changes nothing."""
 
 import fnmatch
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
@@ -13,6 +12,20 @@ from kcslice.reading.snapshot import is_beside, is_makefile
 from kcslice.rules.sources._rule import SourceRule
 
 
+class _Patterns:
+    """Holds names with `*` under their longest fixed part, so that few are tried on each option."""
+
+    def __init__(self, patterns: Iterable[str]) -> None:
+        self._by_part: dict[str, list[str]] = {}
+        for pattern in patterns:
+            self._by_part.setdefault(max(pattern.split("*"), key=len), []).append(pattern)
+        self._lengths = set(map(len, self._by_part))
+
+    def match(self, name: str) -> bool:
+        parts = {name[at : at + length] for length in self._lengths for at in range(len(name) - length + 1)}
+        return any(fnmatch.fnmatchcase(name, pattern) for part in parts for pattern in self._by_part.get(part, ()))
+
+
 def check(sources: Sources, paths: Sequence[str]) -> Iterator[Claim]:
     tree, index = sources.tree, sources.code.index
     if index is None or tree.open or tree.dialect.foreign_names:
@@ -21,7 +34,7 @@ def check(sources: Sources, paths: Sequence[str]) -> Iterator[Claim]:
     # A pattern with no word of its own, like that of a macro which takes any option, is matched by its callers' words.
     pasted = [name for name in used if "*" in name and name.strip("*_") not in ("", "MODULE")]
     phased = {name[1:] for name in pasted if name.count("*") == 1 and name[0] == "*" and name[1] != "_"}
-    patterns = re.compile("|".join(fnmatch.translate(name) for name in pasted if name[1:] not in phased) or "$^")
+    patterns = _Patterns(name for name in pasted if name[1:] not in phased)
     for entry in tree.entries:
         for line in (*entry.depends, *entry.properties):
             used.update(line.names)

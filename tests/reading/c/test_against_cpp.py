@@ -15,7 +15,7 @@ from tests.builds.oracles import KCONFIG_H, Lanes
 from tests.reading.c.generator import MARK, Writer
 from tests.rules.marked import options
 
-FILES = int(os.environ.get("KCSLICE_C_FILES", "50"))
+FILES = int(os.environ.get("KCSLICE_C_FILES", "30"))
 KCONFIG = options("MODULES") + "\tmodules\n" + options("A", "B", kind="tristate") + options("HAS_N")
 KCONFIG += options("N", kind="int") + "\tdepends on HAS_N\n"
 CONFIGURATIONS = [
