@@ -110,6 +110,7 @@ class Kbuild:
         self._reader: Makefiles = makefiles
         self._entered: dict[str, Entered] = {}
         self._ways: dict[str, list[tuple[int, Way]]] = {}
+        self._links = tuple(snapshot.linked_folders)
         self._given: dict[str, Exports] = {}
         self._lost: dict[str, list[Way]] = {}
         """For a folder, the statements that could not be followed, and may build anything in it or below it."""
@@ -144,7 +145,8 @@ class Kbuild:
         self.roots["Makefile"] = main
         self._follow(reader.top("Makefile"))
         if "Kbuild" in self.snapshot.paths:
-            self.roots["Kbuild"] = main
+            # It makes headers from sources, for whichever stage is being built.
+            self.roots["Kbuild"] = main._replace(visited=either(main.visited, spelling.early_pass()))
             self._follow(reader.below("Kbuild", {}))
         if spelling.phase_makefile:
             self.roots[spelling.phase_makefile] = Entered(spelling.early_pass(), spelling.early_pass())
@@ -189,10 +191,10 @@ class Kbuild:
 
     def _real(self, path: str) -> str:
         """Return the name under which the snapshot has a path that may lead through a link to a folder."""
-        links = self.snapshot.linked_folders
-        if not links or not (link := next((link for link in links if path.startswith(link)), "")):
+        if not path.startswith(self._links):
             return path
-        return links[link] + path.removeprefix(link)
+        link = next(link for link in self._links if path.startswith(link))
+        return self.snapshot.linked_folders[link] + path.removeprefix(link)
 
     def _gather(self) -> None:
         """Sort the ways by where they lead."""
@@ -226,8 +228,8 @@ class Kbuild:
                     (role, Way(makefile, position, p)) for p in glob(as_glob(path)) if p in self.snapshot.folders
                 )
             else:
-                for end in SOURCE_SUFFIXES:
-                    yield from ((role, Way(makefile, position, p.removesuffix(end))) for p in glob(as_glob(path) + end))
+                stems = (p.rpartition(".")[0] for p in glob(as_glob(path) + ".*") if p.endswith(SOURCE_SUFFIXES))
+                yield from ((role, Way(makefile, position, each)) for each in dict.fromkeys(stems))
 
     # Conditions. The steps that are `waived` are taken to hold.
 

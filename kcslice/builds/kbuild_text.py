@@ -22,7 +22,7 @@ _USE = re.compile(
 )
 _LIST = re.compile(r"\w(?<!flags)-\$[({]$")
 """This stands before a variable in the name of a list. One of flags may well be meant for the command line."""
-_SOLE_REFERENCE = re.compile(r"\$[({](\w+)[)}]|\$\(strip +\$[({](\w+)[)}]\)")
+_SOLE_REFERENCE = re.compile(r"\$[({](\w+)[)}]|\$\(strip +\$[({](\w+)[)}]\)|(\w+)")
 _PLAIN_FLAGS = re.compile(r"(?:\w*CFLAGS|ccflags-y)\s*\+=(?:\s+-[WOfg](?!p,)[\w=-]*)*\s*")
 
 
@@ -105,7 +105,8 @@ class MakefileText:
                 for reference, value in ((left, right), (right, left)):
                     if (found := _SOLE_REFERENCE.fullmatch(reference)) and "$" not in value:
                         is_equal, lines = branch.test.operator == "ifeq", range(number, branch.last_line + 1)
-                        yield Comparison((path, number), found[1] or found[2], value, is_equal, lines, branch.has_later)
+                        name, is_bare = found[found.lastindex or 0], "$" not in reference
+                        yield Comparison((path, number), name, value, is_equal, lines, branch.has_later, is_bare)
 
     def conditionals(self, line: Line) -> list[tuple[Line, bool]]:
         branches, found = self._branches(line[0]), []

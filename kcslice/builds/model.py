@@ -68,6 +68,8 @@ class Comparison(NamedTuple):
     """Those of the test and of its branch."""
     has_later: bool
     """Whether another branch follows."""
+    is_bare: bool
+    """Whether the variable's name stands there without `$(...)`, so that the name itself is compared."""
 
 
 class BuildText(Protocol):

@@ -2,7 +2,6 @@
 
 import fnmatch
 import os
-import posixpath
 import re
 from collections.abc import Iterable
 from functools import cached_property
@@ -105,14 +104,14 @@ class Snapshot:
     def glob(self, pattern: str) -> list[str]:
         if not is_pattern(pattern):
             return [pattern] if pattern in self.paths or pattern in self.folders else []
-        found = ["."]
+        found, folders = [""], self.folders
         for part in pattern.split("/"):
-            found = [
-                posixpath.normpath(f"{folder}/{name}")
-                for folder in found
-                for name in fnmatch.filter(self.folders.get(folder, ()), part)
-            ]
-        return sorted(found)
+            if is_pattern(part):
+                fits = re.compile(fnmatch.translate(part)).match
+                found = [f"{at}{name}/" for at in found for name in filter(fits, folders.get(at[:-1] or ".", ()))]
+            else:
+                found = [f"{at}{part}/" for at in found if at + part in folders or at + part in self.paths]
+        return sorted(path[:-1] for path in found)
 
 
 def _is_code(name: str) -> bool:

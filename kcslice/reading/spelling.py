@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kcslice.reading.conditions import ALWAYS, About, Condition, all_of, any_of, atom, both, is_on, negated
+from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, any_of, atom, both, is_on, negated
 from kcslice.reading.kconfig.dialects import Header
 from kcslice.reading.kconfig.model import SCALAR_TYPES
 from kcslice.reading.kconfig.tree import Tree
@@ -48,6 +48,8 @@ class Spelling:
 
     def early_pass(self) -> Condition:
         phases, is_new = self.phases, self.phase_makefile == _PHASE_MAKEFILES[0]
+        if not phases:
+            return NEVER
         # Before it had a name for all stages, U-Boot used that of SPL.
         shared = self.passes[f"{self.prefix}XPL_BUILD"] if is_new else phases["SPL_"]
         return any_of(

@@ -25,6 +25,8 @@ def _option_of(sources: Sources, comparison: Comparison) -> str:
 
 
 def never_equal(sources: Sources, name: str, comparison: Comparison) -> bool:
+    if comparison.is_bare:
+        return comparison.value != comparison.variable
     return comparison.value not in ("", "y", *["m"] * ("tristate" in sources.tree.types(name)))
 
 

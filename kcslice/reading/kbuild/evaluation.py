@@ -202,8 +202,7 @@ class Evaluation(Expander):
     def _do(self, statement: Statement) -> Condition:
         verb, _, left, operator, right, _, _ = statement
         if verb is Verb.ASSIGN and operator == ":=" and self._extends_long_list(statement):
-            rest = stamped(self.expand(template(right.removeprefix(f"$({left})"))), self._line)
-            self.written.append((rest.words, self._guard))
+            rest = self._written(right.removeprefix(f"$({left})"))
             self.variables[left].assign(Value(rest.words, ANY_TEXT), self._guard, Change.APPEND)
         elif verb is Verb.ASSIGN:
             self._assign(self._names(left), statement)
@@ -315,13 +314,8 @@ class Evaluation(Expander):
     def _assign(self, names: Texts, statement: Statement) -> None:
         _, _, _, operator, right, modifiers, _ = statement
         right = "$(shell )" if operator == "!=" else right
-        change, value = _CHANGES.get(operator, Change.SET), None
-        if "$" not in right:
-            lines, words = (self._line,), split(right)
-            is_tidy = " ".join(words) == right
-            value = Value([Word(text, ALWAYS, lines) for text in words], None if is_tidy else {right: ALWAYS})
-            self.written.append((value.words, self._guard))
-        is_plain = value is not None
+        change, is_plain = _CHANGES.get(operator, Change.SET), "$" not in right
+        value = self._written(right) if is_plain else None
         for name, condition in names.items():
             if name == "obj-" or (name in self._fixed and "override" not in modifiers):
                 continue
@@ -329,22 +323,33 @@ class Evaluation(Expander):
                 self.assigned.add(name)
             if operator == "?=":
                 self._allow_given(name)
-            variable, guard = self._own(name), both(self._guard, condition)
+            variable, now = self._own(name), both(self._guard, condition)
             if modifiers or operator == "?=" or variable.overridden != NEVER:
-                guard = _admitted(variable, guard, statement)
-            now = guard if is_plain or operator.startswith(":") else NEVER
-            if change is Change.APPEND and not is_plain:
-                now = both(guard, variable.simple())
-            if value is None and now != NEVER:
-                value = stamped(self.expand(template(right)), self._line)
-                self.written.append((value.words, self._guard))
-            if value is not None and now != NEVER:
+                now = _admitted(variable, now, statement)
+            later = NEVER
+            if not is_plain and operator[0] != ":":
+                simple = variable.simple() if change is Change.APPEND else NEVER
+                now, later = both(now, simple), both(now, negated(simple))
+            if now != NEVER:
+                value = value or self._written(right)
                 own = shortened(value) if FLAGS.match(name) else value
                 if now and change is Change.SET_SIMPLE and f"({name}" in right and variable.simple() == ALWAYS:
                     own, now = self._merged(own, now, name), ALWAYS
                 variable.assign(own, now, change)
-            if not is_plain and not operator.startswith(":"):
-                variable.assign(Deferred(right, self._line), both(guard, negated(now)), change)
+            if later != NEVER:
+                variable.assign(Deferred(right, self._line), later, change)
+
+    def _written(self, text: str) -> Value:
+        """Expand the right side of an assignment, and note its words."""
+        if "$" in text:
+            value = stamped(self.expand(template(text)), self._line)
+        else:
+            lines, words = (self._line,), split(text)
+            value = Value(
+                [Word(word, ALWAYS, lines) for word in words], None if " ".join(words) == text else {text: ALWAYS}
+            )
+        self.written.append((value.words, self._guard))
+        return value
 
     def _merged(self, new: Value, condition: Condition, name: str) -> Value:
         """Return what a simple variable holds after a conditional assignment that was computed from it."""

@@ -134,7 +134,7 @@ class Expander(ABC):
             if (name.isupper() or self._is_testing) and IN_ENVIRONMENT.fullmatch(name):
                 self._allow_given(name)
             variable = self._find(name)
-            value = variable.value(raw or partial(self._expanded, name)) if variable else EMPTY
+            value = variable.value(raw or partial(self._expanded, name), self._guard) if variable else EMPTY
             if variable and self._is_testing and (given := self._as_switch(name, variable)) != NEVER:
                 value = _unless(given, value)
         if self._unsure and (changed := self._unsure.meaning(name)) != NEVER:

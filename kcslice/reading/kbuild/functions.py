@@ -86,11 +86,16 @@ _EACH_WORD: dict[str, Callable[..., str | None]] = {
 }
 
 
-def _of_several(function: str, given: tuple[str, ...]) -> str:
-    """Return what a function makes of a text that may be several words."""
-    if function == "addprefix":
-        return given[0] + OPAQUE
-    return OPAQUE + (given[-1].rpartition("%")[2] if given and (function != "patsubst" or "%" in given[1]) else "")
+def _of_several(function: str, given: tuple[str, ...], text: str) -> str:
+    """Return what a function makes of a text that may be several words, of which only the two ends are known."""
+    if function in ("addprefix", "addsuffix"):
+        return given[0] + text if function == "addprefix" else text + given[0]
+    if not given or "%" not in given[-1]:
+        return OPAQUE
+    old, new = given
+    if old.startswith("%") and new.lstrip().startswith("%") and (kept := stem(old, text)) is not None:
+        return new.replace("%", kept, 1)
+    return OPAQUE + new.partition("%")[2]
 
 
 def _each_word(function: str, given: tuple[str, ...], value: Value, unknown: Unknown) -> Value:
@@ -101,8 +106,8 @@ def _each_word(function: str, given: tuple[str, ...], value: Value, unknown: Unk
         if is_unquoting and not is_sure(text):
             new: str | None = text
         elif OPAQUE in text or sole_option(text):
-            new = _of_several(function, given)
-            condition = both(condition, unknown()) if new != OPAQUE else condition
+            new = _of_several(function, given, text if OPAQUE in text else OPAQUE)
+            condition = both(condition, unknown()) if new != OPAQUE and may_be_empty(text) else condition
         else:
             new = change(*given, text)
         if new is not None:

@@ -121,11 +121,14 @@ class Variable:
         spend(len(found))
         return found
 
-    def value(self, expand: Callable[[Deferred, Condition], Value]) -> Value:
+    def value(self, expand: Callable[[Deferred, Condition], Value], guard: Condition = ALWAYS) -> Value:
+        """Return a value that is right wherever the guard holds."""
         starts: list[tuple[Value, Condition]] = []
         deferred_starts: list[tuple[Value, Condition]] = []
         appended: list[Segment] = []
         for content, condition, change in self.live():
+            if guard and both(guard, condition) == NEVER:
+                continue
             # Make puts a blank after a text that is not empty as written, whatever it expands to.
             value = expand(content, condition) if isinstance(content, Deferred) else content
             if change is Change.APPEND:

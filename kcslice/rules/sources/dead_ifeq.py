@@ -17,9 +17,13 @@ _MEANT = {**dict.fromkeys(("n", "no", "0", "false", "off"), ""), **dict.fromkeys
 def check(sources: Sources, path: str) -> Iterator[Claim]:
     for name, each in option_comparisons(sources, path):
         if never_equal(sources, name, each):
-            # Asking for m is harmless, and is often left from the time when the option was a tristate.
             details, subject = partial(_details, sources, name, each), sources.lines.text(each.line)
-            yield sources.claim(RULE.name, name, *each.line, subject, details, each.value == "m")
+            yield sources.claim(RULE.name, name, *each.line, subject, details, _is_harmless(each))
+
+
+def _is_harmless(comparison: Comparison) -> bool:
+    """A test for m is often left from the time when the option was a tristate."""
+    return comparison.value == "m" and not comparison.is_bare
 
 
 def _details(sources: Sources, name: str, comparison: Comparison) -> Details:
@@ -27,11 +31,17 @@ def _details(sources: Sources, name: str, comparison: Comparison) -> Details:
     entry = next(entry for entry in tree.definitions[name] if entry.type)
     values = "y, m or empty" if entry.type == "tristate" else "y or empty"
     meant = _MEANT.get(comparison.value.strip(" \t\"'").lower())
+    reason = f"{name} is a {entry.type}, so in make it is {values}"
+    if comparison.is_bare:
+        meant, reason = (
+            comparison.value if meant is None else meant,
+            f"without `$(...)`, the name of {name} is compared",
+        )
     return Details(
-        severity="hint" if comparison.value == "m" else "warning",
+        severity="hint" if _is_harmless(comparison) else "warning",
         place=sources.lines.place(comparison.line),
         message=f"`{shortened(sources.lines.text(comparison.line))}` {outcome} holds",
-        related=(related(tree, entry, f"{name} is a {entry.type}, so in make it is {values}"),),
+        related=(related(tree, entry, reason),),
         help="" if meant is None else f"write `{keyword} ($({comparison.variable}),{meant})`",
     )
 
@@ -44,8 +54,8 @@ RULE = SourceRule(
     in_makefile=check,
     manual="""
 In make, an option that is off is empty, and never `n`. So `ifeq` with `n`, `1` or any other such text never holds, and
-`ifneq` always does. A file that only such a branch lists is folded under this finding. An option that a Makefile
-assigns to is left alone.
+`ifneq` always does. The same goes for a name without its `$(...)`. A file that only such a branch lists
+is folded under this finding. An option that a Makefile assigns to is left alone.
 
 ```make wrong
 ifeq ($(CONFIG_SMP),n)

@@ -24,7 +24,9 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
     for use in text.uses(path) if tests else ():
         uses.setdefault(use.name, []).append(use)
     for name, (first, *others) in tests.items():
-        if not all(each.value == "y" and each.is_equal and not each.has_later for each in (first, *others)):
+        if not all(
+            each.value == "y" and each.is_equal and not (each.has_later or each.is_bare) for each in (first, *others)
+        ):
             continue
         can_be_module = sources.usual.of(sources.code.build.reached(path)), sources.usual.of(is_module(name))
         if analysis.possible(*map(analysis.witnesses.closed, can_be_module), analysis.encoder.present(analysis.focus)):

@@ -19,6 +19,8 @@ def test_a_value_that_make_never_sees(make_tree):
         ^^^^^^^^^^^^^^^^^^^^^^^ warning: `ifeq ($(CONFIG_SMP),y )` never holds
         else ifeq ($(CONFIG_SMP),m)
         ^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: `else ifeq ($(CONFIG_SMP),m)` never holds
+        else ifeq (CONFIG_SMP,y)
+        ^^^^^^^^^^^^^^^^^^^^^^^^ warning: `else ifeq (CONFIG_SMP,y)` never holds
         else ifeq ($(CONFIG_BUS), m)
         else ifeq ($(CONFIG_CPUS),1)
         else ifeq ($(CONFIG_SMP),$(other))
