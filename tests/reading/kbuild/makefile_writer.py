@@ -88,6 +88,8 @@ class Writer:
             lambda: f"$(subst {self.pick('x', '.o a', 'b.o')},{gap()},{inner()})",
             lambda: f"$(wordlist {self.pick(1, 2)},{self.pick(1, 2, 3)},{inner()} {name()})",
             lambda: f"$(join x {gap()}x,{inner()})",
+            lambda: f"$(subst #,{gap()},{name()}#{inner()})",
+            lambda: f"${{strip {inner()}}}",
             lambda: f"$({self.pick(*lists, 'empty')}:{self.pick('a.o=b.o', 'x%=%', '.o=.o c.o')})",
             lambda: f"$(notdir $(patsubst %.c,%.o,$(wildcard ./$(src)/{self.pick('a*', 'x?', 'b')}.c)))",
         )
@@ -140,6 +142,10 @@ class Writer:
             lambda: f"{self.pick('obj-y := $(obj-y)', 'obj-y := $(filter-out a.o,$(obj-y))')} {self.pick(*OBJECTS)}",
             lambda: f"$(eval obj-{self.flag(0)} +={self.gap()}{self.pick(*OBJECTS)})",
             lambda: f"$(foreach o,{self.words(1)},$(eval $(call listed,{self.option()},$o)))",
+            lambda: (
+                f"goal:{self.pick('', ' ; x = 1')}\n{self.pick('', '# note', ' ')}\n\tobj-y += {self.pick(*OBJECTS)}"
+            ),
+            lambda: f"obj-y += \\# {self.pick(*OBJECTS)} \\\\# {self.pick(*OBJECTS)}",
             lambda: f"$(info $(eval obj-y += {self.pick(*OBJECTS)}))",
             lambda: f"{self.pick('goal:', 'goal: other', '$(obj)/a.o: X += 1', 'goal: export X = 1', '$(empty):')}",
             lambda: f"{self.pick('export', 'unexport')} {self.pick('', *LISTS, 'on')}",
