@@ -24,17 +24,17 @@ KCONFIG_H = """
 class Lanes:
     """Configurations as the bits of a number. Each is its values, with `ARCH` and `MODULE` among them."""
 
-    def __init__(self, configurations, has_doubts=False):
+    def __init__(self, configurations, open_doubts=()):
         self.configurations = configurations
-        self._doubt = None if has_doubts else False
+        self._open_doubts = open_doubts
         self.full = (1 << len(configurations)) - 1
         self._known = {}
 
     def bounds(self, member):
-        """Those in which a condition surely holds, and those in which it may. A doubt is false unless `has_doubts`."""
+        """Those in which a condition surely holds, and those in which it may. Only open doubts may hold."""
         if member not in self._known:
             if isinstance(member, str):
-                values = [_truth(unpack(member), values, self._doubt) for values in self.configurations]
+                values = [_truth(unpack(member), values, self._open_doubts) for values in self.configurations]
                 found = [sum(1 << i for i, v in enumerate(values) if v in ok) for ok in ((True,), (True, None))]
             else:
                 found = [self.full, self.full]
@@ -46,7 +46,7 @@ class Lanes:
         return self._known[member]
 
 
-def _truth(atom, values, doubt):
+def _truth(atom, values, open_doubts):
     value = values.get(atom.subject)
     match atom.about:
         case About.ON | About.PASS:
@@ -61,7 +61,7 @@ def _truth(atom, values, doubt):
             return values.get("ARCH") == atom.subject
         case About.MODULES:
             return "MODULES" in values
-    return doubt if atom.about is About.DOUBT else None
+    return False if atom.about is About.DOUBT and not atom.subject.startswith(open_doubts) else None
 
 
 def run_make(folder, text, environment=None):

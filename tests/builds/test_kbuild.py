@@ -85,15 +85,24 @@ ELSEWHERE = {
     },
     "vpath": {"Makefile": "obj-y += d/ e/\n", "e/Makefile": "vpath %.c d\nobj-y += x.o\n"},
     "the shell in a folder above": {"Makefile": "obj-y += d/ $(shell ls)\n"},
-    "a pasted -U": {"Makefile": "obj-y += d/\nname := SMP\nsubdir-ccflags-y += -U CONFIG_$(name)\n"},
-    "a forced header": {"Makefile": "obj-y += d/\nKBUILD_CFLAGS += -include far/a.h\n", "far/a.h": "#undef CONFIG_SMP"},
 }
 
 
 @pytest.mark.parametrize("case", ELSEWHERE)
 def test_a_way_from_another_file_is_seen(make_tree, case):
-    assert dead(tree(make_tree, LISTED + "obj-y += $(more)\n", name="without")) == [1]
-    assert dead(tree(make_tree, LISTED + "obj-y += $(more)\n", ELSEWHERE[case])) == []
+    """It rests on no doubt, such as that make may be given `more`."""
+    for name, files, is_built in (("without", {}, False), ("with", ELSEWHERE[case], True)):
+        code = Workspace(tree(make_tree, LISTED + "obj-y += $(more)\n", files, name)).code()
+        assert Lanes([{}]).bounds(code.compiled("d/x.c"))[1] == is_built
+
+
+@pytest.mark.parametrize(
+    "flags", ["name := SMP\nsubdir-ccflags-y += -U CONFIG_$(name)", "KBUILD_CFLAGS += -include far/a.h"]
+)
+def test_the_flags_of_a_folder_above_can_change_an_option(make_tree, flags):
+    files = {"far/a.h": "#undef CONFIG_SMP\n"}
+    assert dead(tree(make_tree, LISTED, files, "without")) == [1]
+    assert dead(tree(make_tree, LISTED, files | {"Makefile": f"obj-y += d/\n{flags}\n"})) == []
 
 
 @pytest.mark.parametrize(("link", "target", "listed"), [("d/y.c", "x.c", "d/y.o"), ("e", "d", "e/x.o")])

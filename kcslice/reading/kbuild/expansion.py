@@ -131,7 +131,7 @@ class Expander(ABC):
         elif INHERITED.fullmatch(name):
             return among_others(self.words_of(name))
         else:
-            if (name.isupper() or self._is_testing) and IN_ENVIRONMENT.fullmatch(name):
+            if IN_ENVIRONMENT.fullmatch(name):
                 self._allow_given(name)
             variable = self._find(name)
             value = variable.value(raw or partial(self._expanded, name), self._guard) if variable else EMPTY

@@ -221,8 +221,8 @@ class _Lists:
 def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
     """Return the sources and folders that a Makefile asks Kbuild for."""
     lists = _Lists(evaluation, has_pbl)
-    builtin = lists.listed("obj-y", *_PBL_LISTS, *(_TOP_LISTS if is_top else ()))
-    found = list(lists.linked(builtin, lists.listed("obj-m")))
+    linked = lists.listed("obj-y", *_PBL_LISTS, *(_TOP_LISTS if is_top else ()))
+    found = list(lists.linked(linked, lists.listed("obj-m")))
     for role, names in _UNLINKED_LISTS.items():
         for (text, _), step in lists.steps(lists.listed(*names), []).items():
             if text.endswith(".o"):
@@ -245,16 +245,19 @@ def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
         found += lists.stray_folders(written)
         found += lists.unclear([word._replace(lines=word.lines[-1:]) for word in needed], True)
     if lost := [*lists.lost, *evaluation.lost]:
-        # What was not followed may also have taken words out of the lists.
-        kept = either(negated(any_of(word.condition for word in evaluation.lost)), evaluation.unknown())
-        found = [_only_if(kept, item) for item in found]
+        # A statement may also have taken words out of the lists, and a word in `obj-y` takes its twin out of `obj-m`.
+        builtin, module = (
+            either(negated(any_of(word.condition for word in words)), evaluation.unknown())
+            for words in (evaluation.lost, lost)
+        )
+        found = [_only_if(builtin, module, item) for item in found]
         found += [anything(lists.folder, word.condition, word.lines) for word in lost]
     return list(dict.fromkeys(found))
 
 
-def _only_if(condition: Condition, item: Item) -> Item:
-    *outer, (lines, builtin, module) = item.steps
-    return item._replace(steps=(*outer, Requirement(lines, both(builtin, condition), both(module, condition))))
+def _only_if(builtin: Condition, module: Condition, item: Item) -> Item:
+    *outer, own = item.steps
+    return item._replace(steps=(*outer, Requirement(own.lines, both(own.builtin, builtin), both(own.module, module))))
 
 
 def anything(folder: str, condition: Condition, lines: tuple[Line, ...]) -> Item:

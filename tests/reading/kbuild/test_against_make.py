@@ -86,7 +86,7 @@ def test_nothing_that_make_lists_is_called_dead(seed, make_tree):
         command_line = [f"{name}={value}" for name, value in given.items() if chance.random() < 0.5]
         if (real := listed_by_make(root, values, command_line, given)) is None:
             continue
-        lanes = Lanes([values], has_doubts=bool(given))
+        lanes = Lanes([values], () if is_exact else ("a name in", *(f"make is given {name}" for name in given)))
         for name in OBJECTS:
             for side, condition in enumerate(build.built(f"d/{name[:-1]}c")):
                 surely, maybe = lanes.bounds(condition)
