@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 from c_shapes import C_SHAPES
+from make_shapes import MAKE_SHAPES
 
 from kcslice import Settings, Workspace, store
 
@@ -39,6 +40,7 @@ SHAPES = {
     "a chain behind a dead option": lambda size: chain(size, "depends on {}", "\tdepends on MISSING\n"),
     "one choice": choice,
     **C_SHAPES,
+    **MAKE_SHAPES,
 }
 
 

@@ -3,6 +3,7 @@
 import posixpath
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from kcslice.builds.borrowed import Borrowers
@@ -81,6 +82,7 @@ class Code:
         self._includers: dict[str, list[str]] = {}
         self._unsure_includers: dict[str, list[str]] = {}
         self._borrowers: Borrowers | None = None
+        self._pasted: list[tuple[str, str]] = []
 
     def search(self, check: Callable[[], object], jobs: int = 1, like: "Code | None" = None) -> Index:
         if self.index is None:
@@ -88,6 +90,8 @@ class Code:
             index = Index(self.snapshot, self.spelling, self.tree.definitions, check, jobs, lender)
             self.index, self._sources, self._compiled = index, {}, {}
             self._borrowers = Borrowers(self.snapshot)
+            patterns = ((name, paths) for name, paths in index.definers.items() if "*" in name)
+            self._pasted = [(name, path) for name, paths in patterns for path in paths if path not in self.build.inputs]
             self._find_includers(index)
         return self.index
 
@@ -254,7 +258,7 @@ class Code:
     def is_redefined(self, macro: str, path: str) -> bool:
         if macro.removeprefix(self.spelling.prefix) in self._old_names:
             return True
-        definers = self.index.definers.get(macro, ()) if self.index else ()
+        definers = [*self.index.definers.get(macro, ()), *self._pasting(macro)] if self.index else []
         if macro in self.spelling.passes:
             return False
         hosts = self.hosts(path)
@@ -269,6 +273,10 @@ class Code:
         if not is_option:
             return any(definer != path or hosts[1:] or not path.endswith(UNIT_SUFFIXES) for definer in definers)
         return any(self._reaches(definer, hosts) for definer in definers)
+
+    def _pasting(self, macro: str) -> list[str]:
+        """Return the files with a flag that may paste a macro's name together, unless the build tells what it is."""
+        return [path for pattern, path in self._pasted if fnmatchcase(macro, pattern)]
 
     def _reaches(self, definer: str, hosts: list[str]) -> bool:
         """Whether what a file defines may be in force in the first of the hosts."""

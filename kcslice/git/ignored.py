@@ -2,14 +2,16 @@
 
 import os
 import posixpath
+from contextlib import suppress
 
+from kcslice.errors import KcsliceError
 from kcslice.files import Files
 
 _MOST_ABOVE = 8
 
 
 def is_ignored(files: Files, path: str) -> bool:
-    """For a file in the root, which need not exist."""
+    """Tell whether a file in the root, which need not exist, is ignored. One that is checked in never is."""
     if posixpath.isabs(path):
         return False
     from pathspec import GitIgnoreSpec
@@ -25,7 +27,16 @@ def is_ignored(files: Files, path: str) -> bool:
         except ValueError:
             continue
         ignored = ignored if verdict is None else verdict
-    return ignored
+    return ignored and not (os.path.isfile(files.absolute(path)) and _is_checked_in(files.absolute(path)))
+
+
+def _is_checked_in(path: str) -> bool:
+    """Tell whether git tracks a file all the same. Without git or a repository, it does not."""
+    from kcslice.git.repository import Repository
+
+    with suppress(KcsliceError), Repository(os.path.dirname(path)) as repository:
+        return repository.tracks(path)
+    return False
 
 
 def _way_from_checkout(root: str) -> list[str]:

@@ -175,6 +175,9 @@ class Repository:
         index = Index(records)
         return Listing(lambda: index, {}) if records else None
 
+    def tracks(self, path: str) -> bool:
+        return bool(self._run("--literal-pathspecs", "ls-files", "--", os.path.realpath(path)))
+
     def has_submodule(self, path: str) -> bool:
         return self._run("--literal-pathspecs", "ls-files", "--stage", "--", path).startswith(SUBMODULE)
 

@@ -17,7 +17,7 @@ IMPOSSIBLE: Condition = frozenset([frozenset([NEVER])])
 _nested: dict[Condition, Condition] = {ALWAYS: ALWAYS}
 """One object for equal members, or comparing two conditions would follow every path through them."""
 _MOST_NESTED = 500_000
-_MOST_PER_LEVEL = 24
+_GROUP_SIZE = 24
 
 
 class About(StrEnum):
@@ -118,23 +118,24 @@ def any_of(conditions: Iterable[Condition]) -> Condition:
 class Conjunction(NamedTuple):
     """All of many conditions, for a caller that needs the result after each one that it adds.
 
-    A plain condition would be copied whole each time. Here the older members are packed into groups, and those into
-    larger groups, so each result has few members and is nested only a few levels deep.
+    A plain condition would be copied whole each time, and each question about it would have to settle every member.
+    So the older members are packed into groups. After some hundreds, the groups give way to one unknown.
     """
 
     condition: Condition = ALWAYS
-    levels: tuple[Condition, ...] = (ALWAYS,)
+    recent: Condition = ALWAYS
+    groups: Condition = ALWAYS
 
     def with_(self, condition: Condition) -> "Conjunction":
-        levels = [both(self.levels[0], condition), *self.levels[1:]]
-        if NEVER in (self.condition, levels[0]):
+        recent, groups = both(self.recent, condition), self.groups
+        if NEVER in (self.condition, recent):
             return Conjunction(NEVER)
-        for place, level in enumerate(levels):
-            if len(level) > _MOST_PER_LEVEL:
-                opposite = negated(level)
-                packed = frozenset([_nested.setdefault(opposite, opposite)])
-                levels[place : place + 2] = [ALWAYS, packed.union(*levels[place + 1 : place + 2])]
-        return Conjunction(levels[0].union(*levels[1:]), tuple(levels))
+        if len(recent) > _GROUP_SIZE:
+            opposite = negated(recent)
+            recent, groups = ALWAYS, groups | {_nested.setdefault(opposite, opposite)}
+        if len(groups) > _GROUP_SIZE:
+            groups = atom(About.UNKNOWN, "hundreds of conditions hold", str(rank(groups, {})))
+        return Conjunction(recent | groups, recent, groups)
 
 
 def choose(test: Condition, then: Condition, otherwise: Condition) -> Condition:

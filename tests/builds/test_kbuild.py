@@ -1,16 +1,17 @@
 """What make builds is never called dead, and what cannot be read is named."""
 
 import os
+from functools import reduce
 
 import pytest
 
 from kcslice import Settings, Workspace, deadline
 from kcslice.errors import ExhaustedError
-from kcslice.reading.conditions import is_certain
+from kcslice.reading.conditions import Conjunction, atoms, is_certain, is_on, negated
 from kcslice.reading.listed import Role
 from kcslice.reading.spelling import IN_PBL
 from tests.builds.oracles import Lanes
-from tests.cli.repositories import document, run
+from tests.cli.repositories import Checkout, document, found, run
 from tests.rules.marked import options
 from tests.rules.sources.small_tree import KCONFIG
 
@@ -121,6 +122,31 @@ def test_a_flag_can_define_module_and_a_pasted_name(make_tree):
     assert Workspace(root).check(["d/x.c"]).findings == []
 
 
+@pytest.mark.parametrize(
+    "flag", ["-D'CONFIG_SMP'", '-D "CONFIG_SMP=1"', "--define-macro=CONFIG_SMP", "-DCONFIG_$(name)", "-DCONFIG_${a}P"]
+)
+def test_a_flag_counts_in_a_tree_without_kbuild_too(make_tree, flag):
+    files = {"Kconfig": KCONFIG, "d/x.c": "#if defined(CONFIG_SMP) && defined(CONFIG_UNIPROCESSOR)\n#endif\n"}
+    assert dead(make_tree(files | {"Makefile": "CFLAGS += -DCONFIG_B$(name)\n"}, "without")) == [1]
+    assert dead(make_tree(files | {"Makefile": f"CFLAGS += {flag}\n"})) == []
+
+
+def test_a_generated_header_that_git_ignores_counts_once_it_is_checked_in(tmp_path):
+    files = {"Kconfig": KCONFIG, "main.c": "#ifdef CONFIG_TRACE\n#endif\n", ".gitignore": "config.h\n"}
+    checkout = Checkout(tmp_path / "tree", files)
+    for is_added in (False, True):
+        checkout.write({"config.h": f"/* Automatically generated */\n#define CONFIG_TRACE {is_added:d}\n"})
+        if is_added:
+            checkout.git("add", "--force", "config.h")
+        assert bool(found(tmp_path / "tree", "main.c")) != is_added
+
+
+def test_searching_the_sources_heeds_the_time_limit(make_tree):
+    code = Workspace(tree(make_tree, LISTED, {"d/table.h": "#define REGISTER 1\n" * 300_000})).code()
+    with deadline.limited(0), pytest.raises(ExhaustedError):
+        code.search(lambda: None)
+
+
 def test_each_source_gets_its_own_flags(make_tree):
     files = {"Makefile": "obj-y += d/\nLINUXINCLUDE := -I$(srctree)/include\nccflags-y += -DTOP_ONLY\n", "d/y.S": ""}
     makefile = """
@@ -200,10 +226,16 @@ def test_reading_a_makefile_heeds_the_time_limit(make_tree, text):
     "line", ["part-$(CONFIG_O{0}) := f{0}.o", "ifdef CONFIG_O{0}\npart-y := $(filter f{0}.o,$(part-y) f{0}.o)\nendif"]
 )
 def test_the_last_of_many_assignments_wins(make_tree, line):
-    size = 700 if "ifdef" not in line else 40
+    size = 500 if "ifdef" not in line else 40
     files = {"Kconfig": options(*(f"O{n}" for n in range(size))), **{f"d/f{n}.c": "" for n in range(size)}}
     makefile = "part-y :=\n" + "".join(line.format(n) + "\n" for n in range(size)) + "obj-y += $(part-y)\n"
     build = Workspace(tree(make_tree, makefile, files)).code().build
     lanes = Lanes([{"O3": "y"}, {"O2": "y", "O3": "y"}, {"O3": "y", "O4": "y"}, {"O3": "y", f"O{size - 1}": "y"}, {}])
     condition = build.built_by(build.sources["d/f3.c"][0]).builtin
     assert is_certain(condition) and lanes.bounds(condition) == (0b11, 0b11) and len(condition) < 80
+
+
+def test_a_very_long_conjunction_stays_small_and_excludes_no_configuration():
+    chain = reduce(Conjunction.with_, (negated(is_on(f"O{n}")) for n in range(2000)), Conjunction())
+    lanes = Lanes([{}, {"O0": "y"}, {"O1999": "y"}])
+    assert len(atoms(chain.condition)) < 700 and lanes.bounds(chain.condition) == (0b000, 0b011)

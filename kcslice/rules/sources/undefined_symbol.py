@@ -1,12 +1,10 @@
 """A name in a Makefile or in a condition of C that nothing defines."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 
 from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Fix
-from kcslice.analysis.sources.places import place_at
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.sources.undefined_names import undefined_names
 from kcslice.analysis.wording import prefix_advice
@@ -14,12 +12,7 @@ from kcslice.builds.code import Source
 from kcslice.reading.kconfig.model import Place
 from kcslice.rules.sources._rule import SourceRule
 
-_MAKE_COMMENT = re.compile(r"(?<!\\)#(?:\\\n|.)*")
-_MAKE_USE = re.compile(r"\$[({](\w+)[)}:]|\bifn?def[ \t]+(\w+)(?![\w$])")
 _SHORT = 3
-_LIST = re.compile(r"\w(?<!flags)-$")
-"""What stands before an option in the name of a list. One of flags may well be meant for the command line."""
-_PHASED = re.compile(r"(\w+?)\$\((?:PHASE_|XPL_|SPL_|SPL_TPL_)\)(\w+)(?![\w$])")
 
 
 def in_code(sources: Sources, source: Source) -> Iterator[Claim]:
@@ -27,21 +20,21 @@ def in_code(sources: Sources, source: Source) -> Iterator[Claim]:
 
 
 def in_makefile(sources: Sources, path: str) -> Iterator[Claim]:
-    code, defined = sources.code, sources.tree.definitions
-    prefix = code.spelling.prefix
-    text = _MAKE_COMMENT.sub(lambda found: re.sub(".", " ", found[0]), code.snapshot.text(path) or "")
-    for found in _MAKE_USE.finditer(text):
-        written, group = found[1] or found[2], 1 if found[1] else 2
+    code, text, prefix = sources.code, sources.lines, sources.code.spelling.prefix
+    for written, place, phased_prefix, names_list in text.uses(path):
         name = written.removeprefix(prefix)
-        if name != written and name and sources.is_undefined(name):
-            yield _claim(sources, place_at(path, text, *found.span(group)), written, name)
-        elif name == written and name in defined and _LIST.search(text, max(0, found.start() - 9), found.start()):
-            assignment = re.compile(rf"\b{name}\s*[:+?!]?=")
-            if not any(assignment.search(code.snapshot.text(each) or "") for each in (path, *code.snapshot.makefiles)):
-                yield _claim(sources, place_at(path, text, *found.span(group)), written, name, lacks_prefix=True)
-    for found in _PHASED.finditer(text) if code.spelling.phases else ():
-        if found[1] == prefix and sources.is_undefined_in_all_phases(found[2]):
-            yield _claim(sources, place_at(path, text, *found.span(2)), found[2], found[2])
+        if phased_prefix:
+            if phased_prefix == prefix and code.spelling.phases and sources.is_undefined_in_all_phases(written):
+                yield _claim(sources, place, written, written)
+        elif name != written:
+            if name and sources.is_undefined(name):
+                yield _claim(sources, place, written, name)
+        elif names_list and name in sources.tree.definitions and not _is_variable(sources, name, path):
+            yield _claim(sources, place, written, name, lacks_prefix=True)
+
+
+def _is_variable(sources: Sources, name: str, path: str) -> bool:
+    return any(sources.lines.sets(name, each) for each in (path, *sources.code.snapshot.makefiles))
 
 
 def _claim(sources: Sources, place: Place, written: str, name: str, lacks_prefix: bool = False) -> Claim:
