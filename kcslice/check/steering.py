@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.encoding.prompts import answer
-from kcslice.logic.simulation import MANY
+from kcslice.logic.examples import MANY
 
 
 def steer_to_members(analysis: Analysis, names: Iterable[str]) -> None:

@@ -7,8 +7,9 @@ the same in every circuit that has its cone, such as one that encodes only what 
 import zlib
 from collections.abc import Iterable
 
-from kcslice.logic.circuit import TRUE, Circuit
+from kcslice.logic.circuit import TRUE, Circuit, Pick
 
+_USUAL = 0.7
 _DEPTH = 1 << 64
 """A rank is a depth times this, plus a hash. So the simpler of two operands comes first."""
 
@@ -20,6 +21,8 @@ class CanonicalOrder(dict[int, tuple[int, ...]]):
         self._circuit = circuit
         self._ranks = {TRUE: 0, -TRUE: 1}
         self._ranked = {TRUE}
+        self._chances = {TRUE: 1.0}
+        self._estimated = {TRUE}
 
     def __missing__(self, variable: int) -> tuple[int, ...]:
         operands = self[variable] = tuple(self.sorted(self._circuit.gates[variable]))
@@ -38,12 +41,16 @@ class CanonicalOrder(dict[int, tuple[int, ...]]):
             ranks[variable], ranks[-variable] = rank, rank + 1
         return sorted(listed, key=ranks.__getitem__)
 
-    def copy_of(self, literals: list[int]) -> tuple[Circuit, dict[int, int]]:
-        """The cone of these literals, numbered in this order, and each literal's number there."""
-        copy, numbers = Circuit(), {TRUE: TRUE, -TRUE: -TRUE}
-        for variable in self.sorted(self._circuit.cone(literals)):
-            if variable != TRUE:
-                operands = self._circuit.gates[variable]
-                number = copy.all(map(numbers.__getitem__, operands)) if operands else copy.input(variable)
-                numbers[variable], numbers[-variable] = number, -number
-        return copy, numbers
+    def surprise(self, literal: int) -> float:
+        """Return a number that is the lower the likelier a literal is, were the operands of each gate independent."""
+        circuit, chances = self._circuit, self._chances
+        if abs(literal) not in chances:
+            for variable in circuit.cone([literal], self._estimated):
+                key = circuit.keys.get(variable)
+                chance = 1.0 if key is None else 1 / (key.among - key.position) if isinstance(key, Pick) else _USUAL
+                for operand in self[variable]:
+                    chance *= chances[operand] if operand > 0 else 1 - chances[-operand]
+                chances[variable] = chance
+        if not circuit.gates[abs(literal)]:
+            return -1.0
+        return -chances[literal] if literal > 0 else chances[-literal] - 1

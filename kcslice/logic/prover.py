@@ -1,17 +1,18 @@
 """Decides whether literals of a circuit can be true: by simulation, then by a short search, then by SAT."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from kcslice.logic.budget import Meter
 from kcslice.logic.canonical import CanonicalOrder
 from kcslice.logic.circuit import FALSE, TRUE, Circuit
+from kcslice.logic.examples import MOST_LANES, Examples
 from kcslice.logic.search import search
-from kcslice.logic.simulation import LANES, MANY, MOST_EXAMPLES, Simulation
+from kcslice.logic.simulation import LANES, Simulation
 from kcslice.logic.solver import Solver
 
-_EXAMPLE_PATIENCE = 100_000
-_STEERED_PATIENCE = 20_000
+_STEERING_PATIENCE = 100_000
+_EXAMPLE_PATIENCE = 20_000
 _NEIGHBOUR_PATIENCE = 300
 _SOLVER_SIZE = 130_000
 _RARE = 4
@@ -27,9 +28,14 @@ class Prover:
         self.circuit = circuit
         self.meter = meter or Meter()
         self.simulation = Simulation(circuit, width=lanes)
+        self.found: Examples | None = None
+        """If a caller puts an `Examples` here, it gains each one that the simulation lacked."""
+        self.questions = 0
+        """How many have been asked, so that a caller can tell whether some work has asked any."""
         self._lanes = lanes
+        self._recalled, self._steering = Examples(), Examples()
         self._verdicts: dict[tuple[int, ...], bool] = {}
-        self._steered: dict[int, list[int]] = {}
+        self._steered: set[int] = set()
         self._seen_true = {TRUE}
         """Of more steered literals than one simulation has room for, each that another one made true."""
         self._rarities: dict[int, int] = {}
@@ -42,10 +48,10 @@ class Prover:
         """The last verdict. Refutations come in runs, and for them it is wasted work to extend the example."""
         self._order = CanonicalOrder(circuit)
 
-    @property
-    def is_steered(self) -> bool:
-        """If not, an `example` depends only on the cone of its goals."""
-        return bool(self._steered)
+    def recall(self, examples: Examples) -> None:
+        """Have the simulation try the examples of an earlier run too. This changes no answer."""
+        self._recalled = self._recalled.joined(examples)
+        self.simulation = Simulation(self.circuit, self._recalled.joined(self._steering), self._lanes)
 
     @contextmanager
     def spending(self, meter: Meter) -> Iterator[None]:
@@ -58,6 +64,7 @@ class Prover:
 
     def possible(self, *literals: int) -> bool:
         """Whether some input makes them all true. Raises `ExhaustedError` when the meter's budget runs out."""
+        self.questions += 1
         if FALSE in literals:
             return False
         lanes = -1
@@ -81,68 +88,73 @@ class Prover:
         known = len(facts)
         found = search(gates, literals, self._rarity, facts)
         if found:
+            self.close_example()
             self._example = dict([(TRUE, 0), *(facts.popitem() for _ in range(len(facts) - known))])
-        elif not (found := found is None and self.solver().solve(literals)) and len(literals) == 1:
+        elif found := found is None and (solver := self.solver()).solve(literals):
+            if self.found is not None:
+                self.found.add(self.circuit, self.circuit.justify(literals, solver.holds, set()))
+        elif len(literals) == 1:
             facts[-literals[0]] = 0
         self._was_possible = found
         return found
 
+    def close_example(self) -> None:
+        """Add the example that the last questions have built up to those that are `found`."""
+        if self.found is not None and len(self._example) > 1:
+            self.found.add(self.circuit, self._inputs_among(self._example))
+        self._example = {TRUE: 0}
+
+    def _inputs_among(self, literals: Iterable[int]) -> list[int]:
+        keys = self.circuit.keys
+        return [on for on in literals if on in keys or -on in keys]
+
     def steer(self, rarities: Mapping[int, Sequence[int]]) -> None:
-        """Has the simulation visit these literals, such as the boards of a long choice, which chance would miss.
+        """Have the simulation visit these literals, such as the boards of a long choice, which chance would miss.
 
         Each comes with the literals that make it true while no other of many things is picked.
         """
-        rare = [on for on in rarities if on not in self._steered and self.simulation.lanes(on).bit_count() < _RARE]
-        if len(rare) < max(_WORTH_STEERING, len(self.circuit.gates) // _GATES_PER_RARITY):
+        if len(rarities) < (worth := max(_WORTH_STEERING, len(self.circuit.gates) // _GATES_PER_RARITY)):
             return
-        for literal in rare:
-            self.meter.check()
-            search(self.circuit.gates, rarities[literal], self._rarity, found := {TRUE: 0}, _EXAMPLE_PATIENCE)
-            inputs = (on for on in found if abs(on) in self.circuit.keys)
-            self._steered[literal] = [on for on in inputs if on > 0 or self.circuit.odds.get(-on, 0) < MANY]
-        examples = [example for example in self._steered.values() if example]
-        for start in range(MOST_EXAMPLES, len(examples), MOST_EXAMPLES):
-            self.meter.check()
-            passing = Simulation(self.circuit, examples[start : start + MOST_EXAMPLES], 0)
-            self._seen_true.update(on for on in self._steered if passing.lanes(on))
-        self.simulation = Simulation(self.circuit, examples, self._lanes)
+        rare = [on for on in rarities if on not in self._steered and self.simulation.lanes(on).bit_count() < _RARE]
+        if not rare or len(rare) < worth:
+            return
+        self._steered.update(rare)
+        copies = max(1, min(8, LANES // len(rare)))
+        for start in reversed(range(0, len(rare), MOST_LANES)):
+            examples, part = Examples(), rare[start : start + MOST_LANES]
+            for literal in part:
+                self.meter.check()
+                if search(self.circuit.gates, rarities[literal], self._rarity, found := {TRUE: 0}, _STEERING_PATIENCE):
+                    examples.add(self.circuit, self._inputs_among(found), copies)
+            if start:
+                passing = Simulation(self.circuit, examples, 0)
+                self._seen_true.update(on for on in part if passing.lanes(on))
+        self._steering = self._steering.joined(examples)
+        self.recall(Examples())
 
     def example(self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]) -> list[int] | None:
-        """Input literals that alone make the goals true and agree with the `given` ones; None if there are none."""
-        self.meter.check()
-        order = None if self._steered else self._order
-        true = dict.fromkeys([TRUE, *given], 0)
-        patience = _STEERED_PATIENCE if self._steered else _EXAMPLE_PATIENCE
-        found = search(self.circuit.gates if order is None else order, goals, cost, true, patience)
-        if found is None:
-            return (
-                self._steered_example(goals, given, cost) if self._steered else self._solved_example(goals, given, cost)
-            )
-        return self.circuit.justify(goals, lambda literal: -literal not in true, set(), order) if found else None
+        """Return input literals that alone make the goals true and agree with the `given` ones, or None.
 
-    def _steered_example(
-        self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]
-    ) -> list[int] | None:
-        """A long choice defeats the search and makes every cone large. So the solver that is loaded picks a member."""
-        circuit, shared = self.circuit, self.solver()
-        if not shared.solve([*given, *goals]):
-            return None
-        needed = circuit.justify(goals, shared.holds, set())
-        true = dict.fromkeys([TRUE, *given, *(on for on in needed if circuit.odds.get(on, 0) > 0)], 0)
-        if search(circuit.gates, goals, cost, true, _STEERED_PATIENCE):
-            return circuit.justify(goals, lambda literal: -literal not in true, set())
-        return needed
+        The result depends only on the cone of the goals, and not on what else was asked or encoded. So an example
+        that was kept is the one that a new run would find.
+        """
+        self.meter.check()
+        self.questions += 1
+        true = dict.fromkeys([TRUE, *given], 0)
+        for guide in (cost, self._order.surprise):
+            if (found := search(self._order, goals, guide, true, _EXAMPLE_PATIENCE)) is not None:
+                return self.circuit.justify(goals, lambda on: -on not in true, set(), self._order) if found else None
+        return self._solved_example(goals, given, cost)
 
     def _solved_example(
         self, goals: Sequence[int], given: Sequence[int], cost: Callable[[int], int]
     ) -> list[int] | None:
-        copy, numbers = self._order.copy_of(list(goals))
-        solver, wanted = Solver(copy, self.meter), [numbers[goal] for goal in goals]
-        solver.load(wanted)
-        solver.prefer([numbers[min(on, -on, key=cost)] for on in numbers if on in self.circuit.keys])
-        if not solver.solve([*sorted(numbers[literal] for literal in given if literal in numbers), *wanted]):
+        solver = Solver(self.circuit, self.meter, self._order)
+        solver.load(goals)
+        solver.prefer([min(on, -on, key=cost) for on in solver.inputs()])
+        if not solver.solve([*solver.among(given), *self._order.sorted(goals)]):
             return None
-        return self.circuit.justify(goals, lambda literal: solver.holds(numbers[literal]), set(), self._order)
+        return self.circuit.justify(goals, solver.holds, set(), self._order)
 
     def _rarity(self, literal: int) -> int:
         rarity = self._rarities.get(literal)
@@ -156,6 +168,7 @@ class Prover:
 
         A solution gives a value to all that it was ever asked about, so it is replaced when it has outgrown the cones.
         """
+        self.questions += 1
         if self._solver is None or self._solver.size > max(_SOLVER_SIZE, 2 * self._solver.largest_load):
             self._solver = Solver(self.circuit)
         self._solver.meter = self.meter

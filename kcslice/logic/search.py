@@ -14,7 +14,7 @@ _MAX_CONFLICTS = 40
 
 
 def search(
-    gates: Gates, goals: Iterable[int], cost: Callable[[int], int], true: dict[int, int], patience: int = 4000
+    gates: Gates, goals: Iterable[int], cost: Callable[[int], float], true: dict[int, int], patience: int = 4000
 ) -> bool | None:
     """Whether the goals can hold beside the literals in `true`; None if that takes more than a few conflicts.
 
@@ -32,7 +32,7 @@ def search(
 
 
 def _extend(
-    gates: Gates, goals: Iterable[int], cost: Callable[[int], int], true: dict[int, int], patience: int
+    gates: Gates, goals: Iterable[int], cost: Callable[[int], float], true: dict[int, int], patience: int
 ) -> bool | None:
     # `true` has for each literal the decisions that it follows from, as bits. A conflict undoes only those it rests on.
     start = len(true)

@@ -1,18 +1,15 @@
 """Evaluates a circuit on many random input vectors at once, each one bit of a Python integer."""
 
 import random
-from collections.abc import Iterable, Sequence
+import zlib
 from functools import cache
 
 from kcslice.logic.circuit import SELDOM, UNSTEADY, Circuit
+from kcslice.logic.examples import MANY, Examples, name_of
 
 LANES = 4096
 FEW_LANES = 2048
 """For a circuit that is kept for long."""
-MANY = 8
-"""The least `odds` of an input that the vectors of an example leave false, unless the example names it."""
-MOST_EXAMPLES = 8192
-"""Each gate costs a bit for each lane."""
 _POOL_BITS = 1 << 18
 # How often an input is true in each of eight neighbouring lanes, in 64ths. A deep gate needs nearly all its inputs
 # true, or nearly all false; and it often needs both, of the ordinary inputs and of the unsteady ones.
@@ -44,25 +41,23 @@ def _pool(odds: int) -> bytes:
 
 
 class Simulation:
-    """Follows its circuit as that grows."""
+    """The values of all gates on some random vectors and some examples. It follows its circuit as that grows.
 
-    def __init__(self, circuit: Circuit, examples: Sequence[Iterable[int]] = (), width: int = LANES) -> None:
-        """Each example is some input literals. It gets vectors of its own, in which the other inputs stay random."""
+    An input's random bits depend on its name alone, so a later run meets the same vectors whatever it encodes.
+    """
+
+    def __init__(self, circuit: Circuit, examples: Examples | None = None, width: int = LANES) -> None:
+        """In the lanes of an example, the inputs that it does not name stay random."""
         self.circuit = circuit
-        share = max(1, min(8, LANES // max(1, len(examples))))
-        self._bytes = width // 8 + (min(MOST_EXAMPLES, share * len(examples) + 7) // 8 if examples else 0)
-        self._steered: dict[int, int] = {}
-        for index, example in enumerate(examples[:MOST_EXAMPLES]):
-            lanes = (1 << share) - 1 << share * index
-            for literal in example:
-                self._steered[literal] = self._steered.get(literal, 0) | lanes
-        self._examples = (1 << min(MOST_EXAMPLES, share * len(examples))) - 1
+        examples = examples or Examples()
+        self._named, self._width = examples.inputs, width
+        self._bytes = (width + examples.width + 7) // 8
+        self._chance = (1 << width) - 1
         self.full = (1 << 8 * self._bytes) - 1
         self.values = [0, self.full]
-        self._generator = random.Random(0)
 
     def update(self) -> None:
-        values, full, odds, offset = self.values, self.full, self.circuit.odds, self._generator.random
+        values, full = self.values, self.full
         # A third of the gates agree with another on all vectors, and so can share its memory.
         shared = {full: full}.setdefault
         for operands in self.circuit.gates[len(values) :]:
@@ -72,12 +67,18 @@ class Simulation:
                     value &= values[operand] if operand > 0 else values[-operand] ^ full
                 value = shared(value, value)
             else:
-                start = int(offset() * (_POOL_BITS // 8 - self._bytes))
-                value = int.from_bytes(_pool(min(odds.get(len(values), 0), 64))[start : start + self._bytes])
-                if self._steered:
-                    value &= ~self._examples if odds.get(len(values), 0) >= MANY else -1
-                    value = (value | self._steered.get(len(values), 0)) & ~self._steered.get(-len(values), 0)
+                value = self._input(len(values))
             values.append(value)
+
+    def _input(self, variable: int) -> int:
+        name, odds = name_of(self.circuit.keys[variable]), self.circuit.odds.get(variable, 0)
+        start = zlib.crc32(name.encode(errors="surrogatepass")) % (_POOL_BITS // 16)
+        value = int.from_bytes(_pool(min(odds, 64))[start : start + self._bytes], "little")
+        if odds >= MANY:
+            value &= self._chance
+        if lanes := self._named.get(name):
+            value = (value | lanes[0] << self._width) & ~(lanes[1] << self._width)
+        return value
 
     def lanes(self, literal: int) -> int:
         """The vectors that make a literal true."""

@@ -3,18 +3,21 @@
 from collections.abc import Iterable, Sequence
 
 from kcslice.logic.budget import Meter
-from kcslice.logic.circuit import Circuit
+from kcslice.logic.canonical import CanonicalOrder
+from kcslice.logic.circuit import TRUE, Circuit
 
 _PROPAGATIONS_PER_CHECK = 2_000_000
 _FEW = 24
 
 
 class Solver:
-    def __init__(self, circuit: Circuit, meter: Meter | None = None) -> None:
+    def __init__(self, circuit: Circuit, meter: Meter | None = None, order: CanonicalOrder | None = None) -> None:
+        """With an `order`, what it finds does not depend on how the circuit numbers its gates."""
         from pysat.solvers import Minisat22
 
         self.circuit = circuit
         self.meter = meter
+        self._order = order
         self._native = Minisat22()
         self._loaded: set[int] = set()
         self._numbers: dict[int, int] = {}
@@ -28,14 +31,30 @@ class Solver:
 
     def load(self, literals: Iterable[int]) -> None:
         cone = self.circuit.cone(literals, self._loaded)
-        numbers = self._numbers
+        if not cone:
+            return
+        numbers, gates, add = self._numbers, self.circuit.gates, self._native.add_clause
+        self.largest_load = max(self.largest_load, len(cone))
+        if self._order is not None:
+            cone = self._order.sorted(cone)
         for number, variable in enumerate(cone, len(self._literals)):
             numbers[variable], numbers[-variable] = number, -number
+            if operands := gates[variable]:
+                negated = sorted([numbers[-operand] for operand in operands], key=abs)
+                for operand in negated:
+                    add((-number, -operand))
+                add((number, *negated))
+            elif variable == TRUE:
+                add((number,))
         self._literals += cone
-        self.largest_load = max(self.largest_load, len(cone))
-        add = self._native.add_clause
-        for clause in self.circuit.clauses(cone, numbers.__getitem__):
-            add(clause)
+
+    def inputs(self) -> list[int]:
+        """Return the inputs that are loaded."""
+        return [variable for variable in self._literals if variable in self.circuit.keys]
+
+    def among(self, literals: Iterable[int]) -> list[int]:
+        """Return those of the literals that are loaded, in the solver's own order."""
+        return sorted((literal for literal in literals if literal in self._numbers), key=self._numbers.__getitem__)
 
     def require(self, *clause: int) -> None:
         """Allow only solutions in which one of these literals holds."""
