@@ -4,7 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-.PHONY: agreement cpp demo test lint docs replay configs edits fixes
+.PHONY: agreement cpp demo test lint docs replay configs edits history fixes
 
 demo: .venv/installed
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
@@ -42,9 +42,13 @@ docs: .venv/installed
 fixes: .venv/installed
 	KCSLICE_FIXES=2000 $(BIN)/python -m pytest --capture no tests/fixes/test_against_conf.py
 
-# Warm against cold findings over 2,000 random edits.
+# Every caller of the engine against whole checks without a cache, over 3,000 random changes.
 edits: .venv/installed
-	KCSLICE_EDITS=2000 $(BIN)/python -m pytest tests/check/test_kept.py
+	KCSLICE_SEEDS=0:300 $(BIN)/python -m pytest --numprocesses auto tests/engine/test_differential.py
+
+# The same over real commits: make history REPOSITORY=... COMMITS=100
+history: .venv/installed
+	$(BIN)/python -m tests.engine.history $(REPOSITORY) $(COMMITS)
 
 # The conditions of all of Linux against make and cpp, and `explain -o` against conf: make agreement LINUX=... CONF=...
 agreement: .venv/installed

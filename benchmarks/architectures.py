@@ -12,11 +12,12 @@ from collections import defaultdict
 
 from kcslice import Workspace
 from kcslice.analysis.analysis import Analysis
-from kcslice.check import runner
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.prover import Prover
 from kcslice.project.discovery import discover
 from kcslice.reading.kconfig.reader import Reader
+from kcslice.rules.catalogue import to_run
+from kcslice.rules.rule import KconfigRule
 
 CAN_HAPPEN = ("unmet-dependency", "bad-range", "type-mismatch", "syntax-error", "dependency-loop")
 
@@ -27,7 +28,8 @@ def alone(workspace, arch):
     tree = Reader(workspace.files, layout.dialect, layout.top, {arch: layout.arches[arch]}, layout.defines).read()
     encoder = Encoder(tree, 1, base={})
     analysis = Analysis(encoder, Prover(encoder.circuit), 1)
-    claims = list(runner.claims(analysis, workspace.settings, ["."], None, False))
+    sites, rules = analysis.sites(analysis.tree.entries), to_run(KconfigRule, workspace.settings.rules, False)
+    claims = [claim for rule in rules if rule.check for claim in rule.check(analysis, sites) if not claim.is_hint]
     return claims, analysis
 
 

@@ -6,7 +6,6 @@ import select
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -19,26 +18,17 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def share(
-    own: Sequence[Callable[[], Result]],
-    apart: Sequence[Callable[[], Result]],
-    shared: Sequence[Callable[[], Result]],
-    jobs: int,
-    on_fork: Callable[[], object],
-) -> Iterator[Result]:
-    """The results of the tasks, in no fixed order.
+def share(tasks: Sequence[Callable[[], Result]], jobs: int, on_fork: Callable[[], object]) -> Iterator[Result]:
+    """Yield the results of the tasks, in no fixed order. Each task goes to whichever process is free.
 
-    This process runs its `own` first, and one copy runs those `apart` first, whatever the number of jobs. So both
-    start from the present state. The `shared` ones go to whichever is free. A task whose process dies is run again
-    here, so its result or its error is never lost.
+    A task whose process dies is run again here, so its result or its error is never lost.
     """
-    tasks, first_shared = [*own, *apart, *shared], len(own) + len(apart)
-    if not _can_fork() or (jobs == 1 and not apart):
+    if not _can_fork() or jobs == 1:
         yield from (task() for task in tasks)
         return
     queue, feed = os.pipe()
     os.set_blocking(queue, False)
-    os.write(feed, first_shared.to_bytes(_NUMBER_BYTES))
+    os.write(feed, bytes(_NUMBER_BYTES))
     children: dict[int, int] = {}
     left = set(range(len(tasks)))
 
@@ -58,7 +48,7 @@ def share(
             yield index
 
     try:
-        for number in range(max(bool(apart), min(jobs - 1, len(shared)))):
+        for _ in range(min(jobs, len(tasks)) - 1):
             results, sink = os.pipe()
             try:
                 child = os.fork()
@@ -67,14 +57,11 @@ def share(
                 break
             else:
                 if not child:
-                    first = () if number else range(len(own), first_shared)
-                    _serve(tasks, chain(first, taken() if jobs > 1 else ()), sink, on_fork)
+                    _serve(tasks, taken(), sink, on_fork)
                 children[child] = results
             finally:
                 os.close(sink)
-        if jobs == 1:
-            yield from collect()
-        for index in chain(range(len(own)), taken()):
+        for index in taken():
             left.remove(index)
             yield tasks[index]()
         yield from collect()

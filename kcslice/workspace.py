@@ -4,16 +4,20 @@ import os
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim
-from kcslice.analysis.findings import Report
-from kcslice.check.kept import Kept
-from kcslice.check.kinds import Request, check_paths
-from kcslice.check.rechecking import check_with_kept
-from kcslice.check.runner import Check, OnRule, claims
+from kcslice.analysis.findings import Report, in_order
+from kcslice.analysis.notes import notes
 from kcslice.encoding.encoder import Encoder
+from kcslice.engine.evidence import Evidence
+from kcslice.engine.inputs import Touched, Unit, everything
+from kcslice.engine.kept import kept_answer
+from kcslice.engine.kinds.kconfig import KconfigInputs
+from kcslice.engine.request import OnRule, Request
+from kcslice.engine.whole import check_paths
 from kcslice.errors import KcsliceError, near_names, unknown_name
 from kcslice.files import Files
 from kcslice.logic.budget import DEFAULT_BUDGET, Budget, ExhaustedError, Meter, Progress, Unknown
@@ -25,6 +29,7 @@ from kcslice.reading.kconfig.model import is_choice
 from kcslice.reading.kconfig.reader import Reader
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.prefix import without_prefix
+from kcslice.reading.snapshot import Snapshot
 from kcslice.text import normalise
 
 if TYPE_CHECKING:
@@ -107,15 +112,18 @@ class Workspace:
             self._changed = set()
         return self._tree
 
-    def _tree_with(self, texts: Mapping[str, str | None]) -> Tree:
-        """As it would be with these texts. It shares the entries of all other files with the present one."""
-        overlay = dict(self.files.overlay)
-        self.files.overlay.update(texts)
+    def _tree_of(self, texts: Mapping[str, str]) -> Tree:
+        """Link the tree from other texts. It shares the entries of all equal files with the present one."""
+        now, overlay = self.tree.texts, self.files.overlay
+        differing = {path: texts.get(path) for path in {*now, *texts} if now.get(path) != texts.get(path)}
+        before = dict(overlay)
+        overlay.update(differing)
         try:
-            return self.reader.read(texts)
+            return self.reader.read(differing)
         finally:
-            self.files.overlay = overlay
-            self.reader.linker.forget(texts)
+            overlay.clear()
+            overlay.update(before)
+            self.reader.linker.forget(differing)
 
     # Names
 
@@ -185,7 +193,7 @@ class Workspace:
         if analysis is None or analysis.tree is not tree:
             if analysis is not None:
                 encoder, prover = analysis.encoder, analysis.prover
-                stale = encoder.move_to(tree)
+                stale = encoder.move_to(tree).downstream
                 self._affected = None if stale is None or self._affected is None else self._affected | stale
             # Gates are never removed, so a circuit that has outgrown its tree is replaced.
             limit = 20 * len(tree.entries) + _SPARE_GATES
@@ -205,7 +213,8 @@ class Workspace:
         self, paths: Sequence[str] = (".",), names: Collection[str] | None = None, hints: bool = True
     ) -> list[Claim]:
         """The findings of `check` without their explanations, which `analysis.finding` adds until the next edit."""
-        return list(claims(self.analysis, self.settings, paths, names, hints))
+        inputs = KconfigInputs(self.request(hints, Meter()))
+        return [claim for _, claim in inputs.claims(_units(inputs, paths, names), self.settings.rules)]
 
     def check(
         self,
@@ -228,18 +237,21 @@ class Workspace:
         base = "" if config is None else self.scope([config])[0]
         request = self.request(hints, meter, jobs or cores(), on_rule, base)
 
-        def kconfig(own: list[str]) -> Report:
-            if names is None and self._analysis is None:
-                return check_with_kept(request, own, self._tree_with)
-            return Check(self.analysis, self.settings, own, names, hints).report(meter, request.jobs, on_rule)
-
-        return check_paths(request, scope, kconfig)
+        if names is None:
+            return check_paths(request, scope)
+        evidence = Evidence(inputs := KconfigInputs(request))
+        outcomes = evidence.of(_units(inputs, scope, names), everything).values()
+        findings = in_order(finding for outcome in outcomes for finding in outcome.findings or ())
+        return Report(findings, notes(self.tree), evidence.unknown)
 
     def request(
         self, hints: bool, meter: Meter, jobs: int = 1, on_rule: OnRule | None = None, config: str = ""
     ) -> Request:
+        """Return the tree as it is now, with what is asked of it, for the engine."""
+        snapshot, analysis = cache(lambda: Snapshot(self.files)), lambda: self.analysis
+        given = hints, meter, jobs, on_rule, config
         return Request(
-            self.layout, self.files, self.tree, self.focus, lambda: self.analysis, hints, meter, jobs, on_rule, config
+            self.layout, self.files, self.tree, self.focus, analysis, snapshot, *given, tree_of=self._tree_of
         )
 
     def _assumptions(self, assume: "Assumed | None", paths: Sequence[str] = ()) -> tuple[list["Assumption"], int]:
@@ -305,13 +317,13 @@ class Workspace:
 
         assumptions, arch = self._assumptions(assume)
         try:
-            meter, kept = (
-                Meter(budget, progress),
-                Kept(self.layout, self.files, self.focus, ("implied", assumptions, reasons)),
-            )
+            meter = Meter(budget, progress)
             meter.check()
-            return kept.answer(
-                self.tree, Implied, lambda: Implications(self.tree, arch, assumptions).of(assumptions, reasons, meter)
+            return kept_answer(
+                self.request(False, meter),
+                ("implied", assumptions, reasons),
+                Implied,
+                lambda: Implications(self.tree, arch, assumptions).of(assumptions, reasons, meter),
             )
         except ExhaustedError as error:
             return Unknown(str(error))
@@ -333,13 +345,13 @@ class Workspace:
             start = StartingPoint(self.tree, self.files, self.relative(config), self.focus)
         try:
             shown = start and (start.name, start.values, start.arch, start.probed, start.notes)
-            meter, kept = (
-                Meter(budget, progress),
-                Kept(self.layout, self.files, self.focus, ("explain", assumptions, shown)),
-            )
+            meter = Meter(budget, progress)
             meter.check()
-            return kept.answer(
-                self.tree, Explanation, lambda: explain(self.tree, assumptions, self.focus, start, meter)
+            return kept_answer(
+                self.request(False, meter),
+                ("explain", assumptions, shown),
+                Explanation,
+                lambda: explain(self.tree, assumptions, self.focus, start, meter),
             )
         except ExhaustedError as error:
             return Unknown(str(error))
@@ -347,7 +359,6 @@ class Workspace:
     def code(self) -> "Code":
         """The tree's Makefiles and C as they are now. It serves `explain_code` until a file changes."""
         from kcslice.builds.code import Code
-        from kcslice.reading.snapshot import Snapshot
 
         return Code(self.tree, Snapshot(self.files), self.layout.arches)
 
@@ -378,3 +389,12 @@ class Workspace:
             return explain_code(code or self.code(), targets, assumptions, self.focus, start, other_arches, meter)
         except ExhaustedError as error:
             return Unknown(str(error))
+
+
+def _units(inputs: KconfigInputs, paths: Sequence[str], names: Collection[str] | None) -> list[Unit]:
+    """Return the units under some paths; with `names`, the files and the entries that those options bear on."""
+    units = inputs.units((), paths)
+    if names is None:
+        return units
+    readers = set(inputs.readers_of_options(Touched(set(names), set(names))))
+    return [unit for unit in units if not unit.line or unit in readers]

@@ -88,7 +88,7 @@ class Read:
 
 @dataclass(frozen=True)
 class Consulted:
-    """The Makefiles that the results rest on."""
+    """The Makefiles and headers that the results rest on."""
 
     paths: frozenset[str]
     since_ns: int

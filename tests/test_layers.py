@@ -20,7 +20,7 @@ ROWS = [
     ("rules",),
     ("queries",),
     ("project",),
-    ("check",),
+    ("engine",),
     ("workspace",),
     ("compare",),
     ("live",),
@@ -76,7 +76,7 @@ def test_a_layer_imports_only_from_those_before_it(layer):
 def test_only_builds_knows_a_build_system():
     """Its reader is known to its part of `builds/`, and that part to `builds/`."""
     homes = {"kcslice.reading.kbuild": ("kcslice.reading.kbuild", "kcslice.builds.kbuild")}
-    homes["kcslice.builds.kbuild"] = ("kcslice.builds", "kcslice.compare.sources")
+    homes["kcslice.builds.kbuild"] = ("kcslice.builds", "kcslice.compare.relevance")
     for inner, users in homes.items():
         found = {module for module in MODULES if any(used.startswith(inner) for used in imports(module))}
         assert found and [module for module in found if not module.startswith(users)] == []

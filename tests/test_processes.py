@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from kcslice import Budget, Workspace
+from kcslice import Budget, Workspace, store
 from kcslice.processes import share
 
 
@@ -20,7 +20,8 @@ config O{0}
     ]
     lines += [f"config O{i + 5000}\n\tbool\n" + ("\tdepends on n\n" if i % 200 == 0 else "") for i in range(1, 3300)]
     root = make_tree('config O0\n\tbool "o"\n' + "".join(lines))
-    alone, shared = (Workspace(root).check(jobs=jobs, hints=False).findings for jobs in (1, 3))
+    with store.switched_off():
+        alone, shared = (Workspace(root).check(jobs=jobs, hints=False).findings for jobs in (1, 3))
     assert alone == shared
     assert {"dead-option", "dead-select", "unmet-dependency"} <= {finding.rule for finding in alone}
     assert Workspace(root).check(jobs=3, budget=Budget(0)).unknown
@@ -39,10 +40,10 @@ def test_the_tasks_of_a_process_that_dies_are_run_again(tmp_path):
         return number
 
     tasks = [lambda n=n: task(n) for n in range(6)]
-    assert sorted(share(tasks[:1], tasks[1:2], tasks[2:], 2, lambda: None)) == list(range(6))
+    assert sorted(share(tasks, 2, lambda: None)) == list(range(6))
 
 
 @pytest.mark.parametrize("jobs", [1, 3])
 def test_any_number_of_tasks_is_run(jobs):
     tasks = [lambda n=n: n for n in range(70_000)]
-    assert sorted(share(tasks[:300], tasks[300:600], tasks[600:], jobs, lambda: None)) == list(range(70_000))
+    assert sorted(share(tasks, jobs, lambda: None)) == list(range(70_000))

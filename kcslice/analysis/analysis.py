@@ -129,13 +129,12 @@ class Analysis:
 
     def arches_surely(self, goal: int) -> int:
         """As `arches_where`, but not by the say of an absent file or of a line with an error."""
-        tree, witnesses = self.tree, self.witnesses
+        witnesses = self.witnesses
         goal = witnesses.closed(goal)
         arches = self.arches_where(goal)
         if not witnesses.unaided():
             return arches
-        for doubt in (False, True) if tree.problems or tree.caveats or self.encoder.cycles else (False,):
-            given = witnesses.unaided(doubt)
+        for given in dict.fromkeys(tuple(witnesses.unaided(doubt)) for doubt in (False, True)):
             arches = sum(bit for bit in self.encoder.bits if bit & arches and witnesses.example([goal], bit, given))
         return arches
 

@@ -15,6 +15,8 @@ class Speller:
         self._tree = tree
         self.former: Mapping[str, str] = {}
         """While a change is checked, its `former_names`. They are no misspellings, and get only their successors."""
+        self.questions = 0
+        """How many have been asked, so that a caller can tell whether some work has asked any."""
         self._slips: dict[str, str] = {}
 
     @cached_property
@@ -37,6 +39,7 @@ class Speller:
 
         A slip of the finger makes no word that other names have: NTFS_DEBUG is not meant as NETFS_DEBUG.
         """
+        self.questions += 1
         if name in self.former:
             return self.former[name]
         if name not in self._slips:
@@ -49,6 +52,7 @@ class Speller:
 
     def suggest(self, name: str, path: str, unless: str = "") -> str:
         """Return a near name, or none, since a far-fetched one misleads. `unless` is the option that uses it."""
+        self.questions += 1
         if name in self.former:
             return self.former[name]
         defined = self._tree.definitions

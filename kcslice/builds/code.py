@@ -75,7 +75,7 @@ class Code:
         lender = like.build if like else None
         self.build: Build = Kbuild(snapshot, self.spelling, arches, tree.dialect.arch_aliases, lender)
         self.index: Index | None = None
-        self._old_names = _old_names(tree, snapshot)
+        self.old_names = _old_names(tree, snapshot)
         self.skipped = snapshot.skipped
         self._sources: dict[str, Source | None] = {}
         self._compiled: dict[str, Condition] = {}
@@ -98,7 +98,8 @@ class Code:
     def follow(self, edited: list[str]) -> bool:
         """Takes in edits of buffers, and tells whether it could. It cannot where they may change what Kbuild builds."""
         snapshot = self.snapshot
-        if any(not is_c(path) or path not in snapshot.paths or self.spelling.has_enable for path in edited):
+        is_built_from = self.spelling.has_enable or not self.build.inputs.keys().isdisjoint(edited)
+        if any(not is_c(path) or path not in snapshot.paths or is_built_from for path in edited):
             return False
         snapshot.differing.update(edited)
         if edited:
@@ -244,7 +245,7 @@ class Code:
     def is_defined_elsewhere(self, option: str) -> bool:
         """Whether a name that no Kconfig file of the tree defines is given a value by anything else."""
         macros = (self.spelling.prefix + option, ENABLE + option)
-        if option in self._old_names or self.build.assigns(macros[0]) or self.build.defines(macros[0], None):
+        if option in self.old_names or self.build.assigns(macros[0]) or self.build.defines(macros[0], None):
             return True
         if self.index is None:
             return False
@@ -256,7 +257,7 @@ class Code:
         return self.build.assigns(self.spelling.prefix + option) or any(map(is_makefile, assigners))
 
     def is_redefined(self, macro: str, path: str) -> bool:
-        if macro.removeprefix(self.spelling.prefix) in self._old_names:
+        if macro.removeprefix(self.spelling.prefix) in self.old_names:
             return True
         definers = [*self.index.definers.get(macro, ()), *self._pasting(macro)] if self.index else []
         if macro in self.spelling.passes:

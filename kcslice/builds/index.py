@@ -1,7 +1,6 @@
 """Which files of a tree mention, test, define and include what. It is kept between runs."""
 
 import os
-import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property, partial
 from typing import Any
@@ -10,20 +9,17 @@ from kcslice.builds.summaries import NOTHING, Scanner, Summary, looks_generated
 from kcslice.files import Files
 from kcslice.git.ignored import is_ignored
 from kcslice.processes import share
-from kcslice.reading.snapshot import Snapshot, is_c, is_makefile
+from kcslice.reading.snapshot import Snapshot, is_c, is_makefile, is_searched
 from kcslice.reading.spelling import Spelling
 from kcslice.stored import Stored
 from kcslice.text import MAX_FILE_BYTES, UnreadableError, read_text
 
-_PROSE = (".rst", ".md", ".html", ".svg", ".json", ".orig", ".rej", ".patch", "~", ".mod.c")
-_BINARY = (".o", ".a", ".ko", ".so", ".png", ".jpg", ".pdf", ".bin", ".gz", ".xz", ".dtb", ".mod", ".order")
-_SETTLED_NS = 2_000_000_000
-"""A file that changed more lately may change again and keep its time stamp."""
 _UNREADABLE = -1
 """No hash is this number, so such a file is tried again, and named again, in every run."""
 _PER_TASK = 2000
-_WORTH_SAVING = 2_000_000
-"""Bytes read."""
+_WORTH_SAVING = 100
+"""Files read."""
+_UNREAD = (0, NOTHING)
 
 
 class Index:
@@ -70,7 +66,7 @@ class Index:
         found = {p: new(Summary, e[1]) for p, e in self._disk.items() if e[1] and p in paths and p not in differing}
         scanner = Scanner(self._spelling, self._watched)
         for path in differing & paths:
-            if _is_read(path) and (text := snapshot.text(path)):
+            if is_searched(path) and (text := snapshot.text(path)):
                 found[path] = scanner.scan(path, text.encode(errors="replace"))
         return found
 
@@ -87,30 +83,28 @@ class Index:
         return differs
 
     def _read_disk(self, paths: Iterable[str]) -> None:
-        root, disk, stale, size = self.snapshot.root + "/", self._disk, [], 0
-        for path in paths:
-            if _is_read(path) and path not in self.snapshot.differing:
-                try:
-                    status = os.stat(root + path)
-                except OSError:
-                    continue
-                if (known := disk.get(path)) is None or known[0] != _stamp(status):
-                    stale.append(path)
-                    size += status.st_size
+        disk, stamps, differing = self._disk, self.snapshot.stamps, self.snapshot.differing
+        stale = [
+            path
+            for path in paths
+            if (stamp := stamps.get(path)) is not None
+            and path not in differing
+            and disk.get(path, _UNREAD)[0] != (stamp or None)
+        ]
         if not stale:
             return
         stale.sort()
         scanner = Scanner(self._spelling, self._watched)
         tasks = [partial(self._scan, scanner, stale[at : at + _PER_TASK]) for at in range(0, len(stale), _PER_TASK)]
         try:
-            for part in share([], [], tasks, self._jobs if len(tasks) > 1 else 1, lambda: None):
+            for part in share(tasks, self._jobs if len(tasks) > 1 else 1, lambda: None):
                 disk.update(part)
                 for path, (stamp, _) in part.items():
                     if stamp == _UNREADABLE and (is_c(path) or is_makefile(path)):
                         self.snapshot.text(path)  # The snapshot records the cause.
                 self._check()
         finally:
-            if size >= _WORTH_SAVING:
+            if len(stale) >= _WORTH_SAVING:
                 present = self.snapshot.paths
                 self._kept.save((sorted(self._watched), {path: disk[path] for path in disk if path in present}))
 
@@ -130,21 +124,8 @@ class Index:
             # A header that is checked in defines its names, whatever its comment says.
             is_built = looks_generated(path, data) and is_ignored(Files(self.snapshot.root), path)
             summary = NOTHING if is_built else scanner.scan(path, data)
-            is_settled = time.time_ns() - status.st_ctime_ns > _SETTLED_NS
-            found[path] = (_stamp(status) if is_settled else 0, summary[:] if summary != NOTHING else ())
+            found[path] = (self.snapshot.stamps[path], summary[:] if summary != NOTHING else ())
         return found
-
-    def stamp(self, path: str) -> int:
-        """Changes when the file does; 0 if nothing can be said."""
-        return 0 if path in self.snapshot.differing or path not in self._disk else self._disk[path][0]
-
-    def mentioning(self, options: Collection[str]) -> list[str]:
-        """The files that may name one of these, also in comments."""
-        wanted = {form for name in options for form in (name, name + "_MODULE", "*" + name)}
-        wanted |= {"*" + name.removeprefix(phase) for name in options for phase in self._spelling.phases}
-        return sorted(
-            p for p, each in self.summaries.items() if each.mentions and not wanted.isdisjoint(each.mentions.split())
-        )
 
     @cached_property
     def definers(self) -> dict[str, list[str]]:
@@ -159,16 +140,6 @@ class Index:
         return (
             (path, name) for path, each in self.summaries.items() if each.includes for name in each.includes.split()
         )
-
-
-def _is_read(path: str) -> bool:
-    if path.startswith(("Documentation/", "doc/")):
-        return is_makefile(path)
-    return not path.endswith(_PROSE) and not path.endswith(_BINARY)
-
-
-def _stamp(status: os.stat_result) -> int:
-    return hash((status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
 
 
 def _inverted(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

@@ -1,7 +1,7 @@
 """Under which condition Kbuild enters each folder and builds each file."""
 
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import NamedTuple
@@ -21,11 +21,10 @@ from kcslice.reading.conditions import (
     both,
     either,
     negated,
-    options_in,
 )
 from kcslice.reading.kbuild.lists import SOURCE_SUFFIXES, Item
 from kcslice.reading.kbuild.makefiles import Makefiles
-from kcslice.reading.kbuild.results import Exports, Makefile, common
+from kcslice.reading.kbuild.results import Basis, Exports, Makefile, common
 from kcslice.reading.kbuild.syntax import logical_lines
 from kcslice.reading.kbuild.words import OPAQUE, as_glob, is_sure, matching
 from kcslice.reading.listed import Flag, Line, Requirement, Role
@@ -310,6 +309,10 @@ class Kbuild:
     def assigns(self, name: str) -> bool:
         return self._flags.variables.spells(name)
 
+    @property
+    def given_names(self) -> set[str]:
+        return {as_glob(name) for read in self.makefiles.values() for name in (*read.macros, *read.assigned)}
+
     # Changes
 
     def newly_listed(self, path: str, old: str, new: str) -> Iterator[str]:
@@ -327,25 +330,23 @@ class Kbuild:
                 ):
                     yield source
 
-    def rebuilt(self, old: Build, options: set[str]) -> set[str]:
-        earlier = old.makefiles if isinstance(old, Kbuild) else {}
-        changed = {
-            path
-            for path in {*earlier, *self.makefiles}
-            if (read := self.makefiles.get(path)) is not earlier.get(path)
-            or (read and not options.isdisjoint(read.basis.scalars))
-        }
-        if "Makefile" in changed:
-            changed.update(self.roots)
-        found, below = set(), _below(changed, [*self.entrances.items(), *old.entrances.items()])
-        for sources in (self.sources, old.sources):
-            found |= {path for path, ways in sources.items() if any(way.build_file in below for way in ways)}
-        return {
-            path
-            for path in found
-            if (built := self.built(path)) != old.built(path)
-            or (options and not options.isdisjoint(options_in(*built)))
-        }
+    def below(self, files: Collection[str], options: Collection[str] = ()) -> set[str]:
+        files, snapshot = set(files), self.snapshot
+
+        def asks(basis: Basis) -> bool:
+            is_globbed = any(fnmatchcase(path, pattern) for pattern in basis.globs for path in files)
+            return is_globbed or not files.isdisjoint(basis.texts) or not basis.scalars.keys().isdisjoint(options)
+
+        asking = {path for path, read in self.makefiles.items() if asks(read.basis)}
+        below = _below(asking | (self.roots.keys() if "Makefile" in asking else set()), self.entrances.items())
+        found = below | {path for path, ways in self.sources.items() if any(way.build_file in below for way in ways)}
+        # A source that no list names takes its flags, and a statement that could not be followed, from above it.
+        folders = tuple("" if folder_of(path) == "." else folder_of(path) + "/" for path in asking)
+        found.update(path for path in snapshot.paths if path.startswith(folders) and path.endswith(SOURCE_SUFFIXES))
+        stems = {path.rpartition(".")[0] for path in files if path.endswith(SOURCE_SUFFIXES)}
+        return found.union(
+            path for stem in stems for end in (".o", *SOURCE_SUFFIXES) if (path := stem + end) in self.sources
+        )
 
 
 def _below(makefiles: set[str], entrances: Iterable[tuple[str, Iterable[Listing]]]) -> set[str]:

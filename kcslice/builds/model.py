@@ -1,6 +1,6 @@
 """All that the rest of kcslice knows of a build, whatever the build system."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from kcslice.reading.conditions import Condition
@@ -156,5 +156,9 @@ class Build(Protocol):
     def newly_listed(self, path: str, old: str, new: str) -> Iterator[str]:
         """Yield the sources that the changed statements of a build file name, and did not name before."""
 
-    def rebuilt(self, old: "Build", options: set[str]) -> set[str]:
-        """Return the sources whose condition differs from that in another revision, or has one of the options in it."""
+    def below(self, files: Collection[str], options: Collection[str] = ()) -> set[str]:
+        """Return at least the sources and build files whose conditions or flags can depend on some files or options."""
+
+    @property
+    def given_names(self) -> set[str]:
+        """The macros of all flags, and the variables that are spelt like options. `*` stands for what is not known."""

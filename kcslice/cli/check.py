@@ -15,7 +15,7 @@ from kcslice.files import is_within
 
 if TYPE_CHECKING:
     from kcslice.analysis.findings import Report
-    from kcslice.check.baseline import Baseline
+    from kcslice.engine.baseline import Baseline
     from kcslice.output.results import Results
     from kcslice.workspace import Workspace
 
@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> Status:
         )
     known = None
     if arguments.baseline or arguments.write_baseline:
-        from kcslice.check import baseline
+        from kcslice.engine import baseline
 
         known = (
             baseline.read(arguments.baseline)
@@ -148,7 +148,9 @@ def _shows_hints(arguments: argparse.Namespace) -> bool:
 def _write_baseline(
     path: str, workspace: "Workspace", paths: list[str], report: "Report", old: "Baseline"
 ) -> "Baseline | None":
-    from kcslice.check import baseline
+    from kcslice.engine import baseline
+    from kcslice.engine.subtraction import known as known_of
+    from kcslice.engine.subtraction import new_among
     from kcslice.output.files import write_whole
     from kcslice.output.progress import note
     from kcslice.rules import catalogue
@@ -165,8 +167,8 @@ def _write_baseline(
 
     arches = tree.arch_names(workspace.focus)
     known = baseline.unchecked(old.known, was_checked, () if arches == workspace.arches else arches)
-    fresh = baseline.new_among(report.findings, known)
-    known += [baseline.known(finding.key, finding.severity, finding.arches, workspace.arches) for finding in fresh]
+    fresh = new_among(report.findings, known)
+    known += [known_of(finding.key, finding.severity, finding.arches, workspace.arches) for finding in fresh]
     rules = catalogue.names() if old.rules is None else {*old.rules, *(settings.rules if "." in paths else ())}
     write_whole(path, baseline.text_of(baseline.Baseline(known, rules)))
     return baseline.Baseline(known)
@@ -181,7 +183,7 @@ def _results(
     paths: Sequence[str] = (".",),
 ) -> "Results":
     from kcslice.analysis.wording import listing
-    from kcslice.check.baseline import new_among
+    from kcslice.engine.subtraction import new_among
     from kcslice.output import witnesses
     from kcslice.output.results import Results
     from kcslice.output.text import plural

@@ -21,7 +21,7 @@ from kcslice.project.discovery import discover
 from kcslice.project.sparse import view_of
 
 if TYPE_CHECKING:
-    from kcslice.check.kinds import Request
+    from kcslice.engine.request import Request
     from kcslice.logic.budget import Meter
     from kcslice.workspace import Workspace
 

@@ -46,8 +46,8 @@ class Watch:
 
     def _open(self) -> None:
         workspace, self._paths = open_workspace(self._arguments, self._arguments.paths)
-        self._ledger = FileFindings(workspace, self._hints)
-        self._ledger.recall()
+        self._findings = FileFindings(workspace, self._hints)
+        self._findings.recall()
         self._subsystems = Subsystems(workspace, self._arguments.timeout)
         self._workspace: Workspace = workspace
         self._is_outdated = False
@@ -79,11 +79,11 @@ class Watch:
         if self._is_outdated:
             self._open()
         try:
-            self._ledger.advance()
+            self._findings.advance()
         finally:
             self._watched = WatchedFiles.of(self._workspace, start_of(self._arguments.paths), since)
             self._watcher.follow(self._watched)
-        workspace, tree = self._workspace, self._ledger.analysis.tree
+        workspace, tree = self._workspace, self._findings.analysis.tree
         saved = sorted(self._unreported)
         self._watcher.prefer(
             workspace.files.absolute(path.rpartition("/")[0]).rstrip("/") for path in self._near(saved)
@@ -91,7 +91,7 @@ class Watch:
         files = {entry.path for entry in tree.entries_under(self._paths)}
         files.update(problem.path for problem in tree.problems if self._is_watched(problem.path))
         self._line.show("checking")
-        report = self._ledger.report_all(sorted(files), budget_of(self._arguments), self._poll)
+        report = self._findings.report_all(sorted(files), budget_of(self._arguments), self._poll)
         arches = tree.arch_names(workspace.focus)
         results = Results(workspace.root, report.findings, arches, self._hints, report.notes, report.unknown)
         self._line.erase()
@@ -105,7 +105,7 @@ class Watch:
         self._unreported = set()
 
     def _near(self, saved: list[str]) -> list[str]:
-        texts = self._ledger.analysis.tree.texts
+        texts = self._findings.analysis.tree.texts
         return [*saved, *filter(self._is_watched, texts if self._paths != ["."] else ())]
 
     def _is_watched(self, path: str) -> bool:
@@ -125,7 +125,7 @@ class Watch:
 
     def _count(self, saved: list[str]) -> list[dict[str, str | None]]:
         """Of the paths that were named and of the subsystems that were saved. Text is printed as it comes."""
-        tree, found = self._ledger.analysis.tree, {}
+        tree, found = self._findings.analysis.tree, {}
         for path in dict.fromkeys([*(self._paths if self._arguments.paths else ()), *saved[:_MOST_COUNTS]]):
             self._line.show(f"counting {path}")
             result = self._subsystems.around(path, self._poll)

@@ -1,33 +1,27 @@
 """Two revisions of a tree in one circuit, so that what they share is encoded and proved once."""
 
-import contextlib
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from kcslice.analysis.analysis import Analysis
-from kcslice.analysis.claims import Claim
-from kcslice.analysis.findings import Finding, Report, Severity, in_order
-from kcslice.analysis.renames import former_names
-from kcslice.check.baseline import Known, known, new_among, placeless
-from kcslice.check.kinds import Request
-from kcslice.check.reach import Reach
-from kcslice.check.runner import Check, touching
-from kcslice.compare.absorption import unabsorbed
-from kcslice.encoding.dependencies import Dependencies
-from kcslice.encoding.encoder import Encoder
+from kcslice.encoding.changes import TreeChange, compare_trees
+from kcslice.encoding.domains import Domains
+from kcslice.encoding.encoder import EarlierEncoder
+from kcslice.engine.change import Revisions
+from kcslice.engine.options import OptionChange
+from kcslice.engine.request import Request
 from kcslice.errors import NoTreeError
-from kcslice.files import is_within
 from kcslice.git.changes import ChangedFile, changes_between
+from kcslice.git.checkouts import may_be_sparse
 from kcslice.git.repository import Repository
 from kcslice.git.revisions import WORKING_TREE, Revision, RevisionFiles, working_tree
-from kcslice.logic.budget import ExhaustedError, Meter
 from kcslice.project.discovery import Layout, discover
 from kcslice.project.settings import Settings
-from kcslice.reading.kconfig.model import OPTIONS
-from kcslice.rules.catalogue import load
-from kcslice.rules.rule import Kind, Tasks
+from kcslice.reading.config.names import candidates
+from kcslice.reading.kconfig.tree import Tree
+from kcslice.reading.snapshot import Snapshot, is_makefile
 from kcslice.workspace import Workspace
 
 
@@ -48,7 +42,7 @@ class Comparison:
             after = working_tree(repository)
         outside = [folder for folder in (layout.settings.build_dir, layout.settings.base) if folder]
         files = RevisionFiles(layout.root, repository, after, outside)
-        self.repository, self.revisions = repository, (before, after)
+        self.repository, self._revisions = repository, (before, after)
         self._earlier_files = RevisionFiles(layout.root, repository, before, outside)
         workspace = self.workspace = Workspace(start, given, view=files)
         layout = earlier = workspace.layout
@@ -59,25 +53,29 @@ class Comparison:
         self._earlier_layout = earlier
         if not os.path.isabs(layout.top) and files.is_untracked(layout.top):
             raise NoTreeError(f"{files.absolute(layout.top)}: git ignores this file, so its tree has no revisions")
-        lender = None
+        old = None
         if files.exists(earlier.top):
             # With other architectures or another dialect, nothing that was read for one revision serves the other.
             everywhere = replace(given, arch=tuple(filter(None, earlier.arches)))
-            encoder = (workspace if earlier == layout else Workspace(start, everywhere, view=files)).analysis.encoder
-            lender = Encoder(encoder.tree, encoder.arches, like=encoder)
+            old = (workspace if earlier == layout else Workspace(start, everywhere, view=files)).tree
         workspace.files_changed(files.switch(after))
         self.after = workspace.analysis
-        self.before = self._in_same_circuit(lender) if lender else None
+        self.change = self._compared(old, earlier == layout)
+        """How the Kconfig files differ; None if they do not."""
+        self.before = self._in_same_circuit(old) if old else None
         """None if there was no tree yet."""
-        self.after.speller.former = former_names(self.before.tree, self.after.tree) if self.before else {}
-        self.affected = workspace.take_affected() if lender and earlier == layout else None
-        """The options whose meaning can differ; None for all."""
-        self._reach: Reach | None = None
 
-    def _in_same_circuit(self, lender: Encoder) -> Analysis:
-        tree = lender.tree
-        encoder = Encoder(tree, tree.everywhere, self.after.circuit, base={}, like=lender)
-        encoder.graph = Dependencies(tree, tree.everywhere)  # The lender's has followed the change.
+    def _compared(self, old: Tree | None, is_comparable: bool) -> TreeChange | None:
+        new, encoder = self.after.tree, self.after.encoder
+        if old and is_comparable:
+            return None if old is new else compare_trees(old, new, (Domains(old), encoder.domains), encoder.graph)
+        texts = old.texts if old else {}
+        return TreeChange(
+            {path for path in {*texts, *new.texts} if texts.get(path) != new.texts.get(path)}, set(), set(), None
+        )
+
+    def _in_same_circuit(self, tree: Tree) -> Analysis:
+        encoder = EarlierEncoder(tree, self.after.encoder, self.change.downstream if self.change else set())
         wanted = self.after.tree.arch_names(self.after.focus)
         if not self.workspace.settings.arch or not set(wanted).issubset(tree.arches):
             wanted = tree.arches  # A new architecture inherits what is wrong on all the others.
@@ -85,101 +83,62 @@ class Comparison:
 
     @cached_property
     def changed_files(self) -> list[str]:
-        """The Kconfig files that differ, or that are part of only one revision."""
+        """The Kconfig files that have another text, or that are part of only one revision."""
         old, new = self.before.tree.texts if self.before else {}, self.after.tree.texts
         return sorted(path for path in {*old, *new} if old.get(path) != new.get(path))
 
     @cached_property
     def changes(self) -> list[ChangedFile]:
         """All files that differ, of any kind."""
-        return changes_between(self.workspace.root, self.repository, *self.revisions)
+        return changes_between(self.workspace.root, self.repository, *self._revisions)
 
-    @property
-    def touches_kconfig(self) -> bool:
-        return self.affected is None or bool(self.affected or self.changed_files)
+    def revisions(self, request: Request) -> Revisions:
+        """Return both revisions for the engine. The request is one of `workspace`."""
+        after, before, options = self._of_revision(request, self._revisions[1]), None, None
+        if analysis := self.before:
+            files, layout = self._earlier_files, replace(self._earlier_layout, settings=request.layout.settings)
+            earlier = replace(
+                request, layout=layout, files=files, tree=analysis.tree, focus=analysis.focus, analysis=lambda: analysis
+            )
+            before = self._of_revision(earlier, self._revisions[0], after.snapshot)
+            options = self.change and OptionChange(analysis.tree, request.tree, self.change, self.after, request.meter)
+        return Revisions(before, after, {change.path for change in self.changes}, options, later_paths(self.changes))
 
-    def earlier(self, request: Request) -> Request | None:
-        """The same request, of the earlier revision."""
-        if (before := self.before) is None:
-            return None
+    def _of_revision(self, request: Request, revision: Revision, like: Callable[[], Snapshot] | None = None) -> Request:
+        repository, files = self.repository, request.files
+        if repository is None:
+            return replace(request, snapshot=cache(lambda: Snapshot(files, (), like and like())))
 
-        def analysis() -> Analysis:
-            self.share_gates()
-            return before
+        def name(path: str) -> str:
+            return files.name(os.path.join(repository.top, path))
 
-        files, layout = self._earlier_files, self._earlier_layout
-        return replace(request, layout=layout, files=files, tree=before.tree, focus=before.focus, analysis=analysis)
+        def snapshot() -> Snapshot:
+            differing = {*self._unstaged, *revision.listing.differences} if revision.listing else set()
+            if revision.listing and may_be_sparse(repository.top):
+                absent = (path for path in revision.starting("") if is_makefile(path))
+                differing.update(path for path in absent if not os.path.lexists(os.path.join(repository.top, path)))
+            return Snapshot(files, map(name, differing), like and like())
 
-    def share_gates(self) -> None:
-        """Give `before` the values that `after` has encoded by now, of all options that the change leaves alone."""
-        if self.before and self.affected is not None:
-            old, new = self.before.encoder, self.after.encoder
-            old.values.update({name: new.values[name] for name in new.values.keys() - self.affected})
-            old.cycles.update({name: new.cycles[name] for name in new.cycles.keys() - self.affected})
+        def listed() -> list[str]:
+            tracked = (revision.listing or repository.listing(repository.head(), staged=True)).starting("")
+            found = [*map(name, candidates(tracked)), *(change.path for change in self.changes)]
+            return [path for path in found if not os.path.isabs(path)]
 
-    def kconfig_findings(self, request: Request, paths: Sequence[str]) -> Report:
-        """The findings in these paths that the change brought, made graver or spread to more architectures."""
-        settings, hints = self.workspace.settings, request.hints
-        if self.before is None:
-            return self._check(self.after, settings, paths, hints).report(request.meter, request.jobs, request.on_rule)
+        return replace(request, snapshot=cache(snapshot), listed=listed)
 
-        before = self.before
-        self._reach = self._reach_of_change(before, request.meter)
-
-        def sift(claims: list[Claim]) -> list[Finding]:
-            if not claims:
-                return []
-            earlier = self._narrowed(before, claims, paths, hints)
-            old = _known(before, earlier.claims(earlier.rules[claims[0].rule], earlier.sites), claims)
-            # Explaining costs the most, and is not needed for what is old even if it is as grave as it can be.
-            worst = [Known(claim.key, _gravest(claim), self.after.tree.arch_names(claim.arches)) for claim in claims]
-            doubtful = {placeless(item.key) for item in new_among(worst, old)}
-            findings = in_order(self.after.finding(claim) for claim in claims if placeless(claim.key) in doubtful)
-            return [finding for finding in new_among(findings, old) if is_within(finding.path, paths)]
-
-        # A finding that seems new in the paths may have come from a changed file outside them.
-        check = self._check(self.after, settings, [*paths, *self.changed_files], hints)
-        return check.report(request.meter, request.jobs, request.on_rule, sift)
-
-    def _check(self, analysis: Analysis, settings: Settings, paths: Sequence[str], hints: bool) -> Check:
-        check = Check(analysis, settings, paths, self._reach.names if self._reach else None, hints)
-        if reach := self._reach:
-            check.sites = [site for site in check.sites if any(map(reach.bears_on, site))]
-        return check
-
-    def _reach_of_change(self, before: Analysis, meter: Meter) -> Reach | None:
-        if (affected := self.affected) is None:
-            return None
-        with contextlib.suppress(ExhaustedError), self.after.prover.spending(meter):
-            affected = unabsorbed(before, self.after, affected)
-        return Reach(before.tree, self.after.tree, self.changed_files, affected)
-
-    def _narrowed(self, before: Analysis, claims: list[Claim], paths: Sequence[str], hints: bool) -> Check:
-        """A check of the earlier revision, only where these claims could have stood."""
-        self.share_gates()
-        symbols = {claim.symbol for claim in claims if claim.symbol}
-        definitions = [entry for symbol in sorted(symbols) for entry in before.tree.definitions.get(symbol, ())]
-        places = {claim.path for claim in claims} | {
-            entry.path for entry in definitions if is_within(entry.path, paths)
-        }
-        check = self._check(before, self.workspace.settings, [*places, *self.changed_files], hints)
-        check.sites = [site for site in check.sites if site[0].kind not in OPTIONS or touching(site, symbols)]
-        if check.rules[claims[0].rule].tasks is Tasks.WHOLE:
-            # A loop is met at any of its options, and is claimed at one that the change may not reach.
-            check.sites = before.sites([*(site[0] for site in check.sites), *definitions])
-        return check
+    @cached_property
+    def _unstaged(self) -> set[str]:
+        return self.repository.unstaged() if self.repository else set()
 
 
-def _gravest(claim: Claim) -> Severity:
-    """Exact unless it is an error, which its explanation may show to be milder."""
-    return "hint" if claim.is_hint else load(Kind.KCONFIG, claim.rule).severity
-
-
-def _known(before: Analysis, earlier: Iterable[Claim], claims: list[Claim]) -> list[Known]:
-    """Those of the earlier claims that are like one of the later."""
-    tree, keys, found = before.tree, {placeless(claim.key) for claim in claims}, []
-    for claim in earlier:
-        if placeless(claim.key) in keys:
-            severity = before.finding(claim).severity if _gravest(claim) == "error" else _gravest(claim)
-            found.append(known(claim.key, severity, tree.arch_names(claim.arches), tree.arch_names(before.focus)))
-    return found
+def later_paths(changes: list[ChangedFile]) -> dict[str, str]:
+    """For each deleted file, return a new one that has most of its lines."""
+    deleted = {change.path: set(change.old.split("\n")) for change in changes if change.new is None and change.old}
+    moves = {}
+    for change in changes if deleted else ():
+        if change.old is None and change.new:
+            lines = set(change.new.split("\n"))
+            shared, path = max((len(lines & old), path) for path, old in deleted.items())
+            if 2 * shared > len(lines):
+                moves[path] = change.path
+    return moves

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.notes import notes
-from kcslice.compare.boards import Boards, Shift
 from kcslice.compare.comparison import Comparison
+from kcslice.compare.shifts import Shift, shifts
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress, Unknown
 from kcslice.logic.circuit import FALSE
 from kcslice.logic.variational import Dimension
@@ -68,9 +68,9 @@ def options(comparison: Comparison, budget: Budget, progress: Progress | None = 
     revision = Dimension(after.circuit, "revision", ("before", "after"))
     try:
         with after.prover.spending(meter):
-            names = new if comparison.affected is None else sorted(comparison.affected & new.keys())
+            affected = comparison.change.downstream if comparison.change else set()
+            names = new if affected is None else sorted(affected & new.keys())
             later = {name: _on(after, name) for name in names}
-            comparison.share_gates()
             for name, now in later.items():
                 was = _on(before, name) if before and name in old else FALSE
                 if was is None or now is None or (was == now and name in old):
@@ -80,8 +80,7 @@ def options(comparison: Comparison, budget: Budget, progress: Progress | None = 
                     found.newly_dead.append(new[name])
                 elif alive == _AFTER and name in old:
                     found.newly_alive.append(new[name])
-        request = comparison.workspace.request(False, meter)
-        found.defconfigs = Boards.of(comparison, comparison.earlier(request), request, ["."]).shifts()
+        found.defconfigs = shifts(comparison.revisions(comparison.workspace.request(False, meter)))
     except ExhaustedError as error:
         found.unknown = str(error)
     found.newly_dead.sort()

@@ -4,11 +4,11 @@ import gc
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from kcslice.analysis.findings import Finding, Report
-from kcslice.check.runner import Check
-from kcslice.compare import configs
+from kcslice.analysis.findings import Finding, Report, in_order
 from kcslice.compare.comparison import Comparison
-from kcslice.compare.kinds import new_findings
+from kcslice.engine.change import new_findings
+from kcslice.engine.evidence import Evidence
+from kcslice.engine.inputs import inputs_of
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError, Meter
 from kcslice.project.settings import Settings
@@ -29,17 +29,15 @@ class TrialChecker:
         return self._workspace.tree
 
     def still_found(self, texts: Mapping[str, str], findings: Sequence[Finding]) -> list[Finding]:
-        workspace, tree, keys = self._workspace, self.tree(texts), {finding.key for finding in findings}
-        paths, analysis = sorted({finding.path for finding in findings}), workspace.analysis
-        settings = replace(workspace.settings, select=tuple({finding.rule for finding in findings}), ignore=())
-        check = Check(analysis, settings, paths, None, True)
-        report = check.report(
-            self._meter, self._jobs, None, lambda cs: [analysis.finding(c) for c in cs if c.key in keys]
-        )
+        workspace, keys = self._workspace, {finding.key for finding in findings}
+        tree, paths = self.tree(texts), sorted({finding.path for finding in findings})
+        evidence = Evidence(inputs_of(Kind.KCONFIG, workspace.request(True, self._meter, self._jobs)))
+        units = evidence.inputs.units(paths, ())
+        outcomes = evidence.of(units, keys.__contains__, {finding.rule for finding in findings}).values()
+        report = Report([found for outcome in outcomes for found in outcome.findings or ()], unknown=evidence.unknown)
         if others := [path for path in paths if path not in tree.texts]:
-            more = _finished(workspace.check(others, budget=self._meter.budget, jobs=self._jobs))
-            report.findings += [finding for finding in more if finding.key in keys]
-        return _finished(report)
+            report.findings += _finished(workspace.check(others, budget=self._meter.budget, jobs=self._jobs))
+        return in_order(finding for finding in _finished(report) if finding.key in keys)
 
     def brought(self, before: Mapping[str, str], after: Mapping[str, str]) -> list[Finding]:
         """Defconfigs are always judged. Makefiles and C cost the most, and are judged only if the check has them."""
@@ -52,10 +50,8 @@ class TrialChecker:
         workspace.settings = replace(workspace.settings, select=(), ignore=(), exemptions=())
         workspace.layout = replace(workspace.layout, settings=workspace.settings)
         request = workspace.request(False, self._meter, self._jobs)
-        if Kind.SOURCES in workspace.settings.include:
-            return _finished(new_findings(comparison, request, ["."]))
-        own = _finished(comparison.kconfig_findings(request, ["."]))
-        return own + _finished(configs.check(comparison, comparison.earlier(request), request, ["."]))
+        kinds = [kind for kind in Kind if kind in (Kind.KCONFIG, Kind.CONFIGS, *workspace.settings.include)]
+        return _finished(new_findings(comparison.revisions(request), ["."], kinds))
 
 
 def _finished(report: Report) -> list[Finding]:

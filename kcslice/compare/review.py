@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from kcslice.analysis.findings import SEVERITIES, Finding, Report
-from kcslice.compare.kinds import can_matter, new_findings
+from kcslice.compare.relevance import can_matter
 from kcslice.errors import KcsliceError
 from kcslice.git.changes import changes_between
 from kcslice.git.repository import Repository
@@ -18,7 +18,7 @@ from kcslice.project.discovery import Layout
 from kcslice.project.settings import Settings
 
 if TYPE_CHECKING:
-    from kcslice.check.kinds import Request
+    from kcslice.engine.request import Request
     from kcslice.workspace import Workspace
 
 
@@ -82,14 +82,16 @@ class Review:
 
     def _compare(self, before: Revision, after: Revision) -> Verdict:
         from kcslice.compare.comparison import Comparison
+        from kcslice.engine.change import new_findings
 
         comparison = Comparison(self.start, self.given, self.layout, self.repository, before, after)
-        return Verdict(new_findings(comparison, self.request(comparison.workspace), self.paths), comparison.workspace)
+        revisions = comparison.revisions(self.request(comparison.workspace))
+        return Verdict(new_findings(revisions, self.paths), comparison.workspace)
 
 
 def _blamed(lasting: list[Finding], brought: list[Finding]) -> tuple[list[Finding], list[Finding]]:
     """Gives each lasting finding the last patch that brought one like it. Also returns those that did not last."""
-    from kcslice.check.baseline import placeless
+    from kcslice.engine.subtraction import placeless
 
     alike: dict[tuple[str, ...], list[Finding]] = {}
     for finding in brought:

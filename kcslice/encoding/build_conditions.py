@@ -9,7 +9,6 @@ from kcslice.encoding.encoder import Encoder
 from kcslice.encoding.inputs import Input, Who
 from kcslice.logic.circuit import FALSE, TRUE
 from kcslice.reading.conditions import OF_OPTIONS, About, Atom, Condition, rank, unpack
-from kcslice.reading.conditions import atom as make_atom
 
 _OCTAL = re.compile(r"-?0\d")
 """Kconfig reads such a number as decimal, and C does not."""
@@ -37,12 +36,6 @@ class Gates:
                 [self._known[member] if isinstance(member, str) else -self._known[member] for member in condition]
             )
         return literal
-
-    def pretending(self, atom: Atom) -> "Gates":
-        """Return the same gates, but with one atom taken to be true."""
-        other = Gates(self.encoder, self._is_free, self._given)
-        other._known.update(dict.fromkeys(make_atom(*atom), TRUE))
-        return other
 
     def _free(self, atom: Atom) -> int:
         given = self._given(atom)

@@ -174,30 +174,3 @@ def _mentions_module(line: Property) -> bool:
     if line.condition != "y" and MODULE in truth_atoms(line.condition):
         return True
     return line.kind in ("depends", "visible") and MODULE in truth_atoms(line.value)
-
-
-def changed_names(before: Tree, after: Tree) -> set[str]:
-    """The options and choices whose own lines, or whose selectors' lines, mean something else after an edit."""
-    old, new = set(before.units), set(after.units)
-    units = [(before, unit) for unit in old - new] + [(after, unit) for unit in new - old]
-    entries = [item for _, unit in units for item in unit.items if isinstance(item, Entry)]
-    changed = before.doubtful ^ after.doubtful
-    for name in {entry.name for entry in entries if entry.name}:
-        if _meaning(before, name) != _meaning(after, name):
-            changed.add(name)
-    for name in list(changed):
-        for tree in (before, after):
-            changed.update(tree.choices.get(name, ()), (member.name for member in tree.members.get(name, ())))
-    # What a nameless entry selects, and a line's place among its entry's dependencies, are not in any name's meaning.
-    for entry in [
-        *(e for e in entries if not e.name),
-        *(e for n in changed for t in (before, after) for e in t.definitions.get(n, ())),
-    ]:
-        changed.update(str(line.value) for line in entry.properties if line.kind in REVERSE)
-    return changed
-
-
-def _meaning(tree: Tree, name: str) -> tuple[object, ...]:
-    members = tuple((member.name, member.arches) for member in tree.members.get(name, ()))
-    entries = tuple(entry.meaning() for entry in tree.definitions.get(name, ()))
-    return entries, members, tree.choices.get(name), is_choice(name) and is_extensible(tree, name)

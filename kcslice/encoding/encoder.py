@@ -7,7 +7,8 @@ left free, since no value of theirs can be proved.
 
 from kcslice import deadline
 from kcslice.encoding import options
-from kcslice.encoding.dependencies import Dependencies, changed_names, folded_reads
+from kcslice.encoding.changes import TreeChange, compare_trees
+from kcslice.encoding.dependencies import Dependencies, folded_reads
 from kcslice.encoding.inputs import Input, Who
 from kcslice.encoding.lines import LineEncoder
 from kcslice.encoding.values import Cases, Value
@@ -16,45 +17,37 @@ from kcslice.reading.kconfig.tree import Tree
 
 
 class Encoder(LineEncoder):
-    def move_to(self, tree: Tree) -> set[str] | None:
-        """Follow an edit. Returns the names whose gates are now others; None for all."""
+    def move_to(self, tree: Tree) -> TreeChange:
+        """Follow an edit, and keep the gates of all options that are not downstream of it."""
         before, domains = self.tree, self.domains
-        changed = changed_names(before, tree)
         self.tree, self._domains = tree, None
         self._expressions, self._dependencies = {}, {}
-        for name in {*domains.members(), *self.domains.members()}:
-            if any(domains.of(name, kind) != self.domains.of(name, kind) for kind in tree.types(name) or [""]):
-                changed.add(name)
-        widely = (before.open, before.absent_on, before.modules) != (
-            tree.open,
-            tree.absent_on,
-            tree.modules,
-        ) or tree.modules in changed
-        if widely or any(name[0] == "$" for name in changed):
+        change = compare_trees(before, tree, (domains, self.domains), self.graph)
+        if change.downstream is None:
             self.graph, self.values, self.cycles = Dependencies(tree, self.arches), {}, {}
-            return None
-        self.graph.move_to(tree, changed)
-        stale = self.graph.downstream(changed) if changed else changed
-        for name in stale:
+        for name in change.downstream or ():
             self.values.pop(name, None)
             self.cycles.pop(name, None)
-        return stale
+        return change
 
     def value(self, name: str) -> Value:
         value = self.values.get(name)
         if value is None:
-            for component in components([name], self.graph.successors, self.values):
+            for component in components([name], self._reads, self.values):
                 deadline.step()
                 first = component[0]
-                if len(component) == 1 and first not in self.graph.successors(first):
+                if len(component) == 1 and first not in self._reads(first):
                     self.values[first] = self.encode(first)
                 else:
                     self._encode_cycle(component)
             value = self.values[name]
         return value
 
+    def _reads(self, name: str) -> list[str]:
+        return self.graph.successors(name)
+
     def encode(self, name: str, by: LineEncoder | None = None) -> Value:
-        """Of an option, once all that it reads is encoded. In a cycle, that is done `by` a helper."""
+        """Return the value of an option, once all that it reads is encoded. In a cycle, that is done `by` a helper."""
         return options.encode(by or self, name)
 
     def _encode_cycle(self, component: list[str]) -> None:
@@ -81,6 +74,26 @@ class Encoder(LineEncoder):
                 self.values.update({name: options.free(self, name, Who.DOUBT) for name in part})
                 self.cycles.update(dict.fromkeys(part, self.arches))
             pending.difference_update(part)
+
+
+class EarlierEncoder(Encoder):
+    """Encodes an earlier revision in the circuit of a later one, whose gates it takes for all that is unchanged."""
+
+    def __init__(self, tree: Tree, later: Encoder, downstream: set[str] | None) -> None:
+        """`downstream` holds the options whose values may be computed otherwise; None for all."""
+        super().__init__(tree, tree.everywhere, later.circuit, base={})
+        self._later, self._downstream = later, downstream
+
+    def _reads(self, name: str) -> list[str]:
+        return super()._reads(name) if self._downstream is None or name in self._downstream else []
+
+    def encode(self, name: str, by: LineEncoder | None = None) -> Value:
+        if self._downstream is None or name in self._downstream:
+            return super().encode(name, by)
+        value = self._later.value(name)
+        if name in self._later.cycles:
+            self.cycles.update({n: arches for n, arches in self._later.cycles.items() if n not in self._downstream})
+        return value
 
 
 class _Blind(LineEncoder):

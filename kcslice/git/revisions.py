@@ -170,8 +170,10 @@ class RevisionFiles(Files):
 
     def _locate(self, path: str) -> str | None:
         """The path from the top of the repository; None if the disk is to be asked."""
+        if path in self.overlay:
+            return None
         if self.revision.is_sparse:
-            if path in self.overlay or self._disk.exists(path):
+            if self._disk.exists(path):
                 return None
             name = self._tracked_name(os.path.realpath(self.absolute(path)))
             return name if name and (self._item(name) or self.revision.starting(name + "/")) else None

@@ -1,5 +1,6 @@
 """What an editor shows of Makefiles and C: the findings in one file, and the files that an option builds."""
 
+import posixpath
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
@@ -8,11 +9,12 @@ from typing import NamedTuple
 from kcslice.analysis.findings import Finding, Related, Report
 from kcslice.builds.code import Code
 from kcslice.builds.model import Build
-from kcslice.check.kinds import Request
-from kcslice.check.sources import Judging
+from kcslice.engine.kinds.sources import SourceInputs
+from kcslice.engine.request import Request
+from kcslice.engine.whole import check_inputs
 from kcslice.reading.conditions import options_in
 from kcslice.reading.listed import Role
-from kcslice.reading.snapshot import is_beside, is_c
+from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_beside, is_c
 
 
 class Judged(NamedTuple):
@@ -23,16 +25,29 @@ class Judged(NamedTuple):
 
 
 def judge(request: Request, code: Code, path: str) -> Judged:
-    judging = Judging(request, code)
-    report = judging.report([path], ())
+    inputs = SourceInputs(request, code=code)
+    report = check_inputs(inputs, [path], (), is_lenient=True)
     report.findings = list(_shown_in(path, report.findings))
     report.notes = [str(skip)] if (skip := code.skipped.of(path)) else []
     source, dead = code.source(path) if is_c(path) else None, []
     for finding in report.findings:
         block = source.blocks.at(finding.line) if source and finding.rule == "dead-block" else None
-        if source and block and not judging.sources.possible(code.compiled(path), block.condition):
+        if source and block and not inputs.sources.possible(code.compiled(path), block.condition):
             dead.append(range(source.text.count("\n", 0, block.directive.end) + 2, block.last_line + 1))
     return Judged(report, [lines for lines in dead if lines])
+
+
+def surroundings(code: Code, path: str) -> set[str]:
+    """Return the files to watch for a C file: the headers beside it, what it includes, and what includes it."""
+    snapshot, source = code.snapshot, code.source(path) if is_c(path) else None
+    if source is None:
+        return set()
+    folder = folder_of(path)
+    beside = (name for name in snapshot.folders.get(folder, ()) if is_c(name) and not name.endswith(UNIT_SUFFIXES))
+    written = [each.text.strip('"<>') for each in source.directives if each.keyword.startswith("include")]
+    near = {posixpath.normpath(f"{folder}/{name}") for name in (*beside, *written)}
+    public = {f"{start}/{name}" for start in snapshot.folders if start.endswith("include") for name in written}
+    return (near | public) & snapshot.paths | set(code.hosts(path)[1:])
 
 
 def built_by_options(build: Build) -> dict[str, list[str]]:

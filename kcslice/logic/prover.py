@@ -95,8 +95,8 @@ class Prover:
                 self.found.add(self.circuit, self.circuit.justify(literals, solver.holds, set()))
         elif len(literals) == 1:
             facts[-literals[0]] = 0
-        self._was_possible = found
-        return found
+        self._was_possible = bool(found)
+        return self._was_possible
 
     def close_example(self) -> None:
         """Add the example that the last questions have built up to those that are `found`."""

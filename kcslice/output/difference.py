@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from kcslice.analysis.wording import listing
-from kcslice.compare.boards import Shift
 from kcslice.compare.difference import Counts, Difference, Option
+from kcslice.compare.shifts import Shift
 from kcslice.ddnnf.digits import decimal_text
 from kcslice.logic.budget import Unknown
 from kcslice.output.counts import readable

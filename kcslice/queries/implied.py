@@ -40,7 +40,7 @@ class Implications:
 
     def move_to(self, tree: Tree) -> bool:
         """Follow an edit, where no values were `named`. Returns whether any answer may have changed."""
-        if changed := self._encoder.tree is not tree and self._encoder.move_to(tree) != set():
+        if changed := self._encoder.tree is not tree and self._encoder.move_to(tree).downstream != set():
             self.__dict__.pop("_options", None)
         return changed
 

@@ -3,18 +3,40 @@
 import fnmatch
 import os
 import re
+import time
 from collections.abc import Iterable
 from functools import cached_property
 
 from kcslice.files import Files, is_pattern
 from kcslice.reading.folders import FolderWalk
 from kcslice.skipped import Skipped
+from kcslice.stored import digest
 from kcslice.text import UnreadableError, read_text
 
 UNIT_SUFFIXES = (".c", ".S", ".s", ".cc", ".cpp")
 C_SUFFIXES = (*UNIT_SUFFIXES, ".h", ".hpp", ".inc", ".inl")
 _MAKEFILE = re.compile(r"(GNUm|[Mm])akefile([._-].*)?|Kbuild([._-].*)?|.*\.(mk|mak)|Platform|Make\.defs")
 _NOT_CODE = (".rst", ".md", ".html", ".orig", ".rej", ".patch", "~", ".mod.c")
+_NOT_SEARCHED = (
+    *_NOT_CODE,
+    ".svg",
+    ".json",
+    ".o",
+    ".a",
+    ".ko",
+    ".so",
+    ".png",
+    ".jpg",
+    ".pdf",
+    ".bin",
+    ".gz",
+    ".xz",
+    ".dtb",
+    ".mod",
+    ".order",
+)
+SETTLED_NS = 2_000_000_000
+"""A file that changed more lately may change again and keep its time stamp."""
 _BESIDE_THE_BUILD = ("tools/", "scripts/", "Documentation/", "doc/")
 
 
@@ -31,20 +53,53 @@ def is_beside(path: str) -> bool:
     return path.startswith(_BESIDE_THE_BUILD)
 
 
+def is_searched(path: str) -> bool:
+    """Tell whether a file may name or define options. Prose and what a build has made do not."""
+    if path.startswith(("Documentation/", "doc/")):
+        return is_makefile(path)
+    return not path.endswith(_NOT_SEARCHED)
+
+
 def folder_of(path: str) -> str:
     return path.rpartition("/")[0] or "."
+
+
+class _Disk:
+    """The files on disk, listed and stamped once."""
+
+    def __init__(self, root: str) -> None:
+        self._root = root
+        self.walk = FolderWalk(root, _is_code)
+
+    @cached_property
+    def paths(self) -> set[str]:
+        return set(self.walk.files())
+
+    @cached_property
+    def stamps(self) -> dict[str, int]:
+        root, settled, found = self._root + "/", time.time_ns() - SETTLED_NS, {}
+        for path in filter(is_searched, self.paths):
+            try:
+                status = os.stat(root + path)
+            except OSError:
+                found[path] = 0
+                continue
+            parts = status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+            found[path] = hash(parts) if status.st_ctime_ns < settled else 0
+        return found
 
 
 class Snapshot:
     """Reads the disk, which is quick, and asks `files` only for its overlay and for the paths that are `differing`."""
 
-    def __init__(self, files: Files, differing: Iterable[str] = ()) -> None:
+    def __init__(self, files: Files, differing: Iterable[str] = (), like: "Snapshot | None" = None) -> None:
+        """`like` is another revision, and shares what it finds on disk."""
         self.root = files.root
         self.files = files
         self.differing = {path for path in (*files.overlay, *differing) if not os.path.isabs(path)}
         self.skipped = Skipped()
         """The files that were asked for but could not be read."""
-        self._walk = FolderWalk(self.root, _is_code)
+        self._disk: _Disk = like._disk if like else _Disk(self.root)
 
     def text(self, path: str) -> str | None:
         if path.startswith(("../", "/")):
@@ -59,26 +114,36 @@ class Snapshot:
     @cached_property
     def paths(self) -> set[str]:
         """All files but the hidden ones and those that builds have made."""
-        found = set(self._walk.files())
+        found = self._disk.paths
         return (found - self.differing) | {path for path in self.differing if self.files.is_file(path)}
+
+    @cached_property
+    def stamps(self) -> dict[str, int]:
+        """A number for each searched file that changes when the file does; 0 where that cannot be told."""
+        found = dict(self._disk.stamps)
+        for path in self.differing:
+            found.pop(path, None)
+            if path in self.paths and is_searched(path):
+                found[path] = int.from_bytes(digest(self.text(path) or "")[:7]) + 1
+        return found
 
     @property
     def passed_over(self) -> Skipped:
         """The folders and links with code that `paths` leaves out."""
         _ = self.paths
-        return self._walk.skipped
+        return self._disk.walk.skipped
 
     @property
     def linked_folders(self) -> dict[str, str]:
         """For each link to a folder whose files `paths` has under another name, that name. Both end in `/`."""
         _ = self.paths
-        return self._walk.links
+        return self._disk.walk.links
 
     @cached_property
     def linked_files(self) -> list[list[str]]:
         """The names of each file that has several, through symbolic links."""
         root, names = os.path.realpath(self.root), dict[str, list[str]]()
-        for link in sorted(self.paths.intersection(self._walk.linked_files)):
+        for link in sorted(self.paths.intersection(self._disk.walk.linked_files)):
             real = os.path.relpath(os.path.realpath(f"{root}/{link}"), root)
             names.setdefault(real, [real] * (real in self.paths)).append(link)
         return list(names.values())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from enum import Enum, StrEnum, auto
+from enum import StrEnum, auto
 from typing import TYPE_CHECKING, ClassVar
 
 from kcslice.analysis.findings import Severity
@@ -38,20 +38,12 @@ class Rule:
     """Its section of `docs/rules.md`. The tests run the examples in it."""
 
 
-class Tasks(Enum):
-    """How a rule's work may be shared among processes."""
-
-    DIVISIBLE = auto()
-    """Any part of the tree can be checked in any process."""
-    WHOLE = auto()
-    WITNESSES = auto()
-    """A witness depends on what was asked before, so the parts and their order are fixed."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class KconfigRule(Rule):
     kind = Kind.KCONFIG
-    check: Callable[["Analysis", list["Site"]], Iterable["Claim"]]
-    tasks: Tasks = Tasks.DIVISIBLE
+    check: Callable[["Analysis", list["Site"]], Iterable["Claim"]] | None = None
+    """Yields the claims that stand in these sites. Each site's depend only on it and on the options that it names."""
+    check_files: Callable[["Analysis"], Iterable["Claim"]] | None = None
+    """Yields the claims about how the tree's files are written, which belong to no entry."""
     encodes: bool = True
     """Whether it needs the values of options, and not only their lines."""

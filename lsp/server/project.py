@@ -70,7 +70,7 @@ class Project:
         self.advice: dict[str, str] = {}
         self._editor = editor
         self._revision = 0
-        self._makefiles: frozenset[str] = frozenset()
+        self._consulted: frozenset[str] = frozenset()
         self._shown: dict[str, Diagnostics] = {}
         """By path."""
         self._numbers = itertools.count()
@@ -243,7 +243,7 @@ class Project:
             self._watch(message.sources.since_ns)
             self._editor.tree_read(self)
         elif isinstance(message, Consulted):
-            self._makefiles = message.paths
+            self._consulted = message.paths
             self._watch(message.since_ns)
         elif isinstance(message, Origin):
             if self.origin is None:
@@ -254,7 +254,7 @@ class Project:
             self._accept(message)
 
     def _watch(self, since_ns: int) -> None:
-        self._watcher.follow(replace(self.sources, wanted=self.sources.wanted | self._makefiles, since_ns=since_ns))
+        self._watcher.follow(replace(self.sources, wanted=self.sources.wanted | self._consulted, since_ns=since_ns))
 
     def _accept(self, result: Outcome) -> None:
         if isinstance(result, Diagnostics):

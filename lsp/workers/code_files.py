@@ -12,10 +12,10 @@ from kcslice_lsp.workers.main import Send
 from kcslice_lsp.workers.mirror import Mirror
 
 from kcslice.builds.code import Code
-from kcslice.check.kinds import Request
-from kcslice.check.open_sources import OpenSources
+from kcslice.engine.request import Request
 from kcslice.live.file_findings import FileFindings
-from kcslice.live.source_findings import built_by_options, judge
+from kcslice.live.open_sources import OpenSources
+from kcslice.live.source_findings import built_by_options, judge, surroundings
 from kcslice.logic.budget import Meter
 from kcslice.reading.snapshot import is_makefile
 from kcslice.workspace import Workspace
@@ -30,17 +30,24 @@ class CodeFiles:
         self._judged: set[str] = set()
         """The paths of the documents whose diagnostics are up to date."""
         self._built: dict[str, list[str]] | None = None
-        self._consulted: frozenset[str] = frozenset()
+        self._build_files: frozenset[str] = frozenset()
+        self._surroundings: dict[str, set[str]] = {}
+        """For each open file that has been judged, the others that may define or undefine what it tests."""
+        self._watched: frozenset[str] = frozenset()
 
     def follow(self, update: Update) -> None:
         """To be called before the mirror applies it."""
         self._sources.files_changed(map(self._workspace.relative, update.on_disk))
         edited = [*update.closed, *(document.path for document in update.documents)]
         self._judged.difference_update(edited)
-        if update.revision != self._mirror.revision:
+        names = [self._mirror.name(path) for path in (*edited, *update.on_disk)]
+        is_build = any(is_makefile(name) or name in self._build_files for name in names)
+        is_read = any(name in others for path, others in self._surroundings.items() for name in names if name != path)
+        if update.revision != self._mirror.revision or is_build or is_read:
             self._judged.clear()
-        if any(is_makefile(self._mirror.name(path)) for path in (*edited, *update.on_disk)):
-            self._judged.clear()
+        for path in update.closed:
+            self._surroundings.pop(self._mirror.name(path), None)
+        if is_build:
             self._built = None
 
     def waiting(self) -> list[Document]:
@@ -48,13 +55,16 @@ class CodeFiles:
         documents = reversed(self._mirror.documents.values())
         return [d for d in documents if d.path not in self._judged and d.is_code]
 
-    def judge(self, document: Document, ledger: FileFindings, meter: Meter) -> None:
+    def judge(self, document: Document, kconfig: FileFindings, meter: Meter) -> None:
         self._send(Busy("Checking", "Makefiles and C"))
-        view, request = self._mirror.view(document), self._request(ledger, meter)
+        view, request = self._mirror.view(document), self._request(kconfig, meter)
         # BusyBox has Kconfig in its C files.
-        findings, items = list(ledger.report(view.path).findings), []
+        findings, items = list(kconfig.report(view.path).findings), []
         if view.prefix and not os.path.isabs(view.path):
-            report, dead_lines = judge(request, self._code(request), view.path)
+            since_ns, code = time.time_ns(), self._code(request)
+            self._surroundings[view.path] = surroundings(code, view.path)
+            self._watch(since_ns)
+            report, dead_lines = judge(request, code, view.path)
             findings += report.findings
             items += [diagnostics.faded(view, lines) for lines in dead_lines if view.abilities.faded_text]
             items += [diagnostics.note(view, "not-checked", f"not checked: {note}") for note in report.notes]
@@ -64,8 +74,8 @@ class CodeFiles:
         actions = diagnostics.quick_fixes(view, findings)
         self._send(Diagnostics(self._mirror.revision, document.path, document.version, items, actions))
 
-    def built_by(self, name: str, ledger: FileFindings, meter: Meter) -> list[str]:
-        request = self._request(ledger, meter)
+    def built_by(self, name: str, kconfig: FileFindings, meter: Meter) -> list[str]:
+        request = self._request(kconfig, meter)
         if not request.tree.dialect.prefix:
             return []
         if self._built is None:
@@ -76,16 +86,19 @@ class CodeFiles:
                 gc.collect()
         return self._built.get(name, [])
 
-    def _request(self, ledger: FileFindings, meter: Meter) -> Request:
+    def _request(self, kconfig: FileFindings, meter: Meter) -> Request:
         request = self._workspace.request(self._mirror.start.preferences.hints, meter)
         return replace(
-            request, analysis=lambda: ledger.analysis, on_rule=lambda step: self._send(Busy("Checking", step))
+            request, analysis=lambda: kconfig.analysis, on_rule=lambda step: self._send(Busy("Checking", step))
         )
 
     def _code(self, request: Request) -> Code:
         since_ns, code = time.time_ns(), self._sources.code(request)
-        names = frozenset(code.build.inputs)
-        if names != self._consulted:
-            self._consulted = names
-            self._send(Consulted(frozenset(os.path.normpath(request.files.absolute(p)) for p in names), since_ns))
+        self._build_files = frozenset(code.build.inputs)
+        self._watch(since_ns)
         return code
+
+    def _watch(self, since_ns: int) -> None:
+        if (names := self._build_files.union(*self._surroundings.values())) != self._watched:
+            self._watched, absolute = names, self._workspace.files.absolute
+            self._send(Consulted(frozenset(os.path.normpath(absolute(name)) for name in names), since_ns))

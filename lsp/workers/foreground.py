@@ -23,6 +23,7 @@ from kcslice_lsp.workers.mirror import Mirror
 from kcslice.analysis.findings import Report
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
+from kcslice.live.config_findings import config_findings
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.watched import WatchedFiles
 from kcslice.logic.budget import Budget, Meter
@@ -34,7 +35,7 @@ class _Checked(NamedTuple):
     document: Document
 
 
-class Worker:
+class ForegroundWorker:
     def __init__(self, start: Start, send: Send) -> None:
         self._send = send
         self._since_ns = time.time_ns()
@@ -42,7 +43,7 @@ class Worker:
         self._lock = threading.Lock()
         """Guards the mirror."""
         self._updated = threading.Event()
-        self._ledger: FileFindings | None = None
+        self._findings: FileFindings | None = None
         self._sources: WatchedFiles | None = None
         self._origin: Origin | None = None
         """From the first reading until it is sent."""
@@ -132,14 +133,14 @@ class Worker:
             except Exception as error:
                 self._recover(error)
             self._send(Busy(""))
-            if self._ledger:
-                self._ledger.prepare_for_edits()
+            if self._findings:
+                self._findings.prepare_for_edits()
 
     def _recover(self, error: Exception) -> None:
         """Dying would also end navigation, for as long as the text that brings out the fault is there."""
         traceback.print_exc()
         with self._lock:
-            old, self._mirror, self._ledger, self._checked = self._mirror, Mirror(self._mirror.start), None, {}
+            old, self._mirror, self._findings, self._checked = self._mirror, Mirror(self._mirror.start), None, {}
             self._mirror.apply(Update(old.revision, tuple(old.documents.values())))
             for document in (d for d in old.documents.values() if d.language is not Language.SOURCE):
                 view = View(document, "", [], old.start.abilities, old.root, old.files)
@@ -159,10 +160,10 @@ class Worker:
             documents = [d for d in mirror.documents.values() if d.language is not Language.SOURCE]
             self._checked = {path: checked for path, checked in self._checked.items() if path in mirror.documents}
             if mirror.workspace and mirror.tree():
-                if self._ledger is None:
-                    self._ledger = FileFindings(mirror.workspace, mirror.start.preferences.hints)
+                if self._findings is None:
+                    self._findings = FileFindings(mirror.workspace, mirror.start.preferences.hints)
                     self._origin = Origin(mirror.saved_texts())
-                self._ledger.advance()
+                self._findings.advance()
         # The last edited comes first. After it, Kconfig files go before the others.
         for document in [*documents[-1:], *sorted(documents[-2::-1], key=lambda d: d.language is not Language.KCONFIG)]:
             self._check(document, revision)
@@ -181,18 +182,16 @@ class Worker:
             workspace, hints = self._mirror.workspace, self._mirror.start.preferences.hints
             request = workspace.request(hints, Meter(self._budget, self._poll)) if workspace and tree else None
         report, items = Report(), []
-        if tree is None or self._ledger is None or request is None:
+        if tree is None or self._findings is None or request is None:
             # Many a `.config` or `prj.conf` has nothing to do with Kconfig.
             if document.language is Language.KCONFIG:
                 items = [diagnostics.note(view, "not-checked", f"this file is not checked: {failure}")]
         elif document.language is Language.CONFIG:
-            from kcslice.check.configs import check_text
-
-            report = check_text(request, view.path, "\n".join(view.lines))
+            report = config_findings(request, view.path, "\n".join(view.lines))
             if has_sure_name(view.path):
                 items = [diagnostics.note(view, "not-checked", note) for note in report.notes]
         elif view.path in tree.texts:
-            report = self._ledger.report(view.path, self._budget, self._poll)
+            report = self._findings.report(view.path, self._budget, self._poll)
         else:
             message = f"this file is not checked, since {request.layout.top} in {view.root} does not source it"
             items = [diagnostics.note(view, "not-sourced", message)]

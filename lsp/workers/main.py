@@ -48,7 +48,7 @@ def _receive(stream: BinaryIO) -> Any:
 
 
 def main(role: Role) -> None:
-    """Runs the `Worker` of a role's module: its `receive` in one thread, and its `run` in another."""
+    """Run the worker of a role's module: its `receive` in one thread, and its `run` in another."""
     if sys.platform == "linux":
         # A native solver may not let the thread run that would notice the end of the input.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -73,8 +73,9 @@ def main(role: Role) -> None:
         while True:
             worker.receive(_receive(incoming))
 
+    kind = getattr(import_module(f"kcslice_lsp.workers.{role}"), f"{role.title()}Worker")
     try:
-        worker = import_module(f"kcslice_lsp.workers.{role}").Worker(_receive(incoming), send)
+        worker = kind(_receive(incoming), send)
     except NothingToDoError:
         while True:
             _receive(incoming)

@@ -15,7 +15,7 @@ from kcslice.reading.kconfig.model import is_stand_in
 from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.reading.kconfig.reader import Reader
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.reading.snapshot import is_makefile
+from kcslice.reading.snapshot import is_c, is_makefile
 from kcslice.text import normalise
 from kcslice.workspace import Workspace
 
@@ -77,7 +77,7 @@ class Mirror:
             self._overlay(document, may_be_new=not was_open and document.language is Language.KCONFIG)
         if self.workspace and self.config:
             names = map(self.workspace.relative, update.on_disk.difference(self.config.candidates))
-            self.workspace.files_changed(name for name in names if not is_makefile(name))
+            self.workspace.files_changed(n for n in names if n in self._wanted or not (is_makefile(n) or is_c(n)))
             if not update.on_disk.isdisjoint(self.config.candidates):
                 self.config.forget()
 

@@ -6,15 +6,18 @@ import random
 import pytest
 
 from kcslice import Budget, Settings, Workspace
-from kcslice.check import baseline
+from kcslice.analysis.sources.losses import joined_to_new_options
 from kcslice.compare import difference
-from kcslice.compare.absorption import unabsorbed
 from kcslice.compare.comparison import Comparison
 from kcslice.encoding.dependencies import Dependencies
 from kcslice.encoding.readers import Readers
+from kcslice.engine import subtraction
+from kcslice.engine.absorption import unabsorbed
+from kcslice.engine.change import new_findings
 from kcslice.git.repository import Repository
 from kcslice.git.revisions import WORKING_TREE, Revision
 from kcslice.logic.budget import Meter
+from kcslice.rules.rule import Kind
 from tests.cli.repositories import Checkout, kernel, option
 
 FILES = ("arch/arm/Kconfig", "arch/x86/Kconfig", "drivers/Kconfig", "drivers/more")
@@ -101,20 +104,25 @@ def compared(root, repository):
 
 @pytest.mark.parametrize("change", [edited, with_driver, with_driver_beside_twins])
 @pytest.mark.parametrize("seed", range(int(os.environ.get("KCSLICE_TEST_SEEDS", "12"))))
-def test_random_changes(tmp_path, seed, change):
+def test_random_changes(tmp_path, monkeypatch, seed, change):
+    monkeypatch.setattr("kcslice.engine.options.WORTH_ABSORBING", 0)
     chance = random.Random(seed)
     entries = [entry(chance, index) for index in range(SIZE)]
     entries += twins(chance) if change is with_driver_beside_twins else ()
     checkout = Checkout(tmp_path, files_of(entries))
     old, was_alive = analyse(tmp_path)
-    known = [baseline.known(f.key, f.severity, f.arches, ("arm", "x86")) for f in old]
+    known = [subtraction.known(f.key, f.severity, f.arches, ("arm", "x86")) for f in old]
     with Repository(str(tmp_path)) as repository:
         for _ in range(6):
             checkout.write(files_of(change(chance, entries)))
             comparison = compared(tmp_path, repository)
             new, is_alive = analyse(tmp_path)
-            found = comparison.kconfig_findings(comparison.workspace.request(True, Meter()), ["."]).findings
-            assert [(f.key, f.line) for f in found] == [(f.key, f.line) for f in baseline.new_among(new, known)]
+            found = new_findings(
+                comparison.revisions(comparison.workspace.request(True, Meter())), ["."], [Kind.KCONFIG]
+            ).findings
+            trees = comparison.before.tree, comparison.after.tree
+            expected = joined_to_new_options(subtraction.new_among(new, known), *trees)
+            assert [(f.key, f.line) for f in found] == [(f.key, f.line) for f in expected]
             result, both = difference.options(comparison, Budget()), was_alive.keys() & is_alive.keys()
             for options, after in ((result.newly_dead, False), (result.newly_alive, True)):
                 expected = {name for name in both if was_alive[name] != is_alive[name] == after}
@@ -130,7 +138,7 @@ def test_random_changes(tmp_path, seed, change):
         (option("BUS", prompt=False), [], {"NEW", "BUS", "USER"}),
         (option("BUS"), ["default y"], {"NEW", "BUS", "USER"}),
         (option("BUS"), ["depends on USER"], {"NEW", "BUS", "USER"}),
-        (HELPER + option("TWIN", "select BUS"), [], {"NEW"}),
+        (HELPER + option("TWIN", "select BUS"), [], {"NEW", "TWIN"}),
         (HELPER + option("TWIN", "select BUS", "depends on HAS"), [], {"NEW", "BUS", "USER"}),
         (HELPER + option("TWIN", "select BUS", "select HAS"), [], {"NEW", "BUS", "USER"}),
         (HELPER + option("TWIN", "select BUS") + option("X", "depends on !TWIN"), [], {"NEW", "BUS", "USER"}),
@@ -145,7 +153,7 @@ def test_the_users_of_a_bus_are_passed_over_only_if_a_new_select_cannot_matter_t
     Checkout(tmp_path, {"Kconfig": text}).write({"Kconfig": text + option("NEW", "select BUS", *driver)})
     with Repository(str(tmp_path)) as repository:
         comparison = compared(tmp_path, repository)
-        assert unabsorbed(comparison.before, comparison.after, comparison.affected) == expected
+        assert unabsorbed(comparison.before.tree, comparison.after, comparison.change) == expected
 
 
 @pytest.mark.parametrize("dialect", ["linux", "zephyr", "u-boot"])

@@ -77,7 +77,7 @@ def test_a_change_of_no_condition_is_let_through_unread(checkout):
     checkout.stage({"net/card.c": "#include <a.h>\n#define SIZE 3\nint more;\n" + TREE["net/card.c"]})
     script = "import sys; from kcslice.cli.main import main; main(['check', '--staged']); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], cwd=checkout.folder, capture_output=True, text=True).stdout
-    assert "kcslice.compare.sources" in modules and "kcslice.encoding" not in modules
+    assert "kcslice.compare.relevance" in modules and "kcslice.encoding" not in modules
 
 
 def test_new_findings_are_those_that_two_whole_checks_differ_in(checkout):

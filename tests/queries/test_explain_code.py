@@ -3,7 +3,7 @@
 import pytest
 
 from kcslice import Workspace
-from kcslice.check.open_sources import OpenSources
+from kcslice.live.open_sources import OpenSources
 from kcslice.logic.budget import Meter
 from tests.cli.repositories import Checkout, document, refusal, run
 from tests.rules.marked import LINUX, options

@@ -1,7 +1,7 @@
 """Finds the lines of some builds that do not take effect."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property, partial
@@ -52,9 +52,6 @@ class Loss:
             return self.missing is not None and self.asked.role is LayerRole.OWN
         is_own = self.asked.role is LayerRole.OWN and not self.is_for_some_targets
         return is_own and self.kind not in (LossKind.LOST, LossKind.NEEDS_TOOLCHAIN)
-
-
-Wanted = Callable[[ConfigBuild, RequestedValue], bool]
 
 
 def _is_open_to_base(loss: Loss, missing: MissingLines | None) -> bool:
@@ -118,7 +115,7 @@ class LossFinder:
     def _unknown_base(self) -> UnknownBase:
         return UnknownBase(self.tree, (config for config in self.merged if config.build.is_fragment), self.meter)
 
-    def losses(self, hints: bool, wanted: Wanted | None = None, with_missing_lines: bool = True) -> list[Loss]:
+    def losses(self, hints: bool, with_missing_lines: bool = True) -> list[Loss]:
         """Return the lines that are lost. Without `hints`, those that would cost a solver's time are left out."""
         outcomes, encoder = self.outcomes, self.outcomes.encoder
         losses: list[Loss] = []
@@ -126,8 +123,6 @@ class LossFinder:
         for config in self.merged:
             self.meter.check()
             for asked in config.all:
-                if wanted and not wanted(config.build, asked):
-                    continue
                 if asked.value is None or asked.later:
                     losses += self._unread(config, asked)
                 elif asked.name not in self.tree.doubtful:

@@ -1,6 +1,6 @@
 """Asks the circuit about the conditions of Makefiles and C, and explains why one never holds."""
 
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from kcslice.analysis.analysis import TOO_LONG, Analysis
@@ -9,10 +9,11 @@ from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Related
 from kcslice.analysis.sources.own_macros import cite_tests
 from kcslice.analysis.sources.places import directive_place, quoted, related_at, shortened
+from kcslice.analysis.sources.questions import Questions
 from kcslice.analysis.wording import listing
 from kcslice.builds.code import Code, Source
 from kcslice.builds.model import Listing
-from kcslice.encoding.build_conditions import Gates, Loose, without_doubts
+from kcslice.encoding.build_conditions import Gates
 from kcslice.encoding.proofs import Dead, Fact
 from kcslice.logic.circuit import FALSE
 from kcslice.reading.c.blocks import Block
@@ -54,43 +55,42 @@ class Sources:
         self.tree = analysis.tree
         self.code = code
         self.wants_hints = hints
-        self.gates = Gates(analysis.encoder, code.is_defined_elsewhere)
-        self.usual = Gates(analysis.encoder, code.is_defined_elsewhere, without_doubts)
-        """For claims that something can happen, which must not rest on a doubt."""
-        self._loose = Loose(analysis.encoder, code.is_defined_elsewhere)
+        self.questions = Questions(analysis, code.is_defined_elsewhere)
+        self.gates = self.questions.gates
         self.lines = code.build.text
         self._proofs: dict[tuple[Condition, int], Why] = {}
 
     def possible(self, *conditions: Condition, arches: int = 0) -> bool:
-        here = [self.analysis.encoder.present(arches)] if arches else []
-        return self.analysis.possible(*map(self.gates.of, conditions), *here)
+        return self.questions.possible(*conditions, arches=arches)
+
+    def usually_possible(self, *conditions: Condition) -> bool:
+        """Tell whether conditions can hold together on an architecture to report on, without any doubt's help."""
+        return self.questions.possible(*conditions, arches=self.analysis.focus, is_usual=True)
 
     def is_written_with_option(self, block: Block) -> bool:
         spelling, text = self.code.spelling, block.directive.text
         return spelling.prefix in text or (spelling.has_enable and ENABLE in text)
 
-    def possible_if_defined(self, names: Container[str], *conditions: Condition, arches: int = 0) -> bool:
+    def possible_if_defined(self, names: Collection[str], *conditions: Condition, arches: int = 0) -> bool:
         """Tell whether conditions could hold together if these undefined names had any value."""
-        encoder, is_free = self.analysis.encoder, self.code.is_defined_elsewhere
-        freed = Gates(encoder, lambda name: name in names or is_free(name))
-        return self.analysis.possible(*map(freed.of, conditions), encoder.present(arches or self.tree.everywhere))
+        return self.questions.possible(*conditions, arches=arches, freed=names)
 
     def can_vary(self, test: Condition, reached: Condition) -> bool:
         """Tell whether any values of options make a test hold, and others fail. None do that to a local switch."""
-        of, outcomes = self._loose.of, (test, negated(test)) if test else (ALWAYS,)
-        return all(self.analysis.possible(of(reached), of(outcome)) for outcome in outcomes)
+        outcomes = (test, negated(test)) if test else (ALWAYS,)
+        return all(self.questions.loosely_possible(reached, outcome) for outcome in outcomes)
 
     def is_self_contradictory(self, condition: Condition) -> bool:
         """Tell whether a condition never holds, whatever Kconfig says."""
-        return not self.analysis.possible(self._loose.of(condition))
+        return not self.questions.loosely_possible(condition)
 
     def needs_undefined(self, condition: Condition) -> list[str]:
         """The numbers and strings that a condition needs to be undefined."""
-        loose, scalars = self._loose.of, self.code.spelling.scalars
+        loosely, scalars = self.questions.loosely_possible, self.code.spelling.scalars
         names = [name for name in options_in(condition) if name in scalars]
-        if not names or not self.analysis.possible(loose(condition)):
+        if not names or not loosely(condition):
             return []
-        return [name for name in names if not self.analysis.possible(loose(condition), loose(is_on(name)))]
+        return [name for name in names if not loosely(condition, is_on(name))]
 
     def is_undefined(self, name: str) -> bool:
         tree, code = self.tree, self.code
@@ -244,8 +244,9 @@ class Sources:
         named = {each.subject for each in atoms(condition) if each.about is About.ARCH}
         if not named:
             return encoder.arches
-        loose = self._loose.of(condition)
-        return sum(bit for bit in encoder.bits if self.analysis.possible(loose, encoder.present(bit))) or encoder.arches
+        return (
+            sum(bit for bit in encoder.bits if self.questions.loosely_possible(condition, arches=bit)) or encoder.arches
+        )
 
     def _cause(self, facts: list[Fact]) -> tuple[str, str, bool]:
         analysis = self.analysis

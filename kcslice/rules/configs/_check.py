@@ -1,13 +1,13 @@
 """Runs the rules for configuration files on some builds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from kcslice.analysis.findings import Finding, Report, in_order
+from kcslice.analysis.findings import Finding
 from kcslice.analysis.wording import listing
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
-from kcslice.logic.budget import ExhaustedError, Meter
+from kcslice.logic.budget import Meter
 from kcslice.reading.config import names, search
 from kcslice.reading.config.file_cache import ConfigFileCache
 from kcslice.reading.config.layers import ConfigBuild, LayerRole
@@ -20,7 +20,7 @@ from kcslice.skipped import Reason, Skipped
 from kcslice.text import UnreadableError
 
 if TYPE_CHECKING:
-    from kcslice.analysis.configs.loss_finder import Loss, LossFinder
+    from kcslice.analysis.configs.loss_finder import LossFinder
 
 _NO_OPTION = Reason("left alone, since no line sets a Kconfig option")
 _OTHER_TREE = Reason(
@@ -44,6 +44,8 @@ class ConfigCheck:
         self.builds: list[ConfigBuild] = []
         self.notes = self.cache.notes
         self.skipped = Skipped()
+        self.former: Mapping[str, str] = {}
+        """The options that the change under review removes, each with its successor."""
         self._planner = BuildPlanner(self.cache, self._focus)
         self._obstructed: list[ConfigBuild] = []
 
@@ -90,8 +92,25 @@ class ConfigCheck:
                 self.builds.append(build)
 
     @property
+    def all_builds(self) -> list[ConfigBuild]:
+        """The builds, with those that cannot be judged."""
+        return [*self.builds, *self._obstructed]
+
+    @property
+    def paths(self) -> list[str]:
+        """All files that the builds merge."""
+        return list(dict.fromkeys(path for build in self.all_builds for path in build.paths))
+
+    def keep_only(self, paths: Collection[str]) -> None:
+        """Drop the builds that merge none of these files."""
+        self.builds, self._obstructed = (
+            [build for build in builds if any(path in paths for path in build.paths)]
+            for builds in (self.builds, self._obstructed)
+        )
+
+    @property
     def files(self) -> list[ConfigFile]:
-        layers = (layer for build in (*self.builds, *self._obstructed) for layer in build.layers)
+        layers = (layer for build in self.all_builds for layer in build.layers)
         return list({layer.file.path: layer.file for layer in layers if layer.role is not LayerRole.BASE}.values())
 
     def finder(self) -> "LossFinder":
@@ -99,39 +118,28 @@ class ConfigCheck:
 
         return LossFinder(self.tree, self.builds, self._meter)
 
-    def findings(self, finder: "LossFinder", losses: Sequence["Loss"], files: Sequence[ConfigFile]) -> list[Finding]:
-        """Return the findings of the rules that are asked for."""
-        evidence = Evidence(finder, losses, files)
-        return [finding for rule in to_run(ConfigRule, self._rules, self._hints) for finding in rule.check(evidence)]
-
     def text(self, path: str) -> str:
         return "\n".join(self.cache.file(path).texts)
 
-    def report(self, named: Sequence[str]) -> Report:
-        """Judge all builds.
+    def judge(self, named: Sequence[str], with_advice: bool = True) -> list[Finding]:
+        """Return the findings of the rules that are asked for, in all builds.
 
         For a file that the user named, "no findings" would mislead where it needs a base or an absent file. So
         those hints come unasked.
         """
         from kcslice.analysis.configs.loss_finder import LossKind
 
-        report, hints = Report(), self._hints
-        try:
-            finder = self.finder()
-            losses = finder.losses(hints) if "ineffective-setting" in self._rules else []
-            if unjudged := [
-                loss for loss in losses if loss.kind is LossKind.FOREIGN and loss.config.build.path not in named
-            ]:
-                options = listing(dict.fromkeys(loss.asked.name for loss in unjudged), 4)
-                self.notes.append(f"not judged, since only absent files can define them: the lines for {options}")
-            losses = [loss for loss in losses if loss.kind is not LossKind.FOREIGN or loss.config.build.path in named]
-            shown = [
-                loss
-                for loss in losses
-                if hints or not loss.is_hint or (loss.config.build.path in named and loss.is_news)
-            ]
-            report.findings = in_order(self.findings(finder, shown, self.files))
-        except ExhaustedError as error:
-            report.unknown = str(error)
-        report.notes = [*dict.fromkeys(self.notes), *self.skipped.notes()]
-        return report
+        finder, hints = self.finder(), self._hints
+        finder.speller.former = self.former
+        losses = finder.losses(hints, with_advice) if "ineffective-setting" in self._rules else []
+        if unjudged := [
+            loss for loss in losses if loss.kind is LossKind.FOREIGN and loss.config.build.path not in named
+        ]:
+            options = listing(dict.fromkeys(loss.asked.name for loss in unjudged), 4)
+            self.notes.append(f"not judged, since only absent files can define them: the lines for {options}")
+        losses = [loss for loss in losses if loss.kind is not LossKind.FOREIGN or loss.config.build.path in named]
+        shown = [
+            loss for loss in losses if hints or not loss.is_hint or (loss.config.build.path in named and loss.is_news)
+        ]
+        evidence = Evidence(finder, shown, self.files)
+        return [finding for rule in to_run(ConfigRule, self._rules, hints) for finding in rule.check(evidence)]

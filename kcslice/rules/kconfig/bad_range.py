@@ -13,7 +13,7 @@ from kcslice.logic.circuit import FALSE
 from kcslice.reading.kconfig.expressions import Opaque, unpack
 from kcslice.reading.kconfig.model import Property
 from kcslice.rules.kconfig._first_lines import in_force
-from kcslice.rules.rule import KconfigRule, Tasks
+from kcslice.rules.rule import KconfigRule
 
 
 def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
@@ -91,7 +91,6 @@ RULE = KconfigRule(
     name="bad-range",
     severity="warning",
     summary="Reversed bounds, or a default outside its range",
-    tasks=Tasks.WITNESSES,
     check=check,
     manual="""
 A range whose lower bound can be above its upper one, or a default that can lie outside the range then in force, where

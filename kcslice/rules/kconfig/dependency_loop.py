@@ -10,13 +10,13 @@ from kcslice.encoding.dependencies import folded_reads
 from kcslice.logic.graph import components
 from kcslice.reading.kconfig.model import Entry, Property, is_choice
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.rules.rule import KconfigRule, Tasks
+from kcslice.rules.rule import KconfigRule
 
 Edges = dict[str, dict[str, Property | Entry]]
 
 
 def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
-    """Reports each loop once, at the option in it that is defined first."""
+    """Report each loop once, at the option in it that the project's own files define first."""
     tree, encoder = analysis.tree, analysis.encoder
     entries = {entry for site in sites for entry in site if entry.name}
     for site in sites:
@@ -34,13 +34,13 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
                 if read in edges and not _is_bound(line, read) and not _is_shared(tree, name, read, line):
                     edges[name].setdefault(read, line)
         for component in components(names, edges.__getitem__, ()):
-            start = min(component, key=lambda name: (is_choice(name), order[name]))
+            start = min(component, key=lambda name: (_is_foreign(tree, name), is_choice(name), order[name]))
             if loop := _shortest_loop(start, edges):
                 arches, first = loops.get(loop, (0, edges))
                 loops[loop] = arches | bit, first
     for loop, (arches, edges) in loops.items():
-        entry = next(entry for entry in tree.definitions[loop[0]] if entry.arches & arches)
-        if any(other in entries for name in loop for other in tree.definitions[name]):
+        there = [entry for entry in tree.definitions[loop[0]] if entry.arches & arches]
+        if (entry := min(there, key=lambda entry: not tree.is_own(entry.path))) in entries:
             details = partial(_details, analysis, entry, loop, edges)
             yield Claim(RULE.name, symbol_of(entry), entry.path, entry.line, " ".join(sorted(loop)), arches, details)
 
@@ -49,6 +49,10 @@ def _is_shared(tree: Tree, name: str, read: str, line: Property | Entry) -> bool
     """Tell whether one choice reads another only through a member of both, which is a finding of bad-choice."""
     choices = tree.choices.get(line.name, {}) if isinstance(line, Entry) else {}
     return name != read and name in choices and read in choices
+
+
+def _is_foreign(tree: Tree, name: str) -> bool:
+    return not any(tree.is_own(entry.path) for entry in tree.definitions[name])
 
 
 def _is_bound(line: Property | Entry, name: str) -> bool:
@@ -98,7 +102,6 @@ RULE = KconfigRule(
     name="dependency-loop",
     severity="error",
     summary="Options whose values are computed from each other",
-    tasks=Tasks.WHOLE,
     check=check,
     manual="""
 Options whose values are computed from each other on some architecture. `conf` refuses such a tree. A loop is

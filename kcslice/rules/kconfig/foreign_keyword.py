@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
-from kcslice.analysis.analysis import Analysis, Site
+from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim, Details
 from kcslice.reading.kconfig.grammar import Form
-from kcslice.rules.rule import KconfigRule, Tasks
+from kcslice.rules.rule import KconfigRule
 
 _INSTEAD = {
     Form.RSOURCE: "write `source` with the path from the root",
@@ -20,7 +20,7 @@ _INSTEAD = {
 }
 
 
-def check(analysis: Analysis, _: list[Site]) -> Iterator[Claim]:
+def check(analysis: Analysis) -> Iterator[Claim]:
     tree, grammar = analysis.tree, analysis.tree.dialect.grammar
     for (path, line, form), arches in tree.uses(grammar.refuses).items():
         if arches & analysis.focus:
@@ -32,9 +32,8 @@ RULE = KconfigRule(
     name="foreign-keyword",
     severity="error",
     summary="A keyword that the project's tool does not have",
-    tasks=Tasks.WHOLE,
     encodes=False,
-    check=check,
+    check_files=check,
     manual="""
 A keyword or form that the project's own tool refuses, such as `rsource` outside kconfiglib, or `---help---` in Linux
 since 5.9. kcslice still reads the line. A tree whose [tool](projects.md#which-tool) is not known may use every form.

@@ -12,13 +12,13 @@ from kcslice.reading.kconfig.grammar import SLIPS, Form
 from kcslice.reading.kconfig.model import Entry, Property
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.prefix import USUAL_PREFIX
-from kcslice.rules.rule import KconfigRule, Tasks
+from kcslice.rules.rule import KconfigRule
 
 _UNENDED = "the file does not end with a newline"
 _SPACED_COMMENT = re.compile(r"""comment\s+["']\s""")
 
 
-def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
+def check_files(analysis: Analysis) -> Iterator[Claim]:
     tree, grammar = analysis.tree, analysis.tree.dialect.grammar
     # OpenWrt's packages have one help text for the menu and one for the package.
     forms = SLIPS - {Form.SECOND_HELP} if grammar.loose_sources else SLIPS
@@ -37,6 +37,10 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
             fix = Fix("End the line", line, column, line, column, "\n")
             details = partial(Details, severity, _UNENDED + outcome, fix=fix)
             yield Claim(RULE.name, "", path, line, _UNENDED, analysis.focus, details)
+
+
+def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
+    tree = analysis.tree
     for site in sites:
         if bare := _without_stray_prefix(tree, site[0]):
             yield analysis.claim(RULE.name, site[0].name, site, partial(_of_prefix, tree, site[0], bare), "prefix")
@@ -114,9 +118,9 @@ RULE = KconfigRule(
     severity="error",
     summary="An empty help text, a second prompt, and other slips",
     milder="warning unless the project's tool refuses it",
-    tasks=Tasks.WHOLE,
     encodes=False,
     check=check,
+    check_files=check_files,
     manual="""
 A slip that the project's tool warns of: a help text that is empty or comes twice, a second prompt or type in one entry,
 a prompt that starts with a space, a `menuconfig` without a prompt, a stray character, or a quote that is not closed.

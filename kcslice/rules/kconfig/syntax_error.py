@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-from kcslice.analysis.analysis import Analysis, Site
+from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.claims import Claim, Details
-from kcslice.rules.rule import KconfigRule, Tasks
+from kcslice.rules.rule import KconfigRule
 
 
-def check(analysis: Analysis, _: list[Site]) -> Iterator[Claim]:
+def check(analysis: Analysis) -> Iterator[Claim]:
     """Reports on the whole tree, since a broken file may have no entry at all."""
     found: dict[tuple[str, int, str, str], int] = {}
     for problem in analysis.tree.problems:
@@ -24,9 +24,8 @@ RULE = KconfigRule(
     name="syntax-error",
     severity="error",
     summary="A line that is not Kconfig, or a file that cannot be sourced",
-    tasks=Tasks.WHOLE,
     encodes=False,
-    check=check,
+    check_files=check,
     manual="""
 A line that is not Kconfig, a block without its end, or a file that cannot be sourced. The rest of the tree is still
 analysed; nothing is claimed of the options that the line names or belongs to.

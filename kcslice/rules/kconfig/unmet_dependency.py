@@ -18,7 +18,7 @@ from kcslice.fixes.selects import select_fixes
 from kcslice.logic.circuit import FALSE
 from kcslice.reading.kconfig.expressions import Expression, conjuncts
 from kcslice.reading.kconfig.model import Property
-from kcslice.rules.rule import KconfigRule, Tasks
+from kcslice.rules.rule import KconfigRule
 
 
 def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
@@ -161,7 +161,6 @@ RULE = KconfigRule(
     severity="error",
     summary="A select that can raise an option above its dependencies",
     milder="warning if it takes a certain toolchain",
-    tasks=Tasks.WITNESSES,
     check=check,
     manual="""
 A `select` that can raise an option above its dependencies, so that `conf` warns and the build may fail. There is one

@@ -12,7 +12,7 @@ from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import related
 from kcslice.builds.code import Source
 from kcslice.reading.c.blocks import Block, Blocks
-from kcslice.reading.conditions import AS_MODULE, About, Atom, Condition, is_module, negated
+from kcslice.reading.conditions import AS_MODULE, About, Atom, Condition, choose, is_module, negated, settled
 from kcslice.reading.snapshot import UNIT_SUFFIXES
 from kcslice.rules.sources._rule import SourceRule
 
@@ -33,12 +33,14 @@ def check(sources: Sources, source: Source) -> Iterator[Claim]:
             if awareness.covers(block, macro):
                 continue
             compiled = sources.code.compiled(source.path)
-            if _can(sources, compiled, block.reached, is_module(name)) and _matters(sources, block, name, compiled):
+            if sources.usually_possible(compiled, block.reached, is_module(name)) and _matters(
+                sources, block, name, compiled
+            ):
                 # Code that is built in cannot call a module, and a driver may well ask whether it is built in itself.
                 is_hint = (
                     not source.path.endswith(UNIT_SUFFIXES)
                     or (sources.code.build.is_known and not sources.code.is_named(source.path))
-                    or not _can(sources, compiled, AS_MODULE, is_module(name))
+                    or not sources.usually_possible(compiled, AS_MODULE, is_module(name))
                     or not sources.possible(compiled, AS_MODULE, negated(is_module(name)))
                 )
                 details = partial(_details, sources, source, block, name, is_hint)
@@ -66,18 +68,11 @@ class _Awareness:
         )
 
 
-def _can(sources: Sources, *conditions: Condition) -> bool:
-    analysis = sources.analysis
-    literals = [analysis.witnesses.closed(sources.usual.of(condition)) for condition in conditions]
-    return analysis.possible(*literals, analysis.encoder.present(analysis.focus))
-
-
 def _matters(sources: Sources, block: Block, name: str, compiled: Condition) -> bool:
     """Tell whether the test can come out otherwise for m than it would for y."""
-    gates = sources.usual.pretending(Atom(About.YES, name))
-    circuit, now, then = sources.analysis.circuit, sources.usual.of(block.test), gates.of(block.test)
-    context = [sources.usual.of(condition) for condition in (compiled, block.reached, is_module(name))]
-    return sources.analysis.possible(*context, circuit.select(now, -then, then))
+    as_yes = settled(block.test, lambda atom, _: atom == Atom(About.YES, name) or None)
+    differs = choose(block.test, negated(as_yes), as_yes)
+    return sources.usually_possible(compiled, block.reached, is_module(name), differs)
 
 
 def _details(sources: Sources, source: Source, block: Block, name: str, is_hint: bool) -> Details:

@@ -15,7 +15,7 @@ from kcslice.rules.sources._rule import SourceRule
 
 
 def check(sources: Sources, path: str) -> Iterator[Claim]:
-    tree, analysis, text = sources.tree, sources.analysis, sources.lines
+    tree, text = sources.tree, sources.lines
     tests: dict[str, list[Comparison]] = {}
     for name, each in option_comparisons(sources, path) if tree.modules else ():
         if "tristate" in tree.types(name):
@@ -28,8 +28,7 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
             each.value == "y" and each.is_equal and not (each.has_later or each.is_bare) for each in (first, *others)
         ):
             continue
-        can_be_module = sources.usual.of(sources.code.build.reached(path)), sources.usual.of(is_module(name))
-        if analysis.possible(*map(analysis.witnesses.closed, can_be_module), analysis.encoder.present(analysis.focus)):
+        if sources.usually_possible(sources.code.build.reached(path), is_module(name)):
             is_hint = not _builds_nothing(sources, name, [first, *others], uses.get(first.variable, []))
             details = partial(_details, sources, name, first, is_hint)
             yield sources.claim(RULE.name, name, *first.line, text.text(first.line), details, is_hint)

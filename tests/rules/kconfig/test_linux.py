@@ -9,9 +9,9 @@ from pathlib import Path
 
 from kcslice import Settings, Workspace
 from kcslice.analysis.analysis import Analysis
-from kcslice.check import runner
 from kcslice.encoding.encoder import Encoder
 from kcslice.logic.prover import Prover
+from tests.rules.kconfig.claims import claims
 
 # Debian follows the stable series. These are old, and harmless or on rare machines, so a backport is unlikely.
 PINNED = {
@@ -90,7 +90,5 @@ def test_the_union_agrees_with_architectures_taken_alone(linux):
         encoder = Encoder(tree, bit, base={})
         alone = Analysis(encoder, Prover(encoder.circuit), bit)
         joint = Analysis(workspace.analysis.encoder, workspace.analysis.prover, bit)
-        expected, found = (
-            {c.key for c in runner.claims(a, workspace.settings, paths, None, True)} for a in (alone, joint)
-        )
+        expected, found = ({c.key for c in claims(a, workspace.settings, paths, True)} for a in (alone, joint))
         assert found == expected != set()

@@ -335,8 +335,8 @@ def test_comments_and_baselines_hide_findings(make_tree):
 
 
 def test_kept_verdicts_give_way_to_each_kind_of_edit(make_tree, monkeypatch):
-    monkeypatch.setattr("kcslice.check.sources.WORTH_KEEPING", 0)
-    monkeypatch.setattr("kcslice.builds.index._SETTLED_NS", -1)
+    monkeypatch.setattr("kcslice.engine.kinds.sources.SourceInputs.worth_keeping", 0)
+    monkeypatch.setattr("kcslice.reading.snapshot.SETTLED_NS", -1)
     monkeypatch.setattr("kcslice.builds.index._WORTH_SAVING", 0)
     monkeypatch.setattr("kcslice.reading.kbuild.makefiles._WORTH_SAVING", 0)
     files = {"Kconfig": KCONFIG, "Makefile": "obj-$(CONFIG_SMP) += main.o\n", "main.c": '#include "part.c"\n'}

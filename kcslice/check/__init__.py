@@ -1,1 +1,0 @@
-"""Plans and runs the rules, and leaves out what is exempt or known."""

@@ -1,0 +1,113 @@
+"""The outcomes of one kind's units, and the one place that decides which of them a change leaves standing."""
+
+from collections.abc import Collection, Container, Iterable, Sequence
+from typing import NamedTuple
+
+from kcslice.engine.inputs import Fact, Inputs, Outcome, Touched, Unit, Wanted
+from kcslice.engine.options import OptionChange
+from kcslice.engine.scheduling import run
+
+
+class Step(NamedTuple):
+    """How one revision differs from another, for one kind of input."""
+
+    files: Collection[str]
+    """Those whose text differs, and so whose lines may have moved."""
+    facts: Collection[Fact]
+    """Those that hold in only one of the two."""
+    options: OptionChange | None
+    """None if the Kconfig files are the same."""
+
+    @property
+    def is_total(self) -> bool:
+        return self.options is not None and self.options.is_total
+
+
+class Evidence:
+    """What is known of the units of one revision."""
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        outcomes: dict[Unit, Outcome] | None = None,
+        doubted: dict[Unit, Outcome] | None = None,
+        is_whole: bool = False,
+    ) -> None:
+        self.inputs = inputs
+        self.outcomes = outcomes or {}
+        self.doubted = doubted or {}
+        """Outcomes that hold if their questions still get the same answers."""
+        self.is_whole = is_whole
+        """Whether every unit of the tree has an outcome."""
+        self.judged = 0
+        """How many units have been judged or had their questions asked again."""
+        self.unknown = ""
+        """Why the last `of` lacks some units, if it does."""
+
+    def of(self, units: Sequence[Unit], wanted: Wanted, rules: Container[str] | None = None) -> dict[Unit, Outcome]:
+        """Return the outcomes of these units, with at least the wanted claims explained.
+
+        Only what is not known is judged. With `rules`, it may be judged by those alone.
+        """
+        found, missing = {}, []
+        for unit in units:
+            outcome = self.outcomes.get(unit)
+            if outcome is None or outcome.lacks(wanted):
+                missing.append(unit)
+            else:
+                found[unit] = outcome
+        fresh, self.unknown = run(self.inputs, missing, self.doubted, wanted, rules) if missing else ({}, "")
+        if rules is None:
+            self.judged += len(fresh)
+            self.outcomes |= fresh
+            self.doubted = {unit: outcome for unit, outcome in self.doubted.items() if unit not in fresh}
+        return found | fresh
+
+    def readers(self, touched: Touched, among: Collection[Unit] | None = None) -> Iterable[Unit]:
+        """Return the units that read one of some options, or at least those of them that are `among` some."""
+        names = touched.values | touched.definitions
+        if not names:
+            return ()
+        if self.inputs.records_reads and (among is not None or self.is_whole):
+            outcomes = self.doubted | self.outcomes
+            units = outcomes if among is None else among
+            # An outcome that names no reads is that of a unit which reads all options.
+            return [u for u in units if not (reads := outcomes[u].reads) or not names.isdisjoint(reads.split())]
+        return self.inputs.readers_of_options(touched, among)
+
+    def after(self, step: Step, inputs: Inputs) -> "Evidence":
+        """Return what still holds in the revision of these inputs, which is one step from this one."""
+        later, options = Evidence(inputs, self.doubted | self.outcomes), step.options
+        outcomes, doubted = later.outcomes, set(self.doubted)
+        if step.is_total or not outcomes:
+            return Evidence(inputs)
+        gone = set(inputs.readers_of_facts(step.facts)) if step.facts else set()
+        explained = {
+            unit: outcome for unit, outcome in outcomes.items() if outcome.claims and outcome.findings is not None
+        }
+        outdated = {unit for unit, outcome in explained.items() if _is_outdated(outcome, step)}
+        if options:
+            touched = options.for_claims
+            doubted.update(later.readers(touched, outcomes))
+            if inputs.records_reads:
+                gone.update(later.readers(Touched(set(), touched.definitions), doubted))
+            wider = options.for_explanations if explained else None
+            outdated.update(explained if wider is None else later.readers(wider, explained))
+        for unit in explained.keys() & (outdated | doubted):
+            outcomes[unit] = outcomes[unit]._replace(findings=None, is_spelled=False)
+        for unit in gone | doubted:
+            if (outcome := outcomes.pop(unit, None)) and outcome.questions and unit not in gone:
+                later.doubted[unit] = outcome
+        return later
+
+
+def _is_outdated(outcome: Outcome, step: Step) -> bool:
+    """Tell whether findings that still hold may now be told in other words, or at other lines."""
+    files, options = step.files, step.options
+    return bool(options and outcome.is_spelled and options.has_other_names) or any(
+        finding.path in files
+        or any(line.path in files for line in finding.related)
+        or any(fix and fix.path in files for fix in (finding.fix, *finding.other_fixes))
+        or bool(options and finding.assumes and options.has_probes)
+        for finding in outcome.findings or ()
+    )

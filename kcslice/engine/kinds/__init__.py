@@ -1,0 +1,1 @@
+"""The units and rules of each kind of input, in one revision."""
