@@ -24,7 +24,6 @@ from kcslice.reading.conditions import (
     choose,
     negated,
 )
-from kcslice.reading.config.esp_idf import renamed_options
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.listed import FlagKind, Requirement, Role
 from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
@@ -51,7 +50,12 @@ class _Surroundings:
     path: str
 
     def is_option(self, name: str) -> bool:
-        return name in self.code.tree.definitions or self.code.tree.open
+        tree = self.code.tree
+        return name in tree.definitions or tree.open or name in tree.doubtful
+
+    def has_unknown_type(self, name: str) -> bool:
+        tree = self.code.tree
+        return (tree.open or tree.dialect.foreign_names or name in tree.doubtful) and not tree.types(name)
 
     def is_redefined(self, macro: str) -> bool:
         return self.code.is_redefined(macro, self.path)
@@ -308,9 +312,9 @@ class Code:
 
 
 def _old_names(tree: Tree, snapshot: Snapshot) -> set[str]:
-    """Return the names that ESP-IDF's `sdkconfig.h` defines for options that have been renamed."""
-    is_esp_idf = tree.dialect.name == "esp-idf"
-    return renamed_options(snapshot.files, tree.dialect).keys() - tree.definitions.keys() if is_esp_idf else set()
+    """Return the names that the build's header defines for options that have been renamed."""
+    find = tree.dialect.old_names
+    return set(find(snapshot.files, tree.dialect)) - tree.definitions.keys() if find else set()
 
 
 def _audience(header: str) -> str:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kcslice.project.profiles.known import PROFILES
 from kcslice.project.settings import FILE_NAME
 from kcslice.reading.kconfig.model import is_stand_in
-from kcslice.reading.kconfig.profiles import PROFILES
 
 if TYPE_CHECKING:
     from kcslice.workspace import Workspace

@@ -10,21 +10,16 @@ from typing import NamedTuple
 from kcslice.errors import KcsliceError, unknown_name
 from kcslice.files import Files
 from kcslice.project.outline import Outline
+from kcslice.project.profiles import linux
+from kcslice.project.profiles.known import GENERIC, PROFILES
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.dialects import Dialect, source_line
 from kcslice.reading.kconfig.grammar import Grammar
 from kcslice.reading.kconfig.model import Problem
-from kcslice.reading.kconfig.profiles import GENERIC, PROFILES
-from kcslice.reading.kconfig.survey import MAIN_MENU
-from kcslice.reading.kconfig.zephyr import stand_ins as zephyr
+from kcslice.text import listing
 
 _log = logging.getLogger(__name__)
 _DIALECTS = {dialect.name: dialect for dialect in PROFILES}
-_LINUX, _ZEPHYR = _DIALECTS["linux"], _DIALECTS["zephyr"]
-_BUILT_AGAINST_LINUX = re.compile(r"\s(M|SUBDIRS)=[\"']?(\$|`pwd`)")
-_OBJECTS = re.compile(r"^[ \t]*obj-\S+[ \t]*[:+]?=", re.MULTILINE)
-_RULE = re.compile(r"^[^\s#=:][^\n#=:]*:(?!:?=)", re.MULTILINE)
-_MODULES = 'config MODULES\n\tbool "Loadable modules"\n\tmodules\n'
 
 
 class Basis(NamedTuple):
@@ -47,21 +42,21 @@ def basis_of(files: Files, settings: Settings) -> Basis:
         base = _sources_of(existing_folder(settings.base, "base"))
         dialect = named or recognise(Files(base))
         if dialect is None or dialect.application is None:
-            raise KcsliceError(
-                f"{settings.base}: the base is no tree of zephyr or esp-idf, nor of linux, buildroot or unikraft"
-            )
+            bases = listing((profile.name for profile in PROFILES if profile.application), word="or")
+            raise KcsliceError(f"{settings.base}: the base is no tree of {bases}")
         return Basis(dialect, base)
-    dialect = application_at(root, False) or application_at(root, True) or (_LINUX if is_driver(files) else None)
+    dialect = application_at(root, False) or application_at(root, True)
+    dialect = dialect or (linux.PROFILE if linux.is_driver(files) else None)
     if dialect is None or dialect.application is None or named not in (None, dialect):
         return Basis(named or GENERIC, root)
     variable = next(filter(os.environ.get, dialect.application.base_variables), "")
     # The tools of a west workspace need no variable: they find the tree beside the application or above it.
-    nearby = [] if dialect is _LINUX else [os.path.join(folder, dialect.name) for folder in upwards(root)]
+    nearby = [os.path.join(folder, dialect.name) for folder in upwards(root) if dialect.application.is_found_beside]
     for base in [_sources_of(os.environ[variable])] if variable else nearby:
         if recognise(Files(base)) is dialect:
             _log.info("the base is %s: %s", base, f"{variable} says so" if variable else "it lies beside the root")
             return Basis(dialect, os.path.realpath(base))
-    if dialect.application.is_appended or (dialect is _ZEPHYR and not variable):
+    if dialect.application.is_appended or (dialect.application.module_file and not variable):
         return Basis(dialect, "")
     wrong = f"{variable} is {os.environ[variable]}, which is no such tree; " if variable else ""
     variable = dialect.application.base_variables[0]
@@ -76,12 +71,12 @@ def placed(basis: Basis, files: Files, start: str, top: str) -> tuple[Dialect, s
         return dialect, top
     inside = (above for above in upwards(os.path.realpath(start)) if above.startswith(os.path.join(root, "")))
     own = root if base != root else next((above for above in inside if _shows(above, application.signs)), "")
-    variables = {application.base_variables[0]: base} if base and dialect is not _LINUX else {}
+    variables = {application.base_variables[0]: base} if base and application.is_found_beside else {}
     variables |= {application.own_variable: own} if own else {}
     dialect = replace(dialect, variables={**dialect.variables, **variables}, base=base if base != root else "")
     if not own:
         return dialect, top
-    module = zephyr.module_file(Files(own)) if dialect.name == _ZEPHYR.name and not application_at(own, False) else ""
+    module = application.module_file(Files(own)) if application.module_file and not application_at(own, False) else ""
     name = module or (dialect.top if application.is_appended else application.top)
     top = top or (os.path.join(own, name) if name and os.path.isfile(os.path.join(own, name)) else "")
     own_line = source_line(files.absolute(top)) if top else ""
@@ -92,7 +87,7 @@ def placed(basis: Basis, files: Files, start: str, top: str) -> tuple[Dialect, s
     if not base:
         return _without_base(dialect, own_line), top or files.absolute(dialect.top)
     if module or application.is_appended:
-        # Zephyr's stand-in for its list of modules sources a module's file.
+        # The stand-in for the project's list of modules sources a module's file.
         wrapper = f"{source_line(os.path.join(base, dialect.top))}\n{'' if module else own_line}"
         return replace(dialect, wrapper=wrapper), top
     if top and application.entry and not _leads_to(files, files.name(top), application.entry):
@@ -105,12 +100,12 @@ def placed(basis: Basis, files: Files, start: str, top: str) -> tuple[Dialect, s
 def _without_base(dialect: Dialect, own_line: str) -> Dialect:
     """The base is then one large absent file."""
     assert dialect.application
-    variable, is_linux = dialect.application.base_variables[0], dialect.name == _LINUX.name
+    variable, stand_in = dialect.application.base_variables[0], dialect.application.absent_base
     advice = f"this builds on {dialect.name}, so name that tree with --base DIR or {variable}"
     return replace(
-        GENERIC if is_linux else dialect,
+        GENERIC if stand_in else dialect,
         grammar=Grammar(),
-        wrapper=f'{_MODULES * is_linux}source "${variable}/{dialect.top}"\n{own_line}',
+        wrapper=f'{stand_in}source "${variable}/{dialect.top}"\n{own_line}',
         advice={variable: advice, "*": advice},
         generated=("*",),
         is_module=dialect.is_module,
@@ -126,21 +121,6 @@ def _leads_to(files: Files, top: str, entry: str) -> bool:
         re.search(rf"^[ \t]*[a-z]*source[ \t].*({re.escape(entry)}|\$.*Kconfig[\"']|samples/|tests/)", text, re.M)
         is not None
     )
-
-
-def is_driver(files: Files) -> bool:
-    """Whether a folder holds a Linux module. A whole project that uses Kbuild defines all that it names."""
-    if MAIN_MENU.search(files.text_or_empty("Kconfig")) or not files.exists("Kconfig"):
-        return False
-    makefile = files.text_or_empty("Makefile")
-    if _BUILT_AGAINST_LINUX.search(makefile) or files.exists("dkms.conf"):
-        return True
-    is_configured = files.glob("*defconfig") or files.glob("config*/*defconfig")
-    is_list = _OBJECTS.search(makefile) and not _RULE.search(makefile.replace("\\\n", " ")) and not is_configured
-    if not (is_list or re.search(r"^obj-m\b", makefile, re.MULTILINE) or (files.exists("Kbuild") and not makefile)):
-        return False
-    outline = Outline(files, "Kconfig")
-    return "modules" not in outline.keywords and not outline.required <= outline.options
 
 
 def _sources_of(base: str) -> str:

@@ -10,12 +10,12 @@ from kcslice.project.bases import basis_of, existing_folder, placed
 from kcslice.project.outline import Outline
 from kcslice.project.parts import as_part
 from kcslice.project.prefixes import inferred_prefix
+from kcslice.project.profiles.known import GENERIC
 from kcslice.project.search import find, find_in, without_links
 from kcslice.project.settings import Settings, load
 from kcslice.project.tools import tool_folder, with_carried_tool, with_inferred_tool
 from kcslice.project.unsourced import UnsourcedFiles
 from kcslice.reading.kconfig.dialects import Dialect
-from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
 
 _log = logging.getLogger(__name__)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from kcslice.errors import KcsliceError, NoTreeError
 from kcslice.files import Files
-from kcslice.project.bases import application_at, existing_folder, is_driver, recognise, upwards
+from kcslice.project.bases import application_at, existing_folder, recognise, upwards
 from kcslice.project.outline import Outline
+from kcslice.project.profiles.linux import is_driver
 from kcslice.project.settings import FILE_NAME, Settings
 from kcslice.reading.kconfig.survey import MAIN_MENU, OPTION, TOP_NAMES, files_under, kconfig_files
 

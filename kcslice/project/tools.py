@@ -9,8 +9,7 @@ from kcslice.files import Files
 from kcslice.project.changed_tools import with_changes, with_habits, with_patches
 from kcslice.project.outline import Outline
 from kcslice.reading.kconfig.dialects import Dialect, Header
-from kcslice.reading.kconfig.grammar import OF_KCONFIGLIB, Form, Grammar
-from kcslice.reading.kconfig.profiles import OLDEST_SPELLINGS
+from kcslice.reading.kconfig.grammar import OF_KCONFIGLIB, OLDEST_SPELLINGS, Form, Grammar
 from kcslice.reading.kconfig.semantics import KCONFIGLIB, Semantics, of_linux
 from kcslice.reading.kconfig.survey import files_under
 

@@ -39,10 +39,10 @@ def refuse_unread(tree: "Tree", files: Files, top: str, path: str) -> KcsliceErr
 
 
 def unsourced(tree: "Tree", files: Files, paths: Sequence[str]) -> Skipped:
-    """Return the Kconfig files among these paths, and under them, that nothing sources and no caveat names."""
-    skipped, finder = Skipped(), tree.dialect.unsourced
-    named = finder(files, tree.texts) if finder else {}
-    skipped.pass_over((path for path in _under(tree, files, paths) if path not in named), UNSOURCED)
+    """Return the Kconfig files among these paths, and under them, that nothing sources, unless a caveat names them."""
+    skipped = Skipped()
+    if not tree.dialect.unsourced:
+        skipped.pass_over(_under(tree, files, paths), UNSOURCED)
     return skipped
 
 

@@ -9,8 +9,8 @@ from kcslice_lsp.preferences import Preferences
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.project.discovery import Layout, discover, find_root
+from kcslice.project.profiles.known import GENERIC
 from kcslice.project.settings import FILE_NAME
-from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.reading.kconfig.survey import MAIN_MENU
 from kcslice.reading.prefix import USUAL_PREFIX
 

@@ -11,8 +11,8 @@ from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.live.aliases import paths_of
 from kcslice.live.present_config import PresentConfig
+from kcslice.project.profiles.known import GENERIC
 from kcslice.reading.kconfig.model import is_stand_in
-from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.reading.kconfig.reader import Reader
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.snapshot import is_c, is_makefile

@@ -5,8 +5,9 @@ import json
 import pytest
 
 from kcslice import KcsliceError
+from tests.cli.repositories import option
+from tests.project.profiles.test_zephyr import ZEPHYR, boards
 from tests.reading.kconfig.outcome import findings, opened
-from tests.reading.kconfig.test_projects import ZEPHYR, boards, option
 
 MENU = 'mainmenu "Widget"\n'
 NEVER = option("BUS") + option("STUCK", "depends on BUS && !BUS")

@@ -82,7 +82,7 @@ def test_a_top_file_that_is_named_through_a_link(make_tree, tmp_path):
     [
         ({"root": "nowhere"}, "nowhere: the root is not a folder"),
         ({"build_dir": "nowhere"}, "nowhere: the build folder is not a folder"),
-        ({"base": "."}, "the base is no tree of zephyr or esp-idf"),
+        ({"base": "."}, "the base is no tree of linux, buildroot, zephyr, esp-idf or unikraft"),
         ({"kconfig": "nothing"}, "no nothing here or in a folder above"),
         ({"dialect": "zephir"}, "did you mean zephyr"),
     ],

@@ -151,6 +151,16 @@ def test_a_file_that_nothing_sources_may_define_and_select(make_tree):
     assert notes(root, "main.c")[0] == notes(root)[0]
 
 
+@pytest.mark.parametrize(
+    "files", [{"north/Kconfig": 'config LEVEL\n\tint "Level"\n'}, {"part": 'source "$(SDK)/Kconfig"'}]
+)
+def test_an_option_that_is_not_read_may_be_a_number(make_tree, files):
+    code = "#if CONFIG_LEVEL == 0\n#elif CONFIG_LEVEL == 1\n#else\nint loud;\n#endif\n"
+    makefile = "ifeq ($(CONFIG_LEVEL),2)\nobj-y += main.o\nendif\nall:\n"
+    root = make_tree({"Kconfig": MENU + 'source "part"\n', "part": "", "main.c": code, "Makefile": makefile} | files)
+    assert found(root, "--include", "sources") == []
+
+
 def test_in_a_known_project_it_cannot(make_tree):
     root = make_tree(kernel("x86") | {"drivers/Kconfig": NEEDY, "north/Kconfig": NORTH})
     assert found(root) == ["dead-option DMA", "dead-option FPU", "dead-option HAS_FPU", "undefined-symbol NORTH"]

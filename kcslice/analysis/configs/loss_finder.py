@@ -180,7 +180,7 @@ class LossFinder:
             return
         elif asked.name not in self.tree.definitions and self._is_open(build):
             is_slip = config not in self._foreign and self._meant(asked)
-            if not asked.is_off or (is_slip and self.tree.dialect.name == "zephyr"):
+            if not asked.is_off or (is_slip and self.tree.dialect.configs.refuses_undefined):
                 yield Loss(config, asked, LossKind.UNDEFINED if is_slip else LossKind.FOREIGN, is_base or not is_slip)
         elif not asked.is_off or self._leaves_on(config, self.speller.slip(asked.name)):
             yield Loss(config, asked, LossKind.UNDEFINED, is_base or asked.is_off)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
-from kcslice.reading.c.arithmetic import ONE, ZERO, Cases, Scalar, Value
+from kcslice.reading.c.arithmetic import ONE, ZERO, Cases, Scalar, Value, opaque
 from kcslice.reading.c.directives import Directive
 from kcslice.reading.c.expressions import Number, is_name
 from kcslice.reading.conditions import (
@@ -44,6 +44,9 @@ class Surroundings(Protocol):
     """That it is compiled into a program for the host."""
 
     def is_option(self, name: str) -> bool: ...
+
+    def has_unknown_type(self, name: str) -> bool:
+        """Tell whether a part of the tree that is not read may make an option a number."""
 
     def is_redefined(self, macro: str) -> bool:
         """Tell whether something other than the file itself and the configuration may define or undefine it there."""
@@ -174,6 +177,8 @@ class Macros:
         is_enable = option == name and name not in self._passes
         holds = is_on(name.removeprefix(ENABLE)) if is_enable else self._given(name)
         value: Value = Scalar(option, name) if option in self._spelling.scalars and option != name else ONE
+        if option != name and self._around.has_unknown_type(option):
+            value = opaque(name)
         if self._spelling.header is Header.NUMBERS and value is ONE and option != name:
             is_two = is_module(option)
             return [(ONE, both(holds, negated(is_two))), (Number(2), both(holds, is_two)), (ZERO, negated(holds))]

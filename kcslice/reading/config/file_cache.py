@@ -48,10 +48,7 @@ class ConfigFileCache:
         yield Layer(file, [line for line in file.lines if line.number > done] if done else file.lines, role)
 
     def _included(self, written: str, top: str, origin: str) -> str:
-        """U-Boot looks from the root and beside the file. NuttX has a list of folders, counted from the defconfig."""
-        folders = ["", posixpath.dirname(origin)]
-        if self.tree.dialect.name == "nuttx":
-            own = posixpath.dirname(top)
-            folders = ["", f"{own}/../../common/configs", f"{own}/../common", own, "../apps", "../nuttx-apps"]
+        places = {"top": posixpath.dirname(top), "origin": posixpath.dirname(origin)}
+        folders = (folder.format_map(places) for folder in self.tree.dialect.configs.include_folders)
         paths = (self.files.name(posixpath.join(folder, written)) for folder in folders)
         return next(filter(self.files.is_file, paths), "")

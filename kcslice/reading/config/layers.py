@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from kcslice.reading.config.lines import ConfigFile, Line
+if TYPE_CHECKING:
+    from kcslice.reading.config.lines import ConfigFile, Line
 
 Facts = Callable[[str], bool | None]
 """Whether a function call or an undefined name is y in a build; None where that is not known."""
@@ -23,8 +24,8 @@ class LayerRole(Enum):
 class Layer(NamedTuple):
     """A file, or the stretch of it between two `#include` lines."""
 
-    file: ConfigFile
-    lines: list[Line]
+    file: "ConfigFile"
+    lines: list["Line"]
     role: LayerRole
 
 
@@ -38,7 +39,7 @@ class RenamedOption(NamedTuple):
 @dataclass(eq=False)
 class ConfigBuild:
     path: str
-    """The file that it is the build of. ESP-IDF has one build of a file for each target."""
+    """The file that it is the build of. A project may have one build of a file for each architecture."""
     layers: list[Layer]
     arch: int
     """The bit of one architecture."""

@@ -66,7 +66,7 @@ class ConfigFile:
     flaws: list[Flaw] = field(default_factory=list)
     includes: list[Include] = field(default_factory=list)
     defaults: list[Line] = field(default_factory=list)
-    """The lines that ESP-IDF's tool has marked as defaults. They show values, and are no answers."""
+    """The lines that the project's tool has marked as defaults. They show values, and are no answers."""
     is_generated: bool = False
     """Whether the project's tool wrote the file, with a line for each option that has a value."""
     is_hidden: bool = False
@@ -94,7 +94,7 @@ def read(tree: Tree, files: Files, path: str, text: str | None = None) -> Config
         lines = [] if file.is_hidden else ["", *lines[1:]]
     # Since Linux 6.8, nothing may follow `is not set`. The empty numbers went in the same release.
     is_unset = unset.match if dialect.semantics.drops_out_of_range else unset.fullmatch
-    has_includes, width = dialect.name in ("u-boot", "nuttx"), len(dialect.prefix)
+    has_includes, width = bool(dialect.configs.include_folders), len(dialect.prefix)
     for number, line in enumerate(lines, 1):
         if not line:
             continue
@@ -115,9 +115,9 @@ def read(tree: Tree, files: Files, path: str, text: str | None = None) -> Config
             file.includes.append(Include(number, found[1] or found[2]))
         elif flaw := _flaw(tree, number, line):
             file.flaws.append(flaw)
-    if dialect.name == "esp-idf" and file.is_generated:
-        file.defaults = [line for line in file.lines if lines[line.number - 2] == "# default:"]
-        file.lines = [line for line in file.lines if lines[line.number - 2] != "# default:"]
+    if (mark := dialect.configs.default_mark) and file.is_generated:
+        file.defaults = [line for line in file.lines if lines[line.number - 2] == mark]
+        file.lines = [line for line in file.lines if lines[line.number - 2] != mark]
     return file
 
 
@@ -144,7 +144,8 @@ def _glued_flaw(number: int, parts: list[tuple[str, str]], is_first_read: bool) 
 
 
 def _passes_through_cpp(tree: Tree, file: ConfigFile) -> bool:
-    return tree.dialect.name == "u-boot" and file.path.endswith("defconfig")
+    suffix = tree.dialect.configs.preprocessed
+    return bool(suffix) and file.path.endswith(suffix)
 
 
 def _as_passed_on(tree: Tree, file: ConfigFile, text: str) -> list[str]:
@@ -155,15 +156,8 @@ def _as_passed_on(tree: Tree, file: ConfigFile, text: str) -> list[str]:
         if "/*" in text or "//" in text:
             text = _C_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
         return [(line[1:] if line[:1].isspace() else line).rstrip() for line in text.split("\n")]
-    if tree.dialect.name != "esp-idf":
-        return file.texts
-    lines = [line.strip() for line in file.texts]
-    if not file.is_generated:
-        return [line + "n" if line.endswith("=") else line for line in lines]
-    # The list of old names holds no answers.
-    start = next((i for i, line in enumerate(lines) if line.startswith("# Deprecated options")), len(lines))
-    end = next((i for i, line in enumerate(lines) if line.startswith("# End of deprecated options")), len(lines))
-    return ["" if start <= index < end else line for index, line in enumerate(lines)]
+    as_read = tree.dialect.configs.as_read
+    return as_read(file.texts, file.is_generated) if as_read else file.texts
 
 
 def _encoding_flaw(tree: Tree, files: Files, file: ConfigFile) -> Flaw | None:

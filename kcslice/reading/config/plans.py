@@ -4,13 +4,25 @@ import posixpath
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Protocol
 
 from kcslice.reading.config.arches import likely_arch, stated_arch
-from kcslice.reading.config.esp_idf import EspIdf
 from kcslice.reading.config.file_cache import ConfigFileCache
 from kcslice.reading.config.layers import ConfigBuild, Layer, LayerRole
 from kcslice.reading.config.lines import ConfigFile
-from kcslice.reading.config.zephyr import Zephyr
+
+
+class Merger(Protocol):
+    """A project's own way to merge configuration files."""
+
+    awaits_board: bool
+    """Whether a build may add a board's files to a base that the user names."""
+
+    def builds(self, path: str) -> list[ConfigBuild]:
+        """Return the builds that a file takes part in, or none if the project's build does not take it by itself."""
+
+    def fitted(self, build: ConfigBuild) -> ConfigBuild:
+        """Complete the build of a file that stands alone."""
 
 
 class BuildPlanner:
@@ -20,11 +32,9 @@ class BuildPlanner:
         self._focus = focus
 
     @cached_property
-    def _project(self) -> Zephyr | EspIdf | None:
-        name = self._tree.dialect.name
-        return (
-            Zephyr(self.cache) if name == "zephyr" else EspIdf(self.cache, self._focus) if name == "esp-idf" else None
-        )
+    def _project(self) -> Merger | None:
+        make = self._tree.dialect.configs.merger
+        return make(self.cache, self._focus) if make else None
 
     def builds(self, path: str) -> list[ConfigBuild]:
         if self._project and (builds := self._project.builds(path)):
@@ -38,7 +48,7 @@ class BuildPlanner:
         for build in self.builds(base):
             layers = [layer._replace(role=LayerRole.BASE) for layer in build.layers] + own
             # What the user names as the base is all there is, unless a board is yet to come.
-            arches = build.arches if isinstance(self._project, Zephyr) else 0
+            arches = build.arches if self._project and self._project.awaits_board else 0
             arch = build.arch
             if not self._project and not self._stated(self.cache.file(base)):
                 stated = (self._stated(layer.file) for layer in own)
@@ -55,7 +65,7 @@ class BuildPlanner:
         build = ConfigBuild(file.path, layers, stated or self._likely(layers))
         if not self._is_whole(file):
             build.arches = stated or self._focus
-        return self._project.fitted(build) if isinstance(self._project, EspIdf) else build
+        return self._project.fitted(build) if self._project else build
 
     def _stated(self, file: ConfigFile) -> int:
         return stated_arch(self._tree, file.path, "\n".join(file.texts[:10]))
@@ -66,6 +76,6 @@ class BuildPlanner:
     def _is_whole(self, file: ConfigFile) -> bool:
         """Whether a build takes the file by itself, and merges it with no other."""
         name = posixpath.basename(file.path)
-        if self._tree.dialect.name == "coreboot" and name.startswith("config."):
+        if name.startswith(self._tree.dialect.configs.whole_names):
             return True
         return file.is_generated or "defconfig" in name or name in (".config", ".config.old")

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from kcslice.reading.kconfig.tree import Tree
+if TYPE_CHECKING:
+    from kcslice.reading.kconfig.tree import Tree
 
 QUOTED = re.compile(r'"((?:\\.|[^"\\])*+)"')
 _ESCAPE = re.compile(r"\\(.)")
@@ -60,7 +62,7 @@ def why_refused(name: str, text: str, kind: str) -> str:
     return f"{name} is {_TAKES[kind]}"
 
 
-def format_settings(tree: Tree, settings: Mapping[str, str]) -> str:
+def format_settings(tree: "Tree", settings: Mapping[str, str]) -> str:
     lines = []
     for name, value in settings.items():
         written = tree.dialect.prefix + name

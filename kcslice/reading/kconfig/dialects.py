@@ -1,4 +1,4 @@
-"""What sets one project's Kconfig apart. The profiles themselves are in `profiles`."""
+"""What sets one project's Kconfig apart. The profiles themselves are in `project/profiles`."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -7,6 +7,7 @@ from enum import StrEnum, auto
 from typing import NamedTuple
 
 from kcslice.files import Files
+from kcslice.reading.config.style import ConfigStyle
 from kcslice.reading.kconfig.grammar import Grammar
 from kcslice.reading.kconfig.model import Problem
 from kcslice.reading.kconfig.semantics import CURRENT, Semantics
@@ -57,6 +58,12 @@ class Application:
     """The file of the base that such a top file must source."""
     is_appended: bool = False
     """Whether a module's top file is simply read after the base's."""
+    is_found_beside: bool = True
+    """Whether the base is also looked for beside the root and above it, and is named by a variable in Kconfig files."""
+    absent_base: str = ""
+    """Kconfig that stands in for a base which was not found. The version of such a base's tool is then not known."""
+    module_file: Callable[[Files], str] | None = None
+    """For a project whose own files source those of its modules: returns that of the module at a root."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +82,7 @@ class Dialect:
     """Whether `$NAME` is a variable in every quoted text, and not only in the path of a `source`."""
     spellings: Mapping[str, str] = field(default_factory=dict)
     """Regular expressions for the start of a statement, each with the usual spelling, which may cite its groups."""
-    esp_keywords: bool = False
+    has_set_and_float: bool = False
     """Whether `float`, `set` and `set default` are keywords. A float may have any value."""
     variables: Mapping[str, str] = field(default_factory=dict)
     """What the build would set. Any other variable is an unknown, and a file whose path needs one is absent."""
@@ -112,6 +119,13 @@ class Dialect:
     is_prefix_guessed: bool = False
     """Whether nothing in the tree shows the prefix. Set by discovery."""
     header: Header = Header.USUAL
+    old_names: Callable[[Files, "Dialect"], Collection[str]] | None = None
+    """Returns the names of renamed options that the header defines too."""
+    configs: ConfigStyle = field(default_factory=ConfigStyle)
+    has_configdefault: bool = False
+    """Whether the project writes `configdefault` to add a default to an option."""
+    has_devicetree: bool = False
+    """Whether options depend on a devicetree, besides the toolchain."""
     application: Application | None = None
     base: str = ""
     """Where `source` paths start, if the root is an application outside the project's tree. Set by discovery."""
@@ -138,4 +152,4 @@ class Dialect:
     def syntax(self) -> str:
         """All that bears on how a file is parsed."""
         own = sorted(self.grammar.own_tokens), sorted(self.grammar.own_statements)
-        return repr((dict(self.spellings), self.esp_keywords, self.semantics.kconfiglib, own))
+        return repr((dict(self.spellings), self.has_set_and_float, self.semantics.kconfiglib, own))

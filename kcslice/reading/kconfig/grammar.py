@@ -10,7 +10,7 @@ KEYWORDS = (
     *("bool", "tristate", "int", "hex", "string", "prompt", "default", "def_bool", "def_tristate", "depends"),
     *("select", "imply", "range", "visible", "help"),
 )
-_TEXT_OR_COMMENT = re.compile(r""""(?:\\.|[^"\\])*+"?|#.*""")
+_TEXT_OR_COMMENT = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*""")
 
 
 class Form(StrEnum):
@@ -49,6 +49,20 @@ SLIPS = frozenset(
 )
 """Never meant, though tools go on after them."""
 OF_KCONFIGLIB = frozenset((Form.RSOURCE, Form.OSOURCE, Form.ORSOURCE, Form.CONFIGDEFAULT, Form.DEF_SCALAR))
+FOREIGN_TO_C = OF_KCONFIGLIB | {Form.RESET}
+OLDEST_SPELLINGS = {
+    r"requires\b": "depends on",
+    r"depends\b(?!\s+on\b)": "depends on",
+    r"enable\b": "select",
+    r"def_boolean\b": "def_bool",
+}
+
+
+def is_continued(line: str, by_c_tool: bool) -> bool:
+    """Tell whether a statement goes on in the next line. For the C tool, a comment takes the backslash with it."""
+    if not line.endswith("\\") or line.lstrip().startswith("#"):
+        return False
+    return not by_c_tool or "#" not in line or all(part[0] != "#" for part in _TEXT_OR_COMMENT.findall(line))
 
 
 class Use(NamedTuple):

@@ -79,7 +79,7 @@ _OPERATORS = {
     k.GREATER_EQUAL: ">=",
 }
 _ADDED_KEYWORD = re.compile(r"\s*(?:(configdefault)(?=\s)|(transitional|reset)(?=\s*(?:#|$)|\s+if\b))")
-_ESP_KEYWORD = re.compile(r"\s*(?:(set(?:\s+default)?)\s+(\w+)\s*=(?=\s*\S)|float\b)")
+_SET_OR_FLOAT = re.compile(r"\s*(?:(set(?:\s+default)?)\s+(\w+)\s*=(?=\s*\S)|float\b)")
 _TOKEN_OR_STRAY = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*|&&|\|\||([^\w\s$/.=!<>()-])""", re.ASCII)
 _CALL_AS_PROMPT = re.compile(r"(\s*(?:bool|tristate|int|hex|string)\s+)(\$\(.*\))\s*")
 _FRACTION = re.compile(r"-?\d+\.\d+([eE][-+]?\d+)?$")
@@ -143,7 +143,7 @@ class _VanishedError(Exception):
 class Lexer(k.Kconfig):  # type: ignore[misc]
     def __init__(self, dialect: Dialect) -> None:
         self._spellings = [(re.compile(rf"\s*{start}"), usual) for start, usual in dialect.spellings.items()]
-        self._is_esp = dialect.esp_keywords
+        self._has_set_and_float = dialect.has_set_and_float
         self._is_kconfiglib = dialect.semantics.kconfiglib
         self._grammar = dialect.grammar
         self._forms: list[Form] = []
@@ -183,7 +183,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
 
     def _added_statement(self, line: str) -> Statement | None:
         """One that kconfiglib lacks is read as a like one that it has."""
-        if self._is_esp and (found := _ESP_KEYWORD.match(line)):
+        if self._has_set_and_float and (found := _SET_OR_FLOAT.match(line)):
             if not found[1]:
                 return self._read("string" + line[found.end() :])._replace(type="float")
             default = self._read("default " + line[found.end() :])
@@ -357,7 +357,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
     # The rest overrides kconfiglib.
 
     def _lookup_sym(self, name: str) -> Any:
-        if self._is_esp and _FRACTION.match(name):
+        if self._has_set_and_float and _FRACTION.match(name):
             return self._atom(Opaque(name).atom)
         return self._unknown(name, False) if self._macros and UNKNOWN_START in name else self._atom(name)
 

@@ -2,7 +2,7 @@
 
 import re
 
-from kcslice.reading.kconfig.grammar import Form
+from kcslice.reading.kconfig.grammar import Form, is_continued
 from kcslice.reading.kconfig.lexer import Lexer, Statement, meant_keyword
 from kcslice.text import is_conflict_marker
 
@@ -25,8 +25,8 @@ _new = tuple.__new__
 
 
 class Parser:
-    def __init__(self, lexer: Lexer, takes_unindented_help: bool = True) -> None:
-        self._takes_unindented_help = takes_unindented_help
+    def __init__(self, lexer: Lexer, is_c_tool: bool = True) -> None:
+        self._is_c_tool = is_c_tool
         self._lexer = lexer
         self._memo: dict[str, Statement] = {}
 
@@ -44,9 +44,9 @@ class Parser:
             if not line:
                 continue
             first = at
-            if line[-1] == "\\" and not line.lstrip().startswith("#"):
+            if line[-1] == "\\" and is_continued(line, self._is_c_tool):
                 parts = [line]
-                while parts[-1].endswith("\\"):
+                while is_continued(parts[-1], self._is_c_tool):
                     parts[-1] = parts[-1][:-1]
                     parts.append(lines[at] if at < total else "")
                     at += 1
@@ -77,7 +77,7 @@ class Parser:
     def _odd_help(self, lines: list[str], at: int, statement: Statement) -> tuple[int, Statement]:
         """No indented line follows. The C tool takes the very next line as text all the same."""
         form = Form.BLANK_HELP
-        if self._takes_unindented_help and at < len(lines) and lines[at].strip():
+        if self._is_c_tool and at < len(lines) and lines[at].strip():
             form, at = Form.UNINDENTED_HELP, _end_of_help(lines, at + 1)
         return at, statement._replace(forms=(*statement.forms, form.value))
 

@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 from typing import NamedTuple
 
 from kcslice.reading.kconfig.dialects import Dialect
-from kcslice.reading.kconfig.grammar import Form
+from kcslice.reading.kconfig.grammar import Form, is_continued
 from kcslice.reading.kconfig.model import (
     BOOLEAN_TYPES,
     OPTIONS,
@@ -245,7 +245,7 @@ class Tree:
     def source_lines(self, path: str, line: int) -> list[str]:
         """Return the line and those that continue it."""
         lines, end = self.file_lines(path), line
-        while end < len(lines) and lines[end - 1].endswith("\\"):
+        while end < len(lines) and is_continued(lines[end - 1], not self.dialect.semantics.kconfiglib):
             end += 1
         return lines[line - 1 : end]
 

@@ -138,7 +138,7 @@ def _advice(tree: Tree, loss: Loss) -> str:
     for line in loss.missing.lines:
         if other := _replaced(loss, line[0]):
             steps.append(f"change {where_is(other, loss.asked)} to {_lines(tree, [line])}")
-    needs = "toolchain or devicetree" if tree.dialect.name == "zephyr" else "toolchain"
+    needs = "toolchain or devicetree" if tree.dialect.has_devicetree else "toolchain"
     return " and ".join(steps) + ("" if loss.missing.is_certain else f" (the {needs} must allow it too)")
 
 

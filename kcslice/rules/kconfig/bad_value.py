@@ -52,7 +52,7 @@ def _details(analysis: Analysis, line: Property, kind: str, fault: str) -> Detai
         return Details("error" if is_refused else "warning", message)
     # Where n was meant, nothing goes wrong, and only ESP-IDF's tool warns.
     is_off = constant_text(str(value)).lower() in _OFF
-    severity: Severity = "hint" if is_off and not tree.dialect.esp_keywords else "warning"
+    severity: Severity = "hint" if is_off and not tree.dialect.has_set_and_float else "warning"
     return Details(severity, message, help=f"write `{'n' if is_off else 'y'}`")
 
 

@@ -32,7 +32,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
             continue
         # So is a default for wherever the prompt beside it is hidden. A number too many mostly does no harm.
         is_beside = entry.path == real[0].path and entry.parent in (None, *real[0].enclosing())
-        has_no_better_way = not tree.is_boolean(name) and tree.dialect.name != "zephyr"
+        has_no_better_way = not tree.is_boolean(name) and not tree.dialect.has_configdefault
         severity: Severity = "hint" if tree.open or is_beside or has_no_better_way else "warning"
         allowed = encoder.highest([encoder.dependency(other) for other in real])[0]
         typed = encoder.present(analysis.arches_of(real))
@@ -65,12 +65,12 @@ def _details(analysis: Analysis, line: Property, real: list[Entry], severity: Se
     needs = [need for need in _needs(tree, real[0]) if not is_stand_in(need.entry.path)] or _needs(tree, real[0])
     others = ", or on the conditions of the other places that source it" * (len(real) > 1)
     words = show(("&&", *(need.value for need in needs))) if len(needs) > 1 else show(needs[0].value)
-    is_zephyr = tree.dialect.name == "zephyr"
+    advice = f"write `configdefault {name}`" if tree.dialect.has_configdefault else ""
     return Details(
         severity,
         f"this second definition can give {name} a value while its dependencies are off",
         related=(related(tree, needs[-1], f"{name} depends on {words}{others}"),),
-        help=f"write `configdefault {name}`" if is_zephyr else f"add `depends on {words}` to this definition",
+        help=advice or f"add `depends on {words}` to this definition",
     )
 
 

@@ -7,10 +7,10 @@ import re
 
 import pytest
 
+from kcslice.project.profiles.known import GENERIC
 from kcslice.reading.kconfig.lexer import Lexer
 from kcslice.reading.kconfig.model import Place
 from kcslice.reading.kconfig.parser import Parser, plain_statement
-from kcslice.reading.kconfig.profiles import GENERIC
 from kcslice.text import decode
 from tests.reading.kconfig.outcome import contents, findings, opened
 

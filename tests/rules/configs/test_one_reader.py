@@ -7,7 +7,7 @@ import pytest
 from kcslice import KcsliceError, Settings, Workspace
 from kcslice.live.present_config import PresentConfig
 from tests.cli.repositories import option, run
-from tests.reading.kconfig.test_projects import ESP_IDF
+from tests.project.profiles.test_esp_idf import ESP_IDF
 from tests.rules.configs.oracles import assignments
 from tests.rules.configs.test_saved_forms import KCONFIG, MEANT, SAVED
 

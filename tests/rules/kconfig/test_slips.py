@@ -93,6 +93,18 @@ def test_a_number_or_text_as_the_default_of_a_bool(make_tree, linux, version):
     assert on == ["CONFIG_64BIT=y", "CONFIG_WIDE=y"]
 
 
+@pytest.mark.parametrize("version", ["6.1", "6.12"])
+@pytest.mark.parametrize("lines", ["def_bool y # see C:\\\n\tdefault n", 'def_bool "#" = "#" && \\\n\ty # C:\\'])
+def test_a_backslash_in_a_comment_continues_no_line(make_tree, linux, version, lines):
+    root = make_tree(f"config A\n\t{lines}\n\tselect B\nconfig B\n\tbool\n")
+    run_conf(linux(version)[1], root)
+    assert "CONFIG_B=y" in (root / ".config").read_text()
+    tree = Workspace(root).tree
+    assert [line.line for line in tree.selectors["B"]] == [4]
+    assert len(tree.source_lines("Kconfig", 2)) == (2 if "&&" in lines else 1)
+    assert len(tree.lines_of("A", "default")) == lines.count("def")
+
+
 def test_a_definition_that_carries_the_prefix(make_tree, linux):
     files = {"Kconfig": options("FAN", "CONFIG_FAN_BOOST"), "fan_defconfig": "CONFIG_FAN_BOOST=y\n"}
     root = make_tree(files | {"fan.c": "#ifdef CONFIG_FAN_BOOST\n#endif\n"})

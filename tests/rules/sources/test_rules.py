@@ -8,7 +8,7 @@ from kcslice import Settings, Workspace
 from kcslice.rules import catalogue
 from kcslice.rules.rule import Kind
 from tests.cli.repositories import document, run
-from tests.reading.kconfig.test_projects import ESP_IDF
+from tests.project.profiles.test_esp_idf import ESP_IDF
 from tests.rules.marked import LINUX, check_marks, options, reasons
 from tests.rules.sources.small_tree import KCONFIG, judge
 

@@ -6,11 +6,11 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from kcslice.files import Files
-from kcslice.reading.config.devicetree import facts_of
+from kcslice.project.profiles.zephyr.devicetree import facts_of
+from kcslice.project.profiles.zephyr.stand_ins import FUNCTIONS, boards_of
 from kcslice.reading.config.file_cache import ConfigFileCache
 from kcslice.reading.config.layers import ConfigBuild, Facts, LayerRole
 from kcslice.reading.kconfig.model import GUARD
-from kcslice.reading.kconfig.zephyr.stand_ins import FUNCTIONS, boards_of
 
 _NO_BOARD = {"BUILD_FOR_ANOTHER_BOARD": "y"}
 _CACHED_BOARD = re.compile(r"^CACHED_BOARD:\w+=(\S+)", re.MULTILINE)
@@ -39,7 +39,9 @@ class _Target(NamedTuple):
         ]
 
 
-class Zephyr:
+class ZephyrMerger:
+    awaits_board = True
+
     def __init__(self, cache: ConfigFileCache) -> None:
         self._cache = cache
         self._dialect = cache.tree.dialect
@@ -91,6 +93,9 @@ class Zephyr:
                 asked = self._asked
                 return asked if asked and stem in asked.stems() else self._revised(target, revision)
         return None
+
+    def fitted(self, build: ConfigBuild) -> ConfigBuild:
+        return build
 
     def builds(self, path: str) -> list[ConfigBuild]:
         cache = self._cache

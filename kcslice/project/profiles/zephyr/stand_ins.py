@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 from kcslice.errors import unknown_name
 from kcslice.files import Files
+from kcslice.project.profiles.zephyr.lists import Module, Node, described, module_at, modules_of, read
 from kcslice.reading.kconfig.dialects import Dialect, StandIn, source_line
 from kcslice.reading.kconfig.model import GUARD
-from kcslice.reading.kconfig.zephyr.lists import Module, Node, described, module_at, modules_of, read
 
 _MODULE = re.compile(r"^config ZEPHYR_(\w+)_MODULE$", re.MULTILINE)
 _MAX_NUMBER_BITS = 1024

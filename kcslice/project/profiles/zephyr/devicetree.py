@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from kcslice.files import Files
+from kcslice.project.profiles.zephyr.stand_ins import FUNCTIONS
 from kcslice.reading.config.layers import Facts
 from kcslice.reading.config.lines import read
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.reading.kconfig.zephyr.stand_ins import FUNCTIONS
 
 _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|/\*.*?\*/|//[^\n]*|&\{[^}]*\}|[{};=]|[^\s{};="]+', re.DOTALL)
 _CALL = re.compile(r"\$\((dt_\w+),([^$()]*)\)")

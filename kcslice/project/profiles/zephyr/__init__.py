@@ -1,0 +1,1 @@
+"""Zephyr, whose build generates Kconfig files, reads a devicetree and merges configuration files."""

@@ -1,1 +1,0 @@
-"""What a Zephyr build generates before it reads Kconfig."""
