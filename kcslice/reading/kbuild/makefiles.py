@@ -28,6 +28,8 @@ _IN_A_BUILD = {
     "KBUILD_SRC": ".",
 }
 """What a top Makefile finds once it has called itself in order to build."""
+_OF_KBUILD = ("scripts/Makefile.build", "scripts/Kbuild.include", "Kbuild")
+"""Beside one of these, the top Makefile only sets the build up. Otherwise it is read like any folder's."""
 _OF_RULES = re.compile(r"scripts/Makefile\.(lib|build|host)")
 _EMPTIED = dict.fromkeys(
     [
@@ -171,7 +173,7 @@ class Makefiles:
     def _top(self, path: str) -> tuple[Makefile, Evaluation]:
         asked = _Asked(self.snapshot, self.spelling, None)
         given = _EMPTIED | self._fixed | {"src": _plain("."), "obj": _plain(".")}
-        drives_kbuild = bool(asked.glob("scripts/Makefile.build") or asked.glob("Kbuild"))
+        drives_kbuild = any(map(asked.glob, _OF_KBUILD))
         evaluation = Evaluation(asked, ".", given, self._fixed, True, drives_kbuild)
         return self._evaluate(path, asked, evaluation, is_top=True), evaluation
 
