@@ -104,7 +104,7 @@ class CodeFacts:
 
     def _of_summary(self, path: str, summary: Summary) -> Iterator[_Fact]:
         prefix = self._code.spelling.prefix
-        yield from (("macro", macro, path) for macro in summary.defines.split())
+        yield from (("all" if "*" in macro else "macro", macro, path) for macro in summary.defines.split())
         yield from (("macro", prefix + name, path, "=") for name in summary.assigns.split())
         yield from (("includes", path, name) for name in summary.includes.split())
         if summary.mentions:

@@ -131,6 +131,13 @@ def test_a_flag_counts_in_a_tree_without_kbuild_too(make_tree, flag):
     assert dead(make_tree(files | {"Makefile": f"CFLAGS += {flag}\n"})) == []
 
 
+def test_removing_a_pasted_flag_uncovers_a_finding(tmp_path):
+    code = "#if defined(CONFIG_SMP) && defined(CONFIG_UNIPROCESSOR)\n#endif\n"
+    checkout = Checkout(tmp_path / "tree", {"Kconfig": KCONFIG, "d/x.c": code, "Makefile": "X += -DCONFIG_$(name)\n"})
+    checkout.stage({"Makefile": "X +=\n"})
+    assert [each["rule"] for each in document(tmp_path / "tree", "check", "--staged")["findings"]] == ["dead-block"]
+
+
 def test_a_generated_header_that_git_ignores_counts_once_it_is_checked_in(tmp_path):
     files = {"Kconfig": KCONFIG, "main.c": "#ifdef CONFIG_TRACE\n#endif\n", ".gitignore": "config.h\n"}
     checkout = Checkout(tmp_path / "tree", files)
