@@ -53,10 +53,6 @@ class _Surroundings:
         tree = self.code.tree
         return name in tree.definitions or tree.open or name in tree.doubtful
 
-    def has_unknown_type(self, name: str) -> bool:
-        tree = self.code.tree
-        return (tree.open or tree.dialect.foreign_names or name in tree.doubtful) and not tree.types(name)
-
     def is_redefined(self, macro: str) -> bool:
         return self.code.is_redefined(macro, self.path)
 

@@ -123,14 +123,14 @@ def _outside_notes(workspace: "Workspace", paths: Sequence[str]) -> list[str]:
     outside = list(filter(_is_outside_configuration, paths))
     if not outside or workspace.settings.root or workspace.settings.kconfig:
         return []
-    top, here = os.path.relpath(workspace.files.absolute(workspace.layout.top)), _root_around(".")
+    here = _root_around(".")
     if here and here != workspace.root:
         advice = f"--root {os.path.relpath(here)} picks the one that you are in"
     elif outside := [path for path in outside if not _is_below(os.path.realpath(path), workspace.root)]:
         advice = "--root DIR picks another"
     else:
         return []
-    return [f"judged against the tree of {top}: {listing(outside, 4)}; {advice}"]
+    return [f"judged against the tree in {workspace.root}: {listing(outside, 4)}; {advice}"]
 
 
 def _prefix_from_outside(workspace: "Workspace", paths: Sequence[str]) -> str | None:

@@ -30,7 +30,7 @@ def inferred_prefix(files: Files, tool: str, options: set[str]) -> str | None:
     if (found := _IN_TOOL.search(code)) and (prefix := found[1] or found[2] or "") != USUAL_PREFIX:
         _log.info("the prefix is '%s': the tool says so", prefix)
         return prefix
-    if len(options) > 2 and 5 * sum(name.startswith(USUAL_PREFIX) for name in options) >= 4 * len(options):
+    if options and 5 * sum(name.startswith(USUAL_PREFIX) for name in options) >= 4 * len(options):
         _log.info("the prefix is '': the options' own names start with %s", USUAL_PREFIX)
         return ""
     return prefix_in(files, list(chain.from_iterable(map(files.glob, _SAMPLES))), options)

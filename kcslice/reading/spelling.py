@@ -1,6 +1,8 @@
 """How a project's code writes its options."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 
 from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, any_of, atom, both, is_on, negated
 from kcslice.reading.kconfig.dialects import Header
@@ -31,6 +33,12 @@ class Spelling:
     header: Header = Header.USUAL
     has_pbl: bool = False
     """Whether the build compiles some files for a pre-bootloader, as barebox's does."""
+    has_unknown_type: Callable[[str], bool] = field(default=lambda _: False, compare=False, repr=False)
+    """Tells the names that a part of the tree which is not read may give any type."""
+
+    def is_scalar(self, option: str) -> bool | None:
+        """Tell whether an option is a number or a string, or return None if its type is not known."""
+        return None if self.has_unknown_type(option) else option in self.scalars
 
     @property
     def phases(self) -> dict[str, Condition]:
@@ -72,4 +80,9 @@ def spelling_of(tree: Tree, snapshot: Snapshot) -> Spelling:
         any(path.endswith("/Kbuild.src") for path in snapshot.makefiles),
         tree.dialect.header,
         PBL_OPTION in tree.definitions and "pbl/Makefile" in snapshot.paths,
+        partial(_has_unknown_type, tree),
     )
+
+
+def _has_unknown_type(tree: Tree, name: str) -> bool:
+    return (tree.open or tree.dialect.foreign_names or name in tree.doubtful) and not tree.types(name)

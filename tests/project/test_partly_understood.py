@@ -156,7 +156,8 @@ def test_a_file_that_nothing_sources_may_define_and_select(make_tree):
 )
 def test_an_option_that_is_not_read_may_be_a_number(make_tree, files):
     code = "#if CONFIG_LEVEL == 0\n#elif CONFIG_LEVEL == 1\n#else\nint loud;\n#endif\n"
-    makefile = "obj-y += main.o\nall:\n"
+    makefile = "obj-y += main.o\nifeq ($(CONFIG_LEVEL),2)\nobj-y += loud.o\nendif\nall:\n"
+    files = files | {"loud.c": "#if CONFIG_LEVEL > 1\nint loud;\n#endif\n"}
     root = make_tree({"Kconfig": MENU + 'source "part"\n', "part": "", "main.c": code, "Makefile": makefile} | files)
     assert found(root, "--include", "sources") == []
 

@@ -45,9 +45,6 @@ class Surroundings(Protocol):
 
     def is_option(self, name: str) -> bool: ...
 
-    def has_unknown_type(self, name: str) -> bool:
-        """Tell whether a part of the tree that is not read may make an option a number."""
-
     def is_redefined(self, macro: str) -> bool:
         """Tell whether something other than the file itself and the configuration may define or undefine it there."""
 
@@ -177,7 +174,7 @@ class Macros:
         is_enable = option == name and name not in self._passes
         holds = is_on(name.removeprefix(ENABLE)) if is_enable else self._given(name)
         value: Value = Scalar(option, name) if option in self._spelling.scalars and option != name else ONE
-        if option != name and self._around.has_unknown_type(option):
+        if option != name and self._spelling.has_unknown_type(option):
             value = opaque(name)
         if self._spelling.header is Header.NUMBERS and value is ONE and option != name:
             is_two = is_module(option)

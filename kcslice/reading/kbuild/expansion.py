@@ -61,7 +61,7 @@ class World(Protocol):
 
     def text(self, path: str) -> str | None: ...
     def glob(self, pattern: str) -> list[str]: ...
-    def is_scalar(self, option: str) -> bool: ...
+    def is_scalar(self, option: str) -> bool | None: ...
 
 
 class Expander(ABC):
@@ -346,6 +346,10 @@ def _unless(unknown: Condition, value: Value) -> Value:
 
 
 @lru_cache(1024)
-def _value_of_option(option: str, is_scalar: bool) -> Value:
+def _value_of_option(option: str, is_scalar: bool | None) -> Value:
     texts = {value_of(option): is_on(option)} if is_scalar else {"y": is_yes(option), "m": is_module(option)}
+    if is_scalar is None:
+        # As for C, an option of an unknown type counts as y wherever it has a number or a string.
+        has_text = atom(About.UNKNOWN, f"{option} is a number or a string")
+        texts |= {"y": both(texts["y"], negated(has_text)), value_of(option): both(texts["y"], has_text)}
     return Value([Word(*pair) for pair in texts.items()], texts | {"": negated(is_on(option))}, is_tidy=True)

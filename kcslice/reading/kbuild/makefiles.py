@@ -58,7 +58,7 @@ class _Asked:
         self.prefix = spelling.prefix
         self.basis = Basis({}, {}, {}, inherited)
         self._snapshot = snapshot
-        self._scalars = spelling.scalars
+        self._spelling = spelling
 
     def text(self, path: str) -> str | None:
         if _OF_RULES.match(path):
@@ -72,8 +72,8 @@ class _Asked:
             self.basis.globs[pattern] = self._snapshot.glob(pattern)
         return self.basis.globs[pattern]
 
-    def is_scalar(self, option: str) -> bool:
-        return self.basis.scalars.setdefault(option, option in self._scalars)
+    def is_scalar(self, option: str) -> bool | None:
+        return self.basis.scalars.setdefault(option, self._spelling.is_scalar(option))
 
 
 class Makefiles:
@@ -137,7 +137,7 @@ class Makefiles:
             given == inherited
             and all(self.digest(read) == known for read, known in texts.items())
             and all(self.snapshot.glob(pattern) == known for pattern, known in globs.items())
-            and all((name in self.spelling.scalars) == known for name, known in scalars.items())
+            and all(self.spelling.is_scalar(name) == known for name, known in scalars.items())
         )
         return found if holds else None
 

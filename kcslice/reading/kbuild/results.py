@@ -57,7 +57,7 @@ class Basis(NamedTuple):
     texts: dict[str, bytes | None]
     """The digest of each file that was asked for."""
     globs: dict[str, list[str]]
-    scalars: dict[str, bool]
+    scalars: dict[str, bool | None]
     inherited: object
 
 

@@ -66,6 +66,7 @@ def _finding(finder: LossFinder, losses: list[Loss]) -> Finding:
         advice, fix = f"{_advice(tree, loss)}, or {_REMOVE}", _addition(tree, loss) or fix
     elif cause.advice:
         advice = f"{cause.advice}, or {_REMOVE}"
+    is_misdefined = loss.kind is LossKind.UNDEFINED and prefix_advice(tree, asked.name)
     if loss.is_for_some_targets:
         advice, fix = "", None
     if cause.state and loss.kind is not LossKind.NEEDS_ABSENT:
@@ -91,7 +92,8 @@ def _finding(finder: LossFinder, losses: list[Loss]) -> Finding:
         subject=posixpath.basename(line.path),
         help=advice,
         fix=fix,
-        cause=cause.root,
+        cause=tree.dialect.prefix + asked.name if is_misdefined else cause.root,
+        cause_rule="odd-entry" if is_misdefined else "",
         headline=headline,
     )
 

@@ -50,12 +50,15 @@ def _details(sources: Sources, place: Place, written: str, name: str, lacks_pref
     else:
         near = written.removesuffix(name) + meant if (meant := _meant_by(sources, name)) else ""
         message = f"{written} is defined nowhere" + (", unless in a file that is absent" if is_hint else "")
+    advice = prefix_advice(sources.tree, name)
     return Details(
         severity="hint" if is_hint else "warning",
         place=place,
         message=message,
         headline=message,
-        help=f"did you mean {near}?" if near else prefix_advice(sources.tree, name),
+        help=f"did you mean {near}?" if near else advice,
+        cause=sources.code.spelling.prefix + name if advice else "",
+        cause_rule="odd-entry" if advice else "",
         fix=Fix(f"Change to {near}", place.line, place.column, place.line, place.end_column, near) if near else None,
     )
 
