@@ -17,7 +17,7 @@ def place_at(path: str, text: str, start: int, end: int) -> Place:
 
 
 def directive_place(path: str, text: str, directive: Directive) -> Place:
-    written = re.split(r"\s*(?:/[*/]|\\?\n)", text[directive.start : directive.end].rstrip())[0]
+    written = re.split(r"/[*/]|\\?\n", text[directive.start : directive.end], maxsplit=1)[0].rstrip()
     column = directive.start - text.rfind("\n", 0, directive.start)
     return Place(path, directive.line, column, column + len(written))
 

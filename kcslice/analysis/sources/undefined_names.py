@@ -9,7 +9,7 @@ from kcslice import deadline
 from kcslice.analysis.sources.sources import Sources
 from kcslice.builds.code import Source
 from kcslice.reading.c.blocks import NAME
-from kcslice.reading.c.directives import TESTS, Comments, Directive, words_in
+from kcslice.reading.c.directives import TESTS, Comments, words_in
 from kcslice.reading.c.macros import OPTION_TESTS
 from kcslice.reading.kconfig.model import Place
 from kcslice.reading.snapshot import folder_of
@@ -39,16 +39,16 @@ class _Use(NamedTuple):
 
 def undefined_names(sources: Sources, source: Source) -> Iterator[UndefinedName]:
     """Yield those in conditions and in `IS_ENABLED`, and anywhere those that have just ceased to be options."""
-    text, line, counted, comments = source.text, 1, 0, None
+    text, line, line_end, counted, comments = source.text, 1, -1, 0, None
     found = (*_in_conditions(sources, source), *_former(sources, text), *_asked(sources, text))
     for start, use in sorted({use.start: use for use in found}.items()):
         deadline.step()
         if not (name := _missing_option(sources, source.path, use)) or use.written in source.blocks.definitions:
             continue
-        line, counted = line + text.count("\n", counted, start), start
-        comments = comments or Comments(text)
+        line, line_end = line + text.count("\n", counted, start), max(line_end, text.rfind("\n", counted, start))
+        comments, counted = comments or Comments(text), start
         if not comments.hides(start) and not _is_parameter(source, use) and not _is_switched_off(source, line):
-            column = start - text.rfind("\n", 0, start)
+            column = start - line_end
             place = Place(source.path, line, column, column + len(use.written))
             yield UndefinedName(place, use.written, name, name == use.written and not use.is_phased)
 
@@ -108,7 +108,7 @@ def _is_near(sources: Sources, name: str, path: str) -> bool:
 
 def _is_parameter(source: Source, use: _Use) -> bool:
     after = bisect_right(source.directives, use.start, key=lambda directive: directive.start)
-    last: Directive | None = source.directives[after - 1] if after else None
+    last = source.directives[after - 1] if after else None
     head = _PARAMETERS.match(last.text) if last and last.keyword == "define" and use.start < last.end else None
     return head is not None and use.written in NAME.findall(head[1])
 
