@@ -5,7 +5,9 @@ import re
 from kcslice.reading.c.directives import TESTS, directives
 
 _WORD = re.compile(r"\w+")
-_OUTSIDE_DIRECTIVES = re.compile(r"IS_(?:ENABLED|BUILTIN|MODULE|REACHABLE)\s*\(\s*\w+|//kbuild:.*|kcslice:.*|_Pragma")
+_OUTSIDE_DIRECTIVES = re.compile(
+    r"IS_(?:ENABLED|BUILTIN|MODULE|REACHABLE)\s*\(\s*\w+|//kbuild:.*|kcslice:.*|_Pragma|p(?:ush|op)_macro.*"
+)
 
 
 def bearing(text: str, prefix: str) -> list[object]:

@@ -100,7 +100,7 @@ def _lines_with_a_sign(text: str) -> Iterator[re.Match[str]]:
     for number, sign in enumerate((_ANY_SIGN if has_digraph else _SIGN).finditer(text)):
         if not number % _SIGNS_PER_STEP:
             deadline.step()
-        if sign.start() >= at:
+        while sign.start() >= at:
             start = text.rfind("\n", at, sign.start())
             if start > at and ((opened := text.rfind("/*", at, start)) < 0 or text.find("*/", opened + 2, start) >= 0):
                 at = start
