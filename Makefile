@@ -7,6 +7,7 @@ EXTRAS ?= test
 .PHONY: agreement cpp demo test lint docs replay configs edits history fixes
 
 demo: .venv/installed
+	cd fixtures/minikernel && ../../$(BIN)/kcslice check --include links
 	cd fixtures/gadget && ../../$(BIN)/kcslice check --fail-on never && ../../$(BIN)/kcslice count drivers/sensors
 
 test: .venv/installed
@@ -63,3 +64,11 @@ cpp: .venv/installed
 .PHONY: makefiles
 makefiles: .venv/installed
 	KCSLICE_MAKEFILES=0:5000 $(BIN)/python -m pytest --quiet tests/reading/kbuild/test_against_make.py
+
+# Link errors against the compiler, nm and the linker: make links LINUX=... BUILD=..., with a git checkout to spare.
+.PHONY: links
+links: .venv/installed
+	KCSLICE_LINK_SEEDS=50 $(BIN)/python -m pytest --quiet tests/links/test_against_gcc.py
+	$(BIN)/python -m tests.links.confirm $(LINUX) $(BUILD)
+	$(BIN)/python -m tests.links.confirm $(LINUX) $(BUILD) --link --count 3
+	$(BIN)/python -m tests.links.removals $(LINUX) $(BUILD)

@@ -21,9 +21,10 @@ def test_the_api_example_runs_and_every_public_name_is_documented(monkeypatch):
     assert [name for name in package.__all__ if f"`{getattr(package, name).__name__}" not in page.read_text()] == []
 
 
-def test_the_readme_shows_real_output(kcslice):
-    shown = re.search(r"```text\n(.*?)```", (PROJECT / "README.md").read_text(), re.DOTALL)[1]
-    assert shown in kcslice("check", cwd=PROJECT / "fixtures" / "gadget").stdout
+@pytest.mark.parametrize("page", ["README.md", "docs/links.md"])
+def test_a_page_shows_real_output(page, kcslice):
+    shown = re.search(r"```text\n(.*?)```", (PROJECT / page).read_text(), re.DOTALL)[1]
+    assert shown in kcslice("check", "--include", "links", cwd=PROJECT / "fixtures" / "minikernel").stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

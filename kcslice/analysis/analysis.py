@@ -265,6 +265,7 @@ class Analysis:
             cause_rule=details.cause_rule,
             headline=details.headline and details.headline + given,
             other_fixes=details.other_fixes,
+            identifiers=details.identifiers,
             wider_headlines=tuple(headline + given for headline in details.wider_headlines),
         )
 

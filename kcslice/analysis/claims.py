@@ -30,6 +30,7 @@ class Details:
     other_fixes: tuple[Fix, ...] = ()
     rests_on_values: bool = False
     """If so, the message names the `-D` variables that the tree used, since it may not hold for other values."""
+    identifiers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

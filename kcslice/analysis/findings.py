@@ -75,6 +75,8 @@ class Finding:
     """What `check --fix` tries if the `fix` does harm. Nothing has been proved of them."""
     patch: str = ""
     """The patch of a series that brings it."""
+    identifiers: tuple[str, ...] = ()
+    """The names in C or assembly that it is about."""
 
     @property
     def key(self) -> tuple[str, str, str, str]:

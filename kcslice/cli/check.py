@@ -39,7 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="KINDS",
-        help="also judge these under the paths: configs (configuration files), sources (Makefiles and C)",
+        help="also judge these under the paths: configs (configuration files), sources (Makefiles and C), "
+        "links (link errors)",
     )
     parser.add_argument("--config", metavar="BASE", help="merge the named fragments over this configuration file")
     parser.add_argument("--witness-dir", metavar="DIR", help="write a .config here for each finding that has a trigger")

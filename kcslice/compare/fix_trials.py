@@ -9,10 +9,12 @@ from kcslice.compare.comparison import Comparison
 from kcslice.engine.change import new_findings
 from kcslice.engine.evidence import Evidence
 from kcslice.engine.inputs import inputs_of
+from kcslice.engine.whole import check_inputs
 from kcslice.git.revisions import Revision
 from kcslice.logic.budget import ExhaustedError, Meter
 from kcslice.project.settings import Settings
 from kcslice.reading.kconfig.tree import Tree
+from kcslice.rules.catalogue import names_of
 from kcslice.rules.rule import Kind
 from kcslice.workspace import Workspace
 
@@ -35,6 +37,10 @@ class TrialChecker:
         units = evidence.inputs.units(paths, ())
         outcomes = evidence.of(units, keys.__contains__, {finding.rule for finding in findings}).values()
         report = Report([found for outcome in outcomes for found in outcome.findings or ()], unknown=evidence.unknown)
+        if sources := sorted({finding.path for finding in findings if finding.rule in names_of(Kind.LINKS)}):
+            request = workspace.request(False, self._meter, self._jobs)
+            report.findings += _finished(check_inputs(inputs_of(Kind.LINKS, request), sources, ()))
+            paths = sorted({finding.path for finding in findings if finding.rule not in names_of(Kind.LINKS)})
         if others := [path for path in paths if path not in tree.texts]:
             report.findings += _finished(workspace.check(others, budget=self._meter.budget, jobs=self._jobs))
         return in_order(finding for finding in _finished(report) if finding.key in keys)

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from kcslice.builds.kbuild_text import without_flags
+from kcslice.builds.links.linkers import linker_of
 from kcslice.files import Files
 from kcslice.git import relevance
 from kcslice.git.changes import ChangedFile
 from kcslice.project.discovery import Layout
 from kcslice.reading.c.bearing import bearing
 from kcslice.reading.config.names import candidates, lists_renames
-from kcslice.reading.snapshot import UNIT_SUFFIXES, is_c, is_makefile, is_searched
+from kcslice.reading.snapshot import UNIT_SUFFIXES, is_beside, is_c, is_makefile, is_searched
+from kcslice.rules.catalogue import names_of
+from kcslice.rules.rule import Kind
 
 _LIST_FILES = ("Makefile", "Kbuild", "Kbuild.src")
 _LIST = re.compile(r"\b(?:obj|libs?)-")
@@ -24,13 +27,25 @@ _NEVER_MAKE = (".dts", ".dtsi", ".dtso", ".yaml", ".yml", ".rs")
 
 
 def can_matter(layout: Layout, changes: Sequence[ChangedFile]) -> bool:
-    """Tell whether a change may touch Kconfig, a configuration file, a build or the conditions of C."""
+    """Tell whether a change may touch Kconfig, a configuration file, a build, the conditions of C or a link."""
     paths = [change.path for change in changes]
     if relevance.can_matter(changes) or candidates(paths) or any(map(lists_renames, paths)):
         return True
     files, prefix = Files(layout.root), layout.dialect.prefix
     inside = (change for change in changes if not change.path.startswith("/") and is_searched(change.path))
-    return bool(prefix) and any(_bears_on_code(change, files, prefix) for change in inside)
+    return bool(prefix) and any(_bears_on_code(each, files, prefix) or _bears_on_links(layout, each) for each in inside)
+
+
+def _bears_on_links(layout: Layout, change: ChangedFile) -> bool:
+    if not change.path.endswith((".c", ".h", ".S")) or is_beside(change.path):
+        return False
+    if set(layout.settings.rules).isdisjoint(names_of(Kind.LINKS)):
+        return False
+    if not linker_of(Files(layout.root)) and not (layout.dialect.is_module and layout.dialect.base):
+        return False
+    from kcslice.reading.symbols.edits import can_bear_on_links
+
+    return can_bear_on_links(change.path, change.old or "", change.new or "")
 
 
 def _bears_on_code(change: ChangedFile, files: Files, prefix: str) -> bool:

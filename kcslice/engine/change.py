@@ -57,8 +57,16 @@ def _of_kind(kind: Kind, revisions: Revisions, paths: Sequence[str]) -> Report:
     after, options = inputs_of(kind, revisions.after), revisions.options
     before = after.like = inputs_of(kind, revisions.before, after) if revisions.before else None
     report, skipped = Report(), Skipped()
+    old: Evidence | None
     try:
-        if before is None or (options and options.is_total):
+        if (
+            before
+            and (own := after.reached_by(before, revisions.files, options.redefined if options else ())) is not None
+        ):
+            units, old, new = after.present(own), Evidence(before), Evidence(after)
+            old_units = before.present([*own, *map(Unit, revisions.later_paths)]) if units else []
+            report.findings = subtract(old, new, old_units, units, revisions.later_paths)
+        elif before is None or (options and options.is_total):
             units, old_units = after.units((), ["."]), before.units((), ["."]) if before else []
             old, new = KeptEvidence(before).load() if before else None, Evidence(after)
             report.findings = subtract(old, new, old_units, units, revisions.later_paths)

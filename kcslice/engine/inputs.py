@@ -122,6 +122,10 @@ class Inputs(ABC):
     def readers_of_options(self, touched: Touched, among: Collection[Unit] | None = None) -> Iterable[Unit]:
         """Return at least the units that read one of these options. Those that are not `among` some may be left out."""
 
+    def reached_by(self, before: "Inputs", files: Collection[str], options: Collection[str]) -> list[Unit] | None:
+        """Return the units to judge for a change of some files and options, if the kind finds them by itself."""
+        return None
+
     def prepare_to_ask(self, units: Sequence[Unit]) -> None:  # noqa: B027
         """Do what `still_holds` needs for these units, once, before processes are forked."""
 

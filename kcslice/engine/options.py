@@ -28,7 +28,7 @@ class OptionChange:
     ) -> None:
         """With the `analysis` of the later tree, it tries to prove that fewer options are affected."""
         self.before, self.after, self.files = before, after, change.files
-        self.downstream = change.downstream
+        self.downstream, self.redefined = change.downstream, change.redefined
         self.facts: set[Fact] = {(KCONFIG_FILE, path) for path in change.files}
         self._change, self._analysis, self._meter = change, analysis, meter or Meter()
         switches = ("DEPRECATED", *after.dialect.meant_dead)

@@ -1,7 +1,8 @@
 """One revision of a tree, and what is asked of it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.files import Files
@@ -9,6 +10,9 @@ from kcslice.logic.budget import Meter
 from kcslice.project.discovery import Layout
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from kcslice.builds.code import Code
 
 OnRule = Callable[[str], object]
 """Is told the name of each rule or step as it starts."""
@@ -37,6 +41,18 @@ class Request:
     """Links the tree again from other texts of all its Kconfig files."""
     listed: Callable[[], Iterable[str]] | None = None
     """Gives the files that git has in this revision. If None, configuration files are sought on disk."""
+    _codes: "list[Code]" = field(default_factory=list, repr=False)
+
+    def code(self, like: "Code | None" = None) -> "Code":
+        """Return the Makefiles and C of this revision, which all kinds share. `like` lends what it has read."""
+        from kcslice.builds.code import Code
+
+        snapshot = self.snapshot()
+        for code in self._codes:
+            if code.snapshot is snapshot and code.tree is self.tree:
+                return code
+        self._codes.append(Code(self.tree, snapshot, self.layout.arches, like))
+        return self._codes[-1]
 
     def announce(self, step: str) -> None:
         """Tell the user of a step, unless this is a forked process."""

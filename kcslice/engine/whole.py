@@ -23,11 +23,11 @@ def check_paths(request: Request, paths: Sequence[str]) -> Report:
     read = [path for path in folders if is_read(tree, path)]
     work = {Kind.KCONFIG: (inputs_of(Kind.KCONFIG, request), [path for path in named if path in tree.texts], read)}
     # BusyBox has Kconfig in the comments of its C files, which are judged as both.
-    others = [path for path in named if path not in tree.texts or path.endswith(".c")]
+    others = unread = [path for path in named if path not in tree.texts or path.endswith(".c")]
     for kind in Kind:
         if kind not in work and (others or kind in included):
             inputs = inputs_of(kind, request)
-            own = [path for path in others if inputs.accepts(path)]
+            own = [path for path in unread if inputs.accepts(path)]
             others = [path for path in others if path not in own]
             if own or (kind in included and folders):
                 work[kind] = inputs, own, folders if kind in included else []

@@ -14,6 +14,7 @@ from kcslice.reading.kconfig.model import Entry, Property
 from kcslice.reading.kconfig.tree import Tree
 
 _CODE = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[^#])*""")
+_TYPED = re.compile(r"\s*(bool|tristate|def_bool|def_tristate|prompt)\b")
 
 
 def conjunction(parts: Sequence[Expression]) -> str:
@@ -38,6 +39,19 @@ def add_dependency(tree: Tree, select: Property, parts: Sequence[Expression]) ->
         beside = max(earlier)
         return _insertion(tree, entry, texts, beside + len(tree.source_lines(entry.path, beside)), beside)
     return add_lines(tree, next(line for line in entry.properties if line.kind == "select"), texts)
+
+
+def add_requirements(tree: Tree, entry: Entry, texts: Sequence[str]) -> Fix | None:
+    """Add `depends on` lines after those that an entry has. A `select` alone goes after the entry's last."""
+    selects = [line.line for line in entry.properties if line.kind == "select"]
+    earlier = [line.line for line in entry.depends] + (selects if texts[0].startswith("select") else [])
+    lines, end = tree.file_lines(entry.path), entry.help[0] if entry.help else entry.end_line + 1
+    typed = [line for line in range(entry.line + 1, end) if _TYPED.match(lines[line - 1])]
+    if not earlier and not typed:
+        return None
+    beside = max(earlier) if earlier else max(typed)
+    fix = _insertion(tree, entry, texts, beside + len(tree.source_lines(entry.path, beside)), beside)
+    return fix and replace(fix, path=entry.path)
 
 
 def add_lines(tree: Tree, line: Property, texts: Sequence[str]) -> Fix | None:

@@ -17,7 +17,7 @@ from kcslice.fixes.edits import add_condition, add_dependency, add_lines, conjun
 from kcslice.reading.kconfig.expressions import Expression, atoms, conjuncts, is_name, is_unknown, show
 from kcslice.reading.kconfig.model import Property
 
-_CAPABILITY = re.compile(r"(^|_)(HAS|HAVE|SUPPORTS?|WANTS?|ARCH|MACH|PLAT|CPU|TARGET|BOARD|BROKEN)(_|$)|^SOC_")
+CAPABILITY = re.compile(r"(^|_)(HAS|HAVE|SUPPORTS?|WANTS?|ARCH|MACH|PLAT|CPU|TARGET|BOARD|BROKEN)(_|$)|^SOC_")
 
 Excess = Callable[[str, Tri, Tri], Iterable[int]]
 """The ways in which a force on an option can be more than what is allowed."""
@@ -150,7 +150,7 @@ class _Fault:
     def _is_helper(self, name: str) -> bool:
         """Whether the option is code that anyone may select, as against a fact about the machine."""
         tree = self.tree
-        if not tree.is_boolean(name) or name in tree.choices or _CAPABILITY.search(name):
+        if not tree.is_boolean(name) or name in tree.choices or CAPABILITY.search(name):
             return False
         if tree.lines_of(name, "prompt") or any(line.value != "n" for line in tree.lines_of(name, "default")):
             return False

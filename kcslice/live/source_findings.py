@@ -9,12 +9,15 @@ from typing import NamedTuple
 from kcslice.analysis.findings import Finding, Related, Report
 from kcslice.builds.code import Code
 from kcslice.builds.model import Build
+from kcslice.engine.kinds.links import LinkInputs
 from kcslice.engine.kinds.sources import SourceInputs
 from kcslice.engine.request import Request
 from kcslice.engine.whole import check_inputs
 from kcslice.reading.conditions import options_in
 from kcslice.reading.listed import Role
 from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_beside, is_c
+from kcslice.rules.catalogue import names_of
+from kcslice.rules.rule import Kind
 
 
 class Judged(NamedTuple):
@@ -35,6 +38,13 @@ def judge(request: Request, code: Code, path: str) -> Judged:
         if source and block and not inputs.sources.possible(code.compiled(path), block.condition):
             dead.append(range(source.text.count("\n", 0, block.directive.end) + 2, block.last_line + 1))
     return Judged(report, [lines for lines in dead if lines])
+
+
+def judge_links(request: Request, code: Code, path: str) -> list[Finding]:
+    """Return the link errors and the like that stand in a source."""
+    if set(request.layout.settings.rules).isdisjoint(names_of(Kind.LINKS)):
+        return []
+    return list(_shown_in(path, check_inputs(LinkInputs(request, code=code), [path], (), is_lenient=True).findings))
 
 
 def surroundings(code: Code, path: str) -> set[str]:

@@ -70,5 +70,6 @@ def record(finding: Finding, witness: str | None = None) -> dict[str, Any]:
         "cause_rule": finding.cause_rule or None,
         "headline": finding.headline or None,
         "patch": finding.patch or None,
+        "identifiers": list(finding.identifiers),
         "fix_elsewhere": {"path": elsewhere, **fix} if fix and elsewhere else None,
     }

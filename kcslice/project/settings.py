@@ -141,7 +141,7 @@ def _exemption(table: dict[str, Any], place: str) -> Exemption:
 def _check_kinds(kinds: tuple[str, ...], place: str) -> None:
     for kind in kinds:
         if kind not in tuple(Kind):
-            raise unknown_name("kind of file", kind, (Kind.CONFIGS, Kind.SOURCES), place)
+            raise unknown_name("kind of file", kind, (Kind.CONFIGS, Kind.SOURCES, Kind.LINKS), place)
 
 
 def _check_rules(rules: tuple[str, ...], place: str) -> None:

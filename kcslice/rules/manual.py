@@ -3,7 +3,12 @@
 from kcslice.rules.catalogue import of_kind
 from kcslice.rules.rule import Kind
 
-_TITLES = {Kind.KCONFIG: "Kconfig files", Kind.CONFIGS: "Configuration files", Kind.SOURCES: "Makefiles and C"}
+_TITLES = {
+    Kind.KCONFIG: "Kconfig files",
+    Kind.CONFIGS: "Configuration files",
+    Kind.SOURCES: "Makefiles and C",
+    Kind.LINKS: "Links",
+}
 _HEAD = """\
 <!-- Made by `make docs` from the files in kcslice/rules. -->
 # Rules

@@ -20,6 +20,8 @@ class Kind(StrEnum):
     """`.config` files, defconfigs and fragments."""
     SOURCES = auto()
     """Makefiles, C and assembly."""
+    LINKS = auto()
+    """What the sources define and use."""
 
 
 @dataclass(frozen=True, kw_only=True)

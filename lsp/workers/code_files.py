@@ -15,10 +15,18 @@ from kcslice.builds.code import Code
 from kcslice.engine.request import Request
 from kcslice.live.file_findings import FileFindings
 from kcslice.live.open_sources import OpenSources
-from kcslice.live.source_findings import built_by_options, judge, surroundings
+from kcslice.live.source_findings import built_by_options, judge, judge_links, surroundings
 from kcslice.logic.budget import Meter
 from kcslice.reading.snapshot import is_makefile
+from kcslice.text import UnreadableError, normalise, read_text
 from kcslice.workspace import Workspace
+
+
+def _is_saved(document: Document) -> bool:
+    try:
+        return read_text(document.path) == normalise(document.text)
+    except UnreadableError:
+        return False
 
 
 class CodeFiles:
@@ -39,7 +47,7 @@ class CodeFiles:
         """To be called before the mirror applies it."""
         self._sources.files_changed(map(self._workspace.relative, update.on_disk))
         edited = [*update.closed, *(document.path for document in update.documents)]
-        self._judged.difference_update(edited)
+        self._judged.difference_update(edited, update.on_disk)
         names = [self._mirror.name(path) for path in (*edited, *update.on_disk)]
         is_build = any(is_makefile(name) or name in self._build_files for name in names)
         is_read = any(name in others for path, others in self._surroundings.items() for name in names if name != path)
@@ -73,6 +81,17 @@ class CodeFiles:
         self._judged.add(document.path)
         actions = diagnostics.quick_fixes(view, findings)
         self._send(Diagnostics(self._mirror.revision, document.path, document.version, items, actions))
+        if view.prefix and not os.path.isabs(view.path) and _is_saved(document):
+            # Links take seconds, and far longer the first time, so the other findings do not wait for them.
+            self._judged.discard(document.path)
+            linked = judge_links(request, self._code(request), view.path)
+            self._judged.add(document.path)
+            if linked:
+                items, actions = (
+                    items + diagnostics.of_report(view, linked, ""),
+                    actions + diagnostics.quick_fixes(view, linked),
+                )
+                self._send(Diagnostics(self._mirror.revision, document.path, document.version, items, actions))
 
     def built_by(self, name: str, kconfig: FileFindings, meter: Meter) -> list[str]:
         request = self._request(kconfig, meter)
@@ -99,6 +118,6 @@ class CodeFiles:
         return code
 
     def _watch(self, since_ns: int) -> None:
-        if (names := self._build_files.union(*self._surroundings.values())) != self._watched:
+        if (names := self._build_files.union(self._surroundings, *self._surroundings.values())) != self._watched:
             self._watched, absolute = names, self._workspace.files.absolute
             self._send(Consulted(frozenset(os.path.normpath(absolute(name)) for name in names), since_ns))

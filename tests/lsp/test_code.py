@@ -6,6 +6,7 @@ import pytest
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
+from tests.links.trees import minikernel
 from tests.lsp.editor import codes
 
 FILES = {
@@ -157,3 +158,18 @@ async def test_a_name_that_stands_for_the_options_of_several_stages_is_not_renam
         await editor.rename("board.c", "(|CLK", "CLOCK")
     editor.apply(await editor.rename("board.c", "(|FAN", "BLOWER"))
     assert "CONFIG_IS_ENABLED(BLOWER)" in editor.texts["board.c"]
+
+
+async def test_a_link_error_appears_on_saving_and_its_fix_is_in_kconfig(start_editor, tmp_path):
+    root, path = minikernel(tmp_path), "drivers/misc/eeprom.c"
+    editor = await start_editor(root)
+    editor.open(path, language="c")
+    assert codes(await editor.diagnostics(path)) == []
+    editor.replace(path, "IS_REACHABLE", "IS_ENABLED")
+    assert codes(await editor.diagnostics(path)) == []
+    (root / path).write_text(editor.text(path))
+    (finding,) = await editor.diagnostics(path, bool)
+    assert (finding.code, editor.covered(path, finding.range)) == ("link-error", "hwmon_register")
+    editor.apply((await editor.actions(path, finding))["Add `depends on HWMON || !HWMON` to EEPROM"].edit)
+    assert "\tdepends on HWMON || !HWMON\n\tselect CRC8" in editor.text("drivers/Kconfig")
+    await editor.diagnostics(path, lambda found: not found)

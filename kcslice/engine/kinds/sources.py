@@ -53,8 +53,7 @@ class SourceInputs(Inputs):
     @property
     def code(self) -> Code:
         if self._code is None:
-            request, lender = self.request, self._lender
-            self._code = Code(request.tree, request.snapshot(), request.layout.arches, lender)
+            self._code = self.request.code(self._lender)
         return self._code
 
     @property

@@ -1,0 +1,1 @@
+"""When the names that a source uses are left without a definition."""

@@ -1,0 +1,1 @@
+"""What C and assembly files define, declare, export and use."""

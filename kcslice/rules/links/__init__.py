@@ -1,0 +1,1 @@
+"""The rules for what the compiler and the linker are given."""
