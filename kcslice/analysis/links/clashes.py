@@ -10,6 +10,8 @@ from kcslice.builds.links.definitions import LINKED, Definition
 from kcslice.reading.conditions import NEVER, Condition, any_of, both
 from kcslice.reading.symbols.model import DATA, FUNCTION, MACRO, STATIC, UNUSUAL, WEAK
 
+_MOST_RIVALS = 2
+
 
 class Clash(NamedTuple):
     own: Definition
@@ -61,7 +63,9 @@ def clashes(gaps: Gaps, path: str) -> Iterator[Clash]:
                 here = own.module if mode.is_module else own.builtin
                 if not questions.can_when(mode.condition, both(here, any_of(_meets(mode, each) for each in others))):
                     continue
-                for other in others:
+                # A clash with common code comes first: it can meet any board.
+                left = _MOST_RIVALS
+                for other in sorted(others, key=lambda each: each.path.startswith(("arch/", "board/"))):
                     known = found.get(other.path)
                     condition = gaps.in_context(mode, here, _meets(mode, other))
                     if not questions.can(condition) or any(_may_be_renamed(gaps, p, name) for p in (path, other.path)):
@@ -70,5 +74,6 @@ def clashes(gaps: Gaps, path: str) -> Iterator[Clash]:
                         found[other.path] = known._replace(names=tuple(dict.fromkeys((*known.names, name))))
                     elif arches := gaps.arches_where(condition):
                         found[other.path] = Clash(own, other, (name,), mode.phase, condition, arches)
-                    break
+                    if not (left := left - 1):
+                        break
     yield from found.values()

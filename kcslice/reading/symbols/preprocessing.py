@@ -52,7 +52,8 @@ class Preprocessed:
         self._foreign: set[int] = set()
         """The blocks that hold no C: assembly, C++, or whatever stands under `#if 0`."""
         self._before_foreign: set[int] = set()
-        self._count = self._guard = self._counted = 0
+        self._guards = {0}
+        self._count = self._counted = 0
         self._line = 1
         if len(text) > _LARGE and not is_assembly:
             text = _without_table(text)
@@ -88,8 +89,9 @@ class Preprocessed:
         """Record a directive, and return its mark."""
         if keyword == "define" and (parts := _DEFINITION.match(rest)):
             name, written, body = parts.groups()
-            if len(self._directives) == 1 == self._count and not self._open[2:] and self._is_guard(name, body):
-                self._guard, self._directives[0] = 1, ("if", "1", self._directives[0][2])
+            if len(self._open) == 2 and self._is_guard(name, body):
+                self._guards.add(self._count)
+                self._directives[-1] = ("if", "1", self._directives[-1][2])
             parameters = tuple(written.replace(",", " ").replace(" ...", " __VA_ARGS__...").split()) if written else ()
             if parameters == ("...",):
                 parameters = ("__VA_ARGS__...",)
@@ -121,12 +123,13 @@ class Preprocessed:
         self._open.append(self._count)
 
     def _is_guard(self, name: str, body: str) -> bool:
-        keyword, text, _ = self._directives[0]
-        tested = text if keyword == "ifndef" else found[1] if (found := _GUARD.match(text)) else ""
-        return tested == name and body in ("", "1")
+        """Tell whether a definition makes an include guard of the directive before it."""
+        keyword, text, _ = self._directives[-1]
+        tested = text if keyword == "ifndef" else found[1] if keyword == "if" and (found := _GUARD.match(text)) else ""
+        return tested == name and body in ("", "1") and (len(self._directives) == 1 or name.rstrip("_").endswith("_H"))
 
     def _blocks(self, block: int) -> tuple[int, ...]:
-        return (block,) if block > self._guard else ()
+        return (block,) if block not in self._guards else ()
 
     def _balance(self) -> None:
         """Drop what is no C. Where each branch of a conditional opens or closes a bracket, keep only the first."""
@@ -174,7 +177,7 @@ class Preprocessed:
 
     def directives(self) -> list[tuple[str, str, int]]:
         """Return the directives without the definitions that no conditional can read."""
-        if self._count <= self._guard:
+        if self._count < len(self._guards):
             return [each for each in self._directives if each[0] in ("if", "endif")]
         tested = set(NAME.findall(" ".join(text for keyword, text, _ in self._directives if keyword != "define")))
         while fresh := {n for m in self.macros if m.name in tested for n in NAME.findall(m.body)} - tested:
