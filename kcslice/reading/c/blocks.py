@@ -10,7 +10,7 @@ from kcslice.errors import KcsliceError
 from kcslice.reading.c.directives import INCLUDES, Directive, in_other_dialects, without_splices, words_in
 from kcslice.reading.c.evaluation import Evaluator
 from kcslice.reading.c.macros import Definition, Macros, Surroundings
-from kcslice.reading.conditions import ALWAYS, About, Condition, all_of, atom, both, choose, negated
+from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, choose, negated
 from kcslice.reading.snapshot import UNIT_SUFFIXES
 
 MOST_NESTED = 100
@@ -137,7 +137,8 @@ def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surrou
             if current and current.directive.keyword == "ifndef" and directive.line <= current.directive.line + 2:
                 current.is_guard |= keyword == "define" and directive.text.split()[:1] == [current.directive.text]
         elif keyword in INCLUDES:
-            macros.include()
+            if not current or current.condition != NEVER:
+                macros.include()
             result.includes.append((directive, current))
         elif keyword in ("error", "warning"):
             if current:

@@ -46,55 +46,67 @@ _ODD_BODIES = [
     *("01", "OWN", "!TWIN", "(OWN + 1)", "OTHER", "!OTHER", "CONFIG_A", "1) || (0", "__LINE__", "(__COUNTER__ % 2)"),
 ]
 _PLAIN_NUMBERS = ["0", "1", "010", "4L", "2", "0x10", "0b11"]
-_ODD_NUMBERS = ["0u", "1U", "-1", "~0", "~0ull", "0x7fffffffffffffff", "0x8000000000000000", "63", "'a'", "'\\377'"]
-_ODD_NUMBERS += [
-    "L'\\0'",
-    "'/*'",
-    "'\"'",
-    "(0, 1)",
-    "(__LINE__ % 2)",
-    "(__COUNTER__ % 2)",
-    "CALL(1)",
-    "__has_include(<no.h>)",
+_WIDE_NUMBERS = ["0u", "1U", "-1", "-7", "~0", "~0ull", "0x7fffffffffffffff", "0x8000000000000000", "63"]
+_ODD_NUMBERS = [
+    *(*_WIDE_NUMBERS, "'a'", "'\\377'", "L'\\0'", "'/*'", "'\"'", "(0, 1)"),
+    *("(__LINE__ % 2)", "(__COUNTER__ % 2)", "CALL(1)", "__has_include(<no.h>)"),
 ]
-_OUTSIDE_BODIES = ["0", "1", "5u", "-1", "1 || 0", "0 && 1", "1 ? 0 : 0", "2 - 1", "CONFIG_A", "OWN"]
+_OUTSIDE_BODIES = [
+    "0",
+    "1",
+    "5u",
+    "-1",
+    "1 || 0",
+    "1 || 1",
+    "0 && 1",
+    "1 ? 0 : 0",
+    "1 ? 1 : 0",
+    "2 - 1",
+    "CONFIG_A",
+    "OWN",
+]
+
+
+THEMES = ("plain", "outside", "bodies", "numbers", "includes", "saving", "dialects", "names")
+"""Each file has one kind of oddity and at times another. With all of them, every test would be an unknown."""
 
 
 class Writer:
-    def __init__(self, seed, is_plain=False):
-        """A plain file has nothing that must be an unknown. Any other has a random share of such things."""
+    def __init__(self, seed):
         generator = random.Random(seed)
         self.pick, self.chance = generator.choice, generator.random
-        self.oddness = 0 if is_plain else self.pick([0.03, 0.1, 0.3])
+        first = THEMES[seed % len(THEMES)]
+        self.themes = {first, self.pick(["plain", self.pick(THEMES)]) if first != "plain" else first}
         self.dialects = [[]]
         """The flags of `cpp` under which the file means something else."""
         self.preamble = f"#define OTHER {self.pick(_OUTSIDE_BODIES)}\n#define CALL(x) x {self.pick(['', '|| 1'])}\n"
-        self.header = "".join(self._in_header() + "\n" for _ in range(self.pick([0, 1, 2])) if not is_plain)
-        self.text = "#undef OWN\n#undef TWIN\n" + "".join(self._body(3) for _ in range(2))
+        self.header = "".join(self._in_header() + "\n" for _ in range(2) if "includes" in self.themes)
+        self.text = "#undef OWN\n#undef TWIN\n" + "".join(self._body(self.pick([1, 1, 2, 3])) for _ in range(6))
 
-    def _either(self, plain, odd):
-        return self.pick(odd if self.chance() < self.oddness else plain)
+    def _either(self, theme, plain, odd):
+        return self.pick(odd if theme in self.themes and self.chance() < 0.4 else plain)
 
     def _macro(self):
-        return self._either(["CONFIG_A", "CONFIG_B", "CONFIG_A_MODULE", "CONFIG_N", "MODULE", "OWN", "TWIN"], ["OTHER"])
+        usual = ["CONFIG_A", "CONFIG_B", "CONFIG_B", "CONFIG_A_MODULE", "CONFIG_N", "MODULE", "OWN", "OWN", "TWIN"]
+        return self._either("outside", usual, ["OTHER", "OTHER", "CALL(0)"])
 
     def _value(self, depth):
         if not depth:
             asked = self.pick(["IS_ENABLED", "IS_BUILTIN", "IS_MODULE", "IS_REACHABLE"])
-            asked += f"({self._either(['CONFIG_A', 'CONFIG_B'], ['OWN', 'OTHER', 'CONFIG_N'])})"
-            macro, number = self._macro(), self._either(_PLAIN_NUMBERS, _ODD_NUMBERS)
-            return self.pick([asked, macro, macro, f"defined({macro})", f"defined {macro}", number])
+            asked += f"({self._either('names', ['CONFIG_A', 'CONFIG_B'], ['OWN', 'OTHER', 'CONFIG_N'])})"
+            macro, number = self._macro(), self._either("numbers", _PLAIN_NUMBERS, _ODD_NUMBERS)
+            name = macro.partition("(")[0]
+            return self.pick([asked, macro, macro, self.pick([f"defined({name})", f"defined {name}"]), number])
         left, right = self._value(depth - 1), self._value(depth - 1)
         relation = self.pick(["<", "<=", "==", "!=", ">", ">="])
-        bound = self._either(["0", "4", "5", "16"], ["4u", "-1", "-3"])
-        return self.pick(
-            [
-                *(left, f"!{left}", f"({left} && {right})", f"{left} || {right}", f"{left} /* || 1 */ && {right}"),
-                *(f"(CONFIG_N {relation} {bound})", f"({left} {relation} {right})", f"({left} ? {right} : 2)"),
-                f"({left} {self._either('+-*&|^', ['/', '%', '<<', '>>'])} {right})",
-                self._either([left], [f"((1 ? -1 : {left}) < 0)", f"({left} - 2 < {right})", f"~{left}", f"- {left}"]),
-            ]
-        )
+        bound = self._either("numbers", ["0", "4", "5", "16"], ["4u", "-1", "-3"])
+        plain = [left, f"!{left}", f"({left} && {right})", f"{left} || {right}", f"{left} /* || 1 */ && {right}"]
+        plain += [f"(CONFIG_N {relation} {bound})", f"({left} {relation} {right})", f"({left} ? {right} : 2)"]
+        plain += [f"({left} {self.pick('+-*&|^')} {right})"]
+        signed = self.pick(["0", "0u", right])
+        odd = [f"((1 ? -1 : {left}) < 0)", f"({left} - 2 {relation} {signed})", f"~{left}", f"- {left}"]
+        odd += [f"({left} {self.pick(['/', '%', '<<', '>>'])} {self.pick(['2', '-2', '3u', '63', right])})"]
+        return self._either("numbers", plain, odd)
 
     def _directive(self, text):
         line = self.pick(["#", "#", "#", " # ", "/* c */ #", "#\t", "%:", "\f\v#", "/* /* c\n*/ #", "#/*\n*/"]) + text
@@ -112,40 +124,63 @@ class Writer:
         name = self.pick(["OWN", "OTHER", "CONFIG_B"])
         return self.pick([self._definition(name, _OUTSIDE_BODIES), "#include AUTOCONF"])
 
-    def _odd_statement(self, depth):
+    def _odd_statement(self, theme, depth):
         name = self.pick(["OWN", "CONFIG_B"])
-        match self.pick(range(8)):
-            case 0:
-                self.dialects = [[], ["-std=c2x", "-U__STRICT_ANSI__"], ["-trigraphs"]]
+        changed = self._definition(name, ["1", "0"])
+        tested = self._guarded(self.pick(["if ", "ifdef "]) + name)
+        match theme:
+            case "dialects":
+                self.dialects = [[], ["-std=c2x"], ["-trigraphs"]]
                 return self.pick(_BY_DIALECT).replace("{}", MARK)
-            case 1:
+            case "saving":
                 pop = self.pick([f'#pragma pop_macro("{name}")', f'_Pragma("pop_macro(\\"{name}\\")")'])
-                inside = f"{self._definition(name, ['1', '0'])}\n{self._body(max(0, depth - 1))}"
-                return f'#pragma push_macro("{name}")\n{inside}{pop}'
-            case 2:
-                return self.pick(["#undef CALL\n#define CALL(x) 0 ? x : 0", "#define OWN$ 1", "#define TWIN\xe9 1"])
-            case 3:
-                return self._definition(self.pick(["CONFIG_B", "CONFIG_A_MODULE", "MODULE"]), ["0", "(1)", "", "OWN"])
-        return self._directive(self.pick(["include", "include_next"]) + self.pick([' "own.h"', " <own.h>", " HEADER"]))
+                return f'#pragma push_macro("{name}")\n{changed}\n{self._body(max(0, depth - 1))}{pop}\n{tested}'
+            case "includes":
+                header = self.pick(["include", "include_next"]) + self.pick([' "own.h"', " <own.h>", " HEADER"])
+                return self.pick(["", changed + "\n"]) + f"{self._directive(header)}\n{tested}"
+            case "names":
+                odd = self._definition(self.pick(["CONFIG_B", "CONFIG_A_MODULE", "MODULE"]), ["0", "(1)", "01", "OWN"])
+                return self.pick([odd, odd, "#define OWN$ 1", "#define TWIN\xe9 1"])
+            case "bodies":
+                return self._definition(self.pick(["OWN", "OWN", "TWIN"]), _ODD_BODIES) + "\n" + self._beside("OWN")
+            case "outside":
+                own = "#undef CALL\n#define CALL(x) 0 ? x : 0"
+                return self.pick([self._beside("OTHER")] * 4 + [self._beside("CALL(0)"), own])
+            case "numbers":
+                a, b, c = (self.pick(["CONFIG_A", "CONFIG_N", "1", "2", *_WIDE_NUMBERS]) for _ in range(3))
+                sign = self.pick([*"+-*/%&|^", "<<", ">>", "? -1 :"])
+                return self._guarded(f"if ({a} {sign} {b}) {self.pick(['<', '==', '>='])} {c}")
+        return self.pick(_NOISE)
+
+    def _guarded(self, test):
+        return f"{self._directive(test)}\n{MARK}\n#endif"
+
+    def _beside(self, macro):
+        """A test in which the tokens of a macro can regroup what stands beside it."""
+        other, sign = self._value(0), self.pick(["&&", "&&", "||", "*"])
+        return self._guarded("if " + self.pick([f"{macro} {sign} {other}", f"{other} {sign} {macro}", f"!{macro}"]))
 
     def _body(self, depth):
         return MARK + "\n" + "".join(self._statement(depth) + "\n" for _ in range(self.pick([1, 2, 3])))
 
     def _statement(self, depth):
-        if self.chance() < self.oddness:
-            return self._odd_statement(depth)
-        match self.pick(range(5 if depth else 2)):
+        if self.chance() < 0.25:
+            return self._odd_statement(self.pick(sorted(self.themes)), depth)
+        match self.pick(range(6 if depth else 2)):
             case 0:
                 return self.pick(_NOISE)
             case 1:
                 name = self.pick(["OWN", "OWN", "TWIN", "CONFIG_B"])
-                return self._definition(
-                    name, ["1"] if name == "CONFIG_B" else self._either([_PLAIN_BODIES], [_ODD_BODIES])
-                )
+                return self._definition(name, ["1"] if name == "CONFIG_B" else _PLAIN_BODIES)
         length = self.pick([0, 0, 0, 1, 2]) if depth > 1 or self.chance() > 0.01 else 40
-        tests = [self._test(2), *("el" + self._test(1) for _ in range(length)), *["else"] * self.pick([0, 1])]
+        tests = [
+            self._test(self.pick([1, 2])),
+            *("el" + self._test(1) for _ in range(length)),
+            *["else"] * self.pick([0, 1]),
+        ]
         branches = (f"{self._directive(test)}\n{self._body(depth - 1)}" for test in tests)
         return "".join(branches) + self._directive("endif /* x */")
 
     def _test(self, depth):
-        return self.pick([f"if {self._value(depth)}"] * 2 + [f"if{self.pick(['', 'n'])}def {self._macro()} // why"])
+        name = self._macro().partition("(")[0]
+        return self.pick([f"if {self._value(depth)}"] * 2 + [f"if{self.pick(['', 'n'])}def {name} // why"])

@@ -12,10 +12,10 @@ from pysat.solvers import Minisat22
 from kcslice import Settings, Workspace
 from kcslice.reading.conditions import About, is_certain, unpack
 from tests.builds.oracles import KCONFIG_H, Lanes
-from tests.reading.c.generator import MARK, Writer
+from tests.reading.c.generator import MARK, THEMES, Writer
 from tests.rules.marked import options
 
-FILES = int(os.environ.get("KCSLICE_C_FILES", "30"))
+FILES = int(os.environ.get("KCSLICE_C_FILES", "48"))
 KCONFIG = options("MODULES") + "\tmodules\n" + options("A", "B", kind="tristate") + options("HAS_N")
 KCONFIG += options("N", kind="int") + "\tdepends on HAS_N\n"
 CONFIGURATIONS = [
@@ -84,7 +84,7 @@ def read(make_tree, writer, name="tree"):
 
 @pytest.mark.parametrize("seed", range(FILES))
 def test_the_conditions_allow_what_cpp_does_and_no_line_that_it_keeps_is_called_dead(seed, make_tree, tmp_path):
-    writer = Writer(seed, is_plain=seed % 5 == 0)
+    writer = Writer(seed)
     workspace, blocks = read(make_tree, writer)
     configurations = random.Random(seed).sample(CONFIGURATIONS, 24)
     marks = {number: blocks.at(number) for number, line in enumerate(writer.text.split("\n"), 1) if line == MARK}
@@ -101,6 +101,15 @@ def test_the_conditions_allow_what_cpp_does_and_no_line_that_it_keeps_is_called_
                 assert is_allowed, (flags, configurations[lane], {line: line in kept for line in lines})
 
 
+def test_most_of_the_files_compile(make_tree, tmp_path):
+    """Nothing is compared in a configuration that `cpp` refuses."""
+    writers = [Writer(seed) for seed in range(len(THEMES))]
+    roots = [read(make_tree, writer, str(index))[0].root for index, writer in enumerate(writers)]
+    lanes = [kept_lines(*pair, CONFIGURATIONS[::20], [], tmp_path) for pair in zip(roots, writers, strict=True)]
+    assert sum(map(len, lanes)) > 0.7 * len(THEMES) * len(CONFIGURATIONS[::20])
+
+
 def test_a_file_without_oddities_has_few_unknowns(make_tree):
-    blocks = [block for seed in range(10) for block in read(make_tree, Writer(seed, True), str(seed))[1].blocks]
+    plain = range(0, 60, len(THEMES))
+    blocks = [block for seed in plain for block in read(make_tree, Writer(seed), str(seed))[1].blocks]
     assert sum(is_certain(block.test) for block in blocks) > 0.75 * len(blocks) > 100
