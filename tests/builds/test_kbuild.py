@@ -43,6 +43,7 @@ BUILT_WITHOUT_SMP = {
     "a variable of make's": "ifneq ($(filter 4.%,$(MAKE_VERSION)),)\nobj-y += x.o\nendif",
     "a build elsewhere": "ifneq ($(srctree),.)\nobj-y += x.o\nendif",
     "a name from the shell": "$(shell echo obj)-y += $(addsuffix .o,x)",
+    "a list's name from a sorted probe": "obj-$(sort $(shell probe) y) += $(addsuffix .o,x)",
     "a statement from the shell": "$(eval $(shell cat list))",
     "a file that a build makes": "-include $(obj)/made.mk",
     "a second expansion": ".SECONDEXPANSION:\n$(obj)/all: $$(parts)",

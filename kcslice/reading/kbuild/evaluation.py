@@ -301,6 +301,8 @@ class Evaluation(Expander):
 
     def _unsure_names(self, name: str, condition: Condition) -> Iterator[tuple[str, Condition]]:
         """Of all that an unknown ending can be, only y and m name a list of Kbuild. Those are assigned to."""
+        # The blank beside an opaque word is not there if that stands for no word.
+        name = OPAQUE.join(part.strip(" ") for part in name.split(OPAQUE))
         known = sure_parts(name)
         if name.startswith(self.world.prefix):
             self.assigned.add(name)
