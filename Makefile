@@ -4,7 +4,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 EXTRAS ?= test
 
-.PHONY: agreement cpp demo test lint docs replay configs edits history fixes
+.PHONY: agreement cpp demo test lint docs replay configs edits history mutations fixes
 
 demo: .venv/installed
 	cd fixtures/minikernel && ../../$(BIN)/kcslice check --include links
@@ -47,7 +47,11 @@ fixes: .venv/installed
 edits: .venv/installed
 	KCSLICE_SEEDS=0:300 $(BIN)/python -m pytest --numprocesses auto tests/engine/test_differential.py
 
-# The same over real commits: make history REPOSITORY=... COMMITS=100
+# That test, with each cache and shortcut broken in turn.
+mutations: .venv/installed
+	KCSLICE_ALL_MUTATIONS=1 $(BIN)/python -m pytest --numprocesses auto tests/engine/test_mutations.py
+
+# The equality of `make edits` over real commits: make history REPOSITORY=... COMMITS=100
 history: .venv/installed
 	$(BIN)/python -m tests.engine.history $(REPOSITORY) $(COMMITS)
 

@@ -98,7 +98,7 @@ def measure(row, root, scratch, runs, environment, warmed):
         cache = warmed.setdefault(key, tempfile.mkdtemp(dir=scratch))
         timed(arguments_for(row.warm_up, environment), root, environment | {"XDG_CACHE_HOME": cache})
     if isinstance(row.change, str):
-        git(root, "cherry-pick", "--no-commit", row.change)
+        git(root, "read-tree", "-u", "--reset", row.change)
     elif row.change:
         row.change(root)
         git(root, "add", "--update")
@@ -153,7 +153,7 @@ def replay(repository, count, scratch, r):
         git(root, "checkout", "-q", "--force", "--detach", f"{commit}^")
         time.sleep(_SETTLING_SECONDS)
         timed(arguments_for(ALL_KINDS, environment), root, environment)
-        git(root, "cherry-pick", "--no-commit", commit)
+        git(root, "read-tree", "-u", "--reset", commit)
         times.append((timed(arguments_for(STAGED, environment), root, environment)[0], commit[:10]))
     times.sort()
     print("| Commits | Median | 90th percentile | Worst |\n|---|---|---|---|")

@@ -396,5 +396,5 @@ def _units(inputs: KconfigInputs, paths: Sequence[str], names: Collection[str] |
     units = inputs.units((), paths)
     if names is None:
         return units
-    readers = set(inputs.readers_of_options(Touched(set(names), set(names))))
+    readers = set(inputs.readers_of_options(Touched(set(names), set(names), set())))
     return [unit for unit in units if not unit.line or unit in readers]

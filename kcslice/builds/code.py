@@ -10,6 +10,7 @@ from kcslice.builds.borrowed import Borrowers
 from kcslice.builds.index import Index
 from kcslice.builds.kbuild import Kbuild
 from kcslice.builds.model import Build
+from kcslice.builds.summaries import is_configuration
 from kcslice.reading.c.blocks import Block, Blocks, UnbalancedError, blocks_of
 from kcslice.reading.c.directives import Directive, directives
 from kcslice.reading.conditions import (
@@ -139,6 +140,10 @@ class Code:
         return found
 
     # Files
+
+    def is_build_file(self, path: str) -> bool:
+        """Tell whether a file has the name of one, or is included by one whatever its name."""
+        return is_makefile(path) or (self.build.inputs.get(path) is not None and not is_configuration(path))
 
     def source(self, path: str) -> Source | None:
         if path not in self._sources:

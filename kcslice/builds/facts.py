@@ -13,7 +13,6 @@ from kcslice.builds.code import Code
 from kcslice.builds.summaries import NOTHING, Scanner, Summary
 from kcslice.reading.c.bearing import bearing
 from kcslice.reading.conditions import Condition, options_in, rank
-from kcslice.reading.listed import FlagKind
 from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_beside, is_c, is_makefile
 from kcslice.reading.spelling import ENABLE, HOST_PHASE
 from kcslice.stored import digest
@@ -31,10 +30,16 @@ class CodeFacts:
         self._code, self._search = code, search
         self._snapshot = code.snapshot
         self._ranks: dict[Condition, int] = {}
+        self._built: dict[str, _Fact] = {}
 
     @cached_property
     def _scanner(self) -> Scanner:
         return Scanner(self._code.spelling, self._code.tree.definitions)
+
+    @cached_property
+    def _build_files(self) -> set[str]:
+        included = self._snapshot.paths.intersection(self._code.build.inputs)
+        return {*self._snapshot.makefiles, *filter(self._code.is_build_file, included)}
 
     def _summary(self, path: str) -> Summary:
         if self._code.index:
@@ -52,7 +57,7 @@ class CodeFacts:
         for path, stamp in stamps.items():
             if is_c(path):
                 found.add(("text", path, str(stamp) if stamp else digest(self._snapshot.text(path) or "").hex()))
-        for path in self._snapshot.makefiles:
+        for path in self._build_files:
             found.update(self._of_makefile(path))
         for path, summary in code.index.summaries.items():
             found.update(self._of_summary(path, summary))
@@ -66,12 +71,12 @@ class CodeFacts:
             found.update(self._of_summary(path, self._summary(path)))
             if is_c(path):
                 found.add(("text", path, digest(repr(bearing(snapshot.text(path) or "", code.spelling.prefix))).hex()))
-            elif is_makefile(path):
+            if code.is_build_file(path):
                 found.update(self._of_makefile(path))
         return found
 
     def _of_the_build(self, paths: Iterable[str]) -> Iterator[_Fact]:
-        code, build, ranks = self._code, self._code.build, self._ranks
+        code, build = self._code, self._code.build
         yield "all", repr((build.is_known, code.spelling.phase_makefile, code.spelling.has_enable))
         yield from (("macro", code.spelling.prefix + name, "") for name in code.old_names)
         for name in build.given_names:
@@ -79,18 +84,18 @@ class CodeFacts:
                 yield "all" if "*" in name else "macro", name
         for path in paths:
             if path.endswith(UNIT_SUFFIXES) or path in build.sources:
-                listings = build.sources.get(path, ())
-                places = [(each.build_file, int(each.role), each.line and each.line[0]) for each in listings]
-                flags = [flag.argument for flag in build.flags(path) if flag.kind is not FlagKind.SEARCH]
-                said = (
-                    [rank(each, ranks) for each in self._conditions(path)],
-                    places,
-                    flags,
-                    path in self._snapshot.paths,
-                )
-                yield "built", path, digest(repr(said)).hex()
+                yield self._built.get(path) or self._built.setdefault(path, self._of_source(path))
             elif path in build.inputs:
-                yield "built", path, str(rank(build.reached(path), ranks))
+                yield "built", path, str(rank(build.reached(path), self._ranks))
+                if flags := build.given_flags(path):
+                    yield "flags", path, digest(repr(flags)).hex()
+                yield from (("entered", path, each.build_file) for each in build.entrances.get(path, ()))
+
+    def _of_source(self, path: str) -> _Fact:
+        listings = self._code.build.sources.get(path, ())
+        places = [(each.build_file, int(each.role), each.line and each.line[0]) for each in listings]
+        ranks = [rank(each, self._ranks) for each in self._conditions(path)]
+        return "built", path, repr((ranks, places, path in self._snapshot.paths))
 
     def _of_makefile(self, path: str) -> Iterator[_Fact]:
         text = self._snapshot.text(path) or ""
@@ -130,13 +135,15 @@ class CodeFacts:
         # Who includes a file, and how that is built, decides where the macros of the file are in force.
         moved = self._with_included(included | rebuilt)
         macros = subjects.get("macro", set()).union(*(self._summary(path).defines.split() for path in moved - rebuilt))
-        found = moved | subjects.get("text", set()) | set(code.build.below(subjects.get("marks", ())))
+        found = moved | subjects.get("text", set())
+        if above := set[str]().union(*(subjects.get(what, ()) for what in ("marks", "flags", "entered"))):
+            found |= self._with_included(code.build.below(above))
         if macros:
             found |= self.mentioning(
                 {macro.removeprefix(code.spelling.prefix).removeprefix(ENABLE) for macro in macros}
             )
         if "variable" in subjects:
-            found.update(snapshot.makefiles)
+            found.update(self._build_files)
         return self.with_dependants(found)
 
     def _resolved(self, path: str, name: str) -> list[str]:
@@ -184,7 +191,7 @@ class CodeFacts:
         self._search()
         summaries = code.index.summaries.items() if code.index else ()
         found = {path for path, each in summaries if each.mentions or each.tests if self._names(each) & names}
-        texts = ((path, self._snapshot.text(path) or "") for path in self._snapshot.makefiles)
+        texts = ((path, self._snapshot.text(path) or "") for path in self._build_files)
         return found | {path for path, text in texts if not names.isdisjoint(_IN_A_LIST.findall(text))}
 
     def built_through(self, names: set[str]) -> set[str]:
@@ -200,7 +207,7 @@ class CodeFacts:
 
     def names_in(self, path: str) -> set[str]:
         """Return the options that a file's own text may name, as `mentioning` takes them."""
-        bare = _IN_A_LIST.findall(self._snapshot.text(path) or "") if is_makefile(path) else ()
+        bare = _IN_A_LIST.findall(self._snapshot.text(path) or "") if self._code.is_build_file(path) else ()
         return self._names(self._summary(path)).union(bare)
 
     def _names(self, summary: Summary) -> set[str]:

@@ -27,7 +27,7 @@ from kcslice.reading.kbuild.makefiles import Makefiles
 from kcslice.reading.kbuild.results import Basis, Exports, Makefile, common
 from kcslice.reading.kbuild.syntax import logical_lines
 from kcslice.reading.kbuild.words import OPAQUE, as_glob, is_sure, matching
-from kcslice.reading.listed import Flag, Line, Requirement, Role
+from kcslice.reading.listed import Flag, FlagKind, Line, Requirement, Role
 from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
 from kcslice.reading.spelling import Spelling
 
@@ -308,6 +308,14 @@ class Kbuild:
 
     def assigns(self, name: str) -> bool:
         return self._flags.variables.spells(name)
+
+    def given_flags(self, build_file: str) -> list[object]:
+        flags = self.makefiles[build_file].flags if build_file in self.makefiles else ()
+        return [
+            (each.flag.argument, each.objects, each.language, each.is_inherited, each.flag.condition == NEVER)
+            for each in flags
+            if each.flag.kind is not FlagKind.SEARCH
+        ]
 
     @property
     def given_names(self) -> set[str]:

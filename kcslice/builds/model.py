@@ -159,6 +159,9 @@ class Build(Protocol):
     def below(self, files: Collection[str], options: Collection[str] = ()) -> set[str]:
         """Return at least the sources and build files whose conditions or flags can depend on some files or options."""
 
+    def given_flags(self, build_file: str) -> list[object]:
+        """Return the macros and forced headers that a build file gives to sources, with their scope but no position."""
+
     @property
     def given_names(self) -> set[str]:
         """The macros of all flags, and the variables that are spelt like options. `*` stands for what is not known."""

@@ -19,7 +19,7 @@ from kcslice.git.repository import Repository
 from kcslice.git.revisions import WORKING_TREE, Revision, RevisionFiles, working_tree
 from kcslice.project.discovery import Layout, discover
 from kcslice.project.settings import Settings
-from kcslice.reading.config.names import candidates
+from kcslice.reading.config.names import candidates, walk
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.snapshot import Snapshot, is_makefile
 from kcslice.workspace import Workspace
@@ -107,7 +107,8 @@ class Comparison:
     def _of_revision(self, request: Request, revision: Revision, like: Callable[[], Snapshot] | None = None) -> Request:
         repository, files = self.repository, request.files
         if repository is None:
-            return replace(request, snapshot=cache(lambda: Snapshot(files, (), like and like())))
+            found = cache(lambda: [*walk(files, "."), *files.overlay])
+            return replace(request, snapshot=cache(lambda: Snapshot(files, (), like and like())), listed=found)
 
         def name(path: str) -> str:
             return files.name(os.path.join(repository.top, path))

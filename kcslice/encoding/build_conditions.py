@@ -12,6 +12,8 @@ from kcslice.reading.conditions import OF_OPTIONS, About, Atom, Condition, rank,
 
 _OCTAL = re.compile(r"-?0\d")
 """Kconfig reads such a number as decimal, and C does not."""
+_ODDS = {About.PASS: 3, About.UNKNOWN: 2, About.DOUBT: 6}
+"""In the simulation, such an atom holds once in so many times. Most code needs all of U-Boot's phases to be off."""
 Given = Callable[[Atom], bool | None]
 """Fixes some atoms that no option decides."""
 
@@ -41,7 +43,9 @@ class Gates:
         given = self._given(atom)
         if given is not None:
             return TRUE if given else FALSE
-        return self.encoder.circuit.input(Input(Who.UNKNOWN, atom.subject, atom.about + atom.value))
+        return self.encoder.circuit.input(
+            Input(Who.UNKNOWN, atom.subject, atom.about + atom.value), _ODDS.get(atom.about, 0)
+        )
 
     def _atom(self, atom: Atom) -> int:
         encoder, (about, name, _) = self.encoder, atom

@@ -15,9 +15,11 @@ class Readers:
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
         self._lines: defaultdict[str, list[Property]] = defaultdict(list)
-        self._inside: defaultdict[Entry | None, list[Entry]] = defaultdict(list)
+        self._inside: defaultdict[tuple[str, int], list[Entry]] = defaultdict(list)
+        """By the place of a block. A file that an edit left alone keeps its block's entry from the earlier linking."""
         for entry in tree.entries:
-            self._inside[entry.parent].append(entry)
+            if block := entry.parent:
+                self._inside[block.path, block.line].append(entry)
             for line in entry.depends + entry.properties:
                 for name in line.names:
                     self._lines[name].append(line)
@@ -44,7 +46,7 @@ class Readers:
         lines = list(self._lines.get(name, ()))
         for entry in self._tree.definitions.get(name, ()):
             lines += [line for line in entry.properties if line.kind in REVERSE]
-            entries += self._inside.get(entry, ())
+            entries += self._inside.get((entry.path, entry.line), ())
         for line in lines:
             if line.kind not in REVERSE:
                 entries.append(line.entry)
@@ -53,7 +55,7 @@ class Readers:
         for entry in entries:
             if entry not in seen:
                 seen.add(entry)
-                entries += self._inside.get(entry, ())
+                entries += self._inside.get((entry.path, entry.line), ())
                 if entry.name:
                     yield entry.name
                     yield from self._tree.choices.get(entry.name, ())

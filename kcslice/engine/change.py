@@ -77,11 +77,13 @@ def _of_kind(kind: Kind, revisions: Revisions, paths: Sequence[str]) -> Report:
             )
             old, old_units, units = _reached(kept, before, after, step)
             new = old.after(step, after)
+            unknown = [unit for unit in old_units if unit not in old.outcomes and unit not in old.doubted]
             report.findings = subtract(old, new, old_units, units, revisions.later_paths)
-            if new.judged and is_large(range(new.judged)) and not kept.was_current:
+            if unknown and is_large(unknown):
                 # The next change is likelier to start from the same commit than from this very state.
                 learnt = new.after(step, before)
                 old.outcomes, old.doubted = learnt.outcomes | old.outcomes, learnt.doubted | old.doubted
+                old.unjudged = None
                 kept.save(old)
         report.unknown = new.unknown or (old.unknown if old else "")
         skipped.update(skip for unit in units if unit in new.outcomes for skip in new.outcomes[unit].skips)
@@ -96,25 +98,27 @@ def _of_kind(kind: Kind, revisions: Revisions, paths: Sequence[str]) -> Report:
 def _reached(kept: KeptEvidence, before: Inputs, after: Inputs, step: Step) -> tuple[Evidence, list[Unit], list[Unit]]:
     """Return what is known of the earlier revision, and the units of each revision that the step can bear on."""
     reached = {unit for inputs in (after, before) if step.facts for unit in inputs.readers_of_facts(step.facts)}
-    touched = step.options.for_claims if step.options else None
-    if touched and (touched.values or touched.definitions):
-        current = kept.current() if before.records_reads else None
-        if current and kept.has_every_unit(touched.definitions):
-            if (
-                step.options
-                and not any(unit not in current.outcomes for unit in reached)
-                and step.facts == step.options.facts
-            ):
-                # No file has come or gone, so both revisions have the units that the evidence has.
-                units = sorted(reached.union(current.readers(touched)))
-                return current, units, units
-            reached.update(current.readers(touched))
+    options, old = step.options, None
+    if options and (touched := options.for_claims) and (touched.values or touched.definitions):
+        if before.records_reads:
+            old = kept.load() if is_large(touched.values) else kept.current()
+        if old and old.unjudged is not None and not kept.awaits(touched.declarations):
+            is_same = not old.unjudged and step.facts == options.facts and reached <= old.outcomes.keys()
+            reached.update(old.readers(touched))
+            if is_same:  # No file has come or gone, so no build needs to be read to know the units.
+                return old, sorted(reached), sorted(reached)
         else:
             reached.update(unit for inputs in (after, before) for unit in inputs.readers_of_options(touched))
-    old_units, units = before.present(reached), after.present(reached)
-    if not units or len(units) < after.worth_keeping:
-        return Evidence(before), old_units, units
-    return (kept.load() if is_large(units) else kept.current()) or Evidence(before), old_units, units
+    units = after.present(reached)
+    if old is None and units and len(units) >= after.worth_keeping:
+        old = kept.load() if is_large(units) else kept.current()
+    old = old or Evidence(before)
+    # With an outcome for every unit, the evidence knows which there were.
+    return (
+        old,
+        [u for u in sorted(reached) if u in old.outcomes] if old.unjudged == set() else before.present(reached),
+        units,
+    )
 
 
 def subtract(

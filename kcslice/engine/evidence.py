@@ -37,8 +37,8 @@ class Evidence:
         self.outcomes = outcomes or {}
         self.doubted = doubted or {}
         """Outcomes that hold if their questions still get the same answers."""
-        self.is_whole = is_whole
-        """Whether every unit of the tree has an outcome."""
+        self.unjudged: set[Unit] | None = set() if is_whole else None
+        """All units of the tree that have no outcome, if it is known which they are."""
         self.judged = 0
         """How many units have been judged or had their questions asked again."""
         self.unknown = ""
@@ -68,11 +68,12 @@ class Evidence:
         names = touched.values | touched.definitions
         if not names:
             return ()
-        if self.inputs.records_reads and (among is not None or self.is_whole):
+        if self.inputs.records_reads and (among is not None or self.unjudged is not None):
             outcomes = self.doubted | self.outcomes
             units = outcomes if among is None else among
             # An outcome that names no reads is that of a unit which reads all options.
-            return [u for u in units if not (reads := outcomes[u].reads) or not names.isdisjoint(reads.split())]
+            found = [u for u in units if not (reads := outcomes[u].reads) or not names.isdisjoint(reads.split())]
+            return found if among is not None else [*found, *(self.unjudged or ())]
         return self.inputs.readers_of_options(touched, among)
 
     def after(self, step: Step, inputs: Inputs) -> "Evidence":
@@ -90,7 +91,7 @@ class Evidence:
             touched = options.for_claims
             doubted.update(later.readers(touched, outcomes))
             if inputs.records_reads:
-                gone.update(later.readers(Touched(set(), touched.definitions), doubted))
+                gone.update(later.readers(Touched(set(), touched.declarations, set()), doubted))
             wider = options.for_explanations if explained else None
             outdated.update(explained if wider is None else later.readers(wider, explained))
         for unit in explained.keys() & (outdated | doubted):
@@ -98,6 +99,8 @@ class Evidence:
         for unit in gone | doubted:
             if (outcome := outcomes.pop(unit, None)) and outcome.questions and unit not in gone:
                 later.doubted[unit] = outcome
+        if self.unjudged is not None and not options:
+            later.unjudged = self.unjudged | gone
         return later
 
 

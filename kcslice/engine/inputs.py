@@ -58,6 +58,8 @@ class Touched(NamedTuple):
     """Those that can have other values."""
     definitions: set[str]
     """Those that have other lines, or that have come or gone."""
+    declarations: set[str]
+    """Of those, the ones that have come or gone or have another type. Other files see no more of a definition."""
     switches: Callable[[], set[str] | None] = lambda: None
     """May give some options, and then the values differ only where an input file names one of those."""
 

@@ -50,11 +50,7 @@ class KeptEvidence:
         """A probe that is run can answer otherwise next time."""
         self._loaded: Any = None
         self._current: Evidence | None = None
-
-    @property
-    def was_current(self) -> bool:
-        """Whether the stored evidence has turned out to be of this very revision."""
-        return self._current is not None
+        """Set if the stored evidence has turned out to be of this very revision."""
 
     def current(self) -> Evidence | None:
         """Return the evidence if it is of this very revision."""
@@ -66,9 +62,9 @@ class KeptEvidence:
             self._current = self._evidence()
         return self._current
 
-    def has_every_unit(self, defined: set[str]) -> bool:
-        """Tell whether the current evidence has all units, even if these options come or go."""
-        return bool(self._current and self._current.is_whole) and defined.isdisjoint(self._loaded[3].split())
+    def awaits(self, names: set[str]) -> bool:
+        """Tell whether there may be more units than the evidence knows of, once some options come."""
+        return not self._loaded or self._loaded[3] is None or not names.isdisjoint(self._loaded[3].split())
 
     def load(self) -> Evidence:
         """Return what still holds of the evidence in this revision."""
@@ -97,7 +93,7 @@ class KeptEvidence:
     def save(self, evidence: Evidence) -> None:
         """Store the evidence of this revision, if it has anything new."""
         inputs, tree = self._inputs, self._request.tree
-        if not self._is_usable or (self.was_current and not evidence.judged):
+        if not self._is_usable or (self._current and not evidence.judged):
             return
         # A file's name may be no valid text.
         with contextlib.suppress(UnicodeError):
@@ -109,7 +105,7 @@ class KeptEvidence:
                 Stored("texts", *self._key).save(zlib.compress(marshal.dumps(tree.texts, 2), 1))
             facts = self._loaded[2] if self._loaded and not self._changed_files() else None
             facts = facts or marshal.dumps(list(inputs.facts(None)), 2)
-            awaited = " ".join(inputs.awaited()) if evidence.is_whole else None
+            awaited = " ".join(inputs.awaited()) if evidence.unjudged == set() else None
             if not self._stored.save((tree_digest(tree), dict(inputs.stamps()), facts, awaited, rows), False):
                 _log.info("nothing is kept: the cache cannot be written")
 

@@ -43,7 +43,10 @@ class OptionChange:
         if analysis and len(affected) >= WORTH_ABSORBING:
             with contextlib.suppress(ExhaustedError), analysis.prover.spending(self._meter):
                 affected = unabsorbed(self.before, analysis, change)
-        return Touched(affected, change.redefined, cache(lambda: idle_options(self.before, self.after, change)))
+        declared = {n for n in change.redefined if _declaration(self.before, n) != _declaration(self.after, n)}
+        return Touched(
+            affected, change.redefined, declared, cache(lambda: idle_options(self.before, self.after, change))
+        )
 
     @cached_property
     def for_explanations(self) -> Touched | None:
@@ -52,7 +55,7 @@ class OptionChange:
         if self.files and _order(self.before, self.after) != _order(self.after, self.before):
             return None
         names = (self._change.downstream or set()) | self._change.redefined
-        return Touched(names, names)
+        return Touched(names, names, set())
 
     @cached_property
     def has_other_names(self) -> bool:
@@ -62,6 +65,12 @@ class OptionChange:
     def has_probes(self) -> bool:
         """Whether it may change the option by which a witness names a probe that it assumes."""
         return any("$" in tree.texts.get(path, "") for tree in (self.before, self.after) for path in self.files)
+
+
+def _declaration(tree: Tree, name: str) -> tuple[object, ...]:
+    # Whether a short name in C is taken for an option depends on the folders that define it.
+    folders = {entry.path.rpartition("/")[0] for entry in tree.definitions.get(name, ()) if "_" not in name}
+    return name in tree.definitions, name in tree.doubtful, tree.types(name), folders
 
 
 def _order(tree: Tree, other: Tree) -> list[tuple[str, str]]:

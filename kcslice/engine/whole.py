@@ -54,7 +54,7 @@ def check_inputs(inputs: Inputs, files: Sequence[str], folders: Sequence[str], i
         evidence = kept.load() if kept else Evidence(inputs)
         outcomes = evidence.of(units, everything)
         if "." in folders and not evidence.unknown:
-            evidence.outcomes, evidence.is_whole = outcomes, True
+            evidence.outcomes, evidence.unjudged = outcomes, set()
         if kept:
             kept.save(evidence)
     except ExhaustedError as error:

@@ -25,6 +25,7 @@ _REMAINS = re.compile(rb"diff --git |@@ -\d+(,\d+)? \+\d|^\*{15}$", re.MULTILINE
 """What is left of a diff that a mail program has indented or wrapped, and the mark of a context diff."""
 _COLOUR = re.compile(rb"\x1b\[[0-9;]*[mK]")
 _COLOURED_HEAD = re.compile(rb"^(\x1b\[[0-9;]*m)+(diff |--- |@@ )", re.MULTILINE)
+_PREFIXED = re.compile(rb"^diff --git a/(.+) b/\1\r?\n(?!similarity)", re.MULTILINE)
 _NO_PREFIX = re.compile(rb"^diff --git (.+) \1\r?$", re.MULTILINE)
 _NO_DIFF = "no unified diff found"
 _NO_PART = Reason(
@@ -154,7 +155,7 @@ class Series:
     def _places(self, patch: Patch, scratch: str) -> list[_Place]:
         """Return the places that fit best. Git's paths count from its top, and others from where the tool was run."""
         places = []
-        for strip in (0,) if _NO_PREFIX.search(patch.diff) else (1, 0):
+        for strip in (0,) if _NO_PREFIX.search(patch.diff) else (1,) if _PREFIXED.search(patch.diff) else (1, 0):
             # The list has only the later name of a renamed file, so the reverse is listed too.
             runs = [_git(scratch, patch.diff, "apply", f"-p{strip}", "--numstat", "-z", *r) for r in ([], ["-R"])]
             records = os.fsdecode(b"".join(run.stdout for run in runs)).split("\0")[:-1]

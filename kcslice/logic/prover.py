@@ -91,8 +91,9 @@ class Prover:
             self.close_example()
             self._example = dict([(TRUE, 0), *(facts.popitem() for _ in range(len(facts) - known))])
         elif found := found is None and (solver := self.solver()).solve(literals):
-            if self.found is not None:
-                self.found.add(self.circuit, self.circuit.justify(literals, solver.holds, set()))
+            self.close_example()
+            self.circuit.justify(literals, solver.holds, needed := {TRUE})
+            self._example = dict.fromkeys(needed, 0)
         elif len(literals) == 1:
             facts[-literals[0]] = 0
         self._was_possible = bool(found)

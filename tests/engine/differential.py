@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import shutil
 import subprocess
 import time
 from collections import Counter
@@ -143,6 +144,7 @@ def compare_callers(root, seed, count=CHANGES_OF_A_TREE):
     project, hints, total = Project(seed), seed % 2 == 0, 0
     chance = project.random
     root.mkdir()
+    shutil.rmtree(store.cache_folder(), ignore_errors=True)
     write(root, {}, project.texts)
     for words in (["init", "-q"], ["add", "-A"], ["commit", "-qm", "First"]):
         git(root, *words)

@@ -193,7 +193,7 @@ class LossFinder:
 
     def _judge(self, config: MergedConfig, asked: RequestedValue, literal: int, hints: bool) -> Loss | None:
         outcomes, build, lane = self.outcomes, config.build, self._lanes[config]
-        if asked.name in outcomes.encoder.cycles:
+        if outcomes.encoder.cycles.get(asked.name, 0) & build.arch:
             return None
         if not outcomes.can(literal, lane):
             cause = Causes(outcomes.encoder, config, build.arch, partial(outcomes.can, index=lane)).of(asked)

@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Self
 
 from kcslice.analysis.findings import Finding
@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from kcslice.rules.configs._check import ConfigCheck
 
 _CODE = (".c", ".h", ".S", ".cpp", ".mk", ".py", ".sh", ".md", ".rst", ".cmake")
-_WORD = re.compile(r"[\w-]+")
-_UNSET = re.compile(r"([\w-]+)(?: is not set|=n\b)")
+_FEW = 20
+_UNSET = re.compile(r"# ([\w-]+) is not set")
+_SET_TO_N = re.compile(r"^([\w-]+)=n", re.MULTILINE)
 
 
 class ConfigInputs(Inputs):
@@ -40,6 +41,8 @@ class ConfigInputs(Inputs):
         self._planned: ConfigCheck | None = None
         """The builds of the files and folders that a whole check was given."""
         self._is_whole = True
+        self._last: tuple[set[str], ConfigCheck] | None = None
+        """The files that a check was last planned for, with that check. Most are judged right after that."""
         dialect = request.tree.dialect
         self._is_layered = bool(dialect.base or dialect.application)
         """Whether a build merges files by the rules of its project, and not only those that include each other."""
@@ -89,7 +92,7 @@ class ConfigInputs(Inputs):
     @cached_property
     def _candidates(self) -> list[str]:
         files, listed = self.request.files, self.request.listed
-        return list(filter(files.is_file, names.candidates(listed() if listed else names.walk(files, ".", Skipped()))))
+        return list(filter(files.is_file, names.candidates(listed() if listed else names.walk(files, "."))))
 
     @cached_property
     def _texts(self) -> dict[str, str]:
@@ -106,12 +109,15 @@ class ConfigInputs(Inputs):
         """Return a check of the builds that merge one of these files."""
         if self._planned:
             check = copy.copy(self._planned)
+        elif self._last and self._last[0].issuperset(paths):
+            check = copy.copy(self._last[1])
         else:
             check, texts = self._new_check(), self._texts
             merging = {path for group in self._groups if not set(group).isdisjoint(paths) for path in group}
             check.add_found(
                 path for path in self._candidates if path in paths or path in merging or "#include" in texts[path]
             )
+            self._last = set(paths), copy.copy(check)
         check.keep_only(paths)
         return check
 
@@ -158,28 +164,28 @@ class ConfigInputs(Inputs):
 
     def readers_of_options(self, touched: Touched, among: Collection[Unit] | None = None) -> Iterable[Unit]:
         tree, everything, given = self.request.tree, touched.values | touched.definitions, touched.switches()
-        prefix, speller, paths = tree.dialect.prefix, self.request.analysis().speller, set()
-        written = {prefix + name for name in everything} | everything
-        switches = written if given is None else {start + n for n in given for start in (prefix, "")}
-        # A line for a name that is defined nowhere is judged by the option that it may be a slip of.
-        pattern = _WORD if tree.open else _UNSET
-        strangers = {word for text in self._texts.values() for word in pattern.findall(text) if word.startswith(prefix)}
-        slips = {
-            word
-            for word in strangers
-            if (name := word.removeprefix(prefix)) not in tree.definitions and speller.slip(name) in everything
-        }
-        written, switches = written | slips, switches | slips
-        for path, text in self._texts.items():
+        prefix, speller = tree.dialect.prefix, self.request.analysis().speller
+        if tree.dialect.application and given is None:
+            return map(Unit, self._texts)  # Its files may name options by their old names.
+        written, switches = (
+            {start + n for n in names for start in (prefix, "")} for names in (everything, given or ())
+        )
+
+        @cache
+        def is_slip(word: str) -> bool:
+            """A line for a name that is defined nowhere is judged by the option that it may be a slip of."""
+            name = word.removeprefix(prefix)
+            return word.startswith(prefix) and name not in tree.definitions and speller.slip(name) in everything
+
+        def is_reader(path: str, text: str) -> bool:
             # Any base may turn a switch on for a fragment.
-            is_alone = "defconfig" in path.rpartition("/")[2] and not self._is_layered
+            is_alone = given is not None and "defconfig" in path.rpartition("/")[2] and not self._is_layered
             wanted = switches if is_alone else written
-            is_named = (
-                any(word in text for word in wanted) if len(wanted) < 20 else not wanted.isdisjoint(_WORD.findall(text))
-            )
-            if is_named or (tree.dialect.application and given is None):
-                paths.add(path)
-        return self._with_partners(paths)
+            if any(word in text for word in wanted) if len(wanted) < _FEW else not wanted.isdisjoint(_words(text)):
+                return True
+            return any(map(is_slip, _words(text) if tree.open else _turned_off(text)))
+
+        return self._with_partners({path for path, text in self._texts.items() if is_reader(path, text)})
 
     # Judging
 
@@ -228,6 +234,14 @@ class ConfigInputs(Inputs):
             headline = f"this change {verb} {lines}{listing(options, 3)} from {where}"
             headed += [replace(finding, headline=headline) for finding in group]
         return headed
+
+
+def _words(text: str) -> list[str]:
+    return text.replace("=", " ").split()
+
+
+def _turned_off(text: str) -> list[str]:
+    return _UNSET.findall(text) + (_SET_TO_N.findall(text) if "=n" in text else [])
 
 
 INPUTS = ConfigInputs

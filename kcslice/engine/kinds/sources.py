@@ -120,8 +120,8 @@ class SourceInputs(Inputs):
 
     def _asks(self, path: str) -> bool:
         """Tell whether a file may name an option."""
-        if not is_c(path):
-            return is_makefile(path)
+        if not is_c(path) or self.code.is_build_file(path):
+            return self.code.is_build_file(path)
         if (index := self.code.index) is None:
             return True
         summary = index.summaries.get(path)
@@ -243,15 +243,16 @@ class SourceInputs(Inputs):
         if unit.line:
             claims += (claim for rule in rules if rule.of_options for claim in rule.of_options(sources, [path]))
             return [claim for claim in claims if not is_exempt(request.tree, claim, exemptions)]
+        is_make = code.is_build_file(path) and not path.endswith(UNIT_SUFFIXES)
         is_own = not is_beside(path)
         source = (
             code.source(path)
-            if is_own and is_c(path) and (self._asks(path) or path not in code.build.sources)
+            if is_own and is_c(path) and not is_make and (self._asks(path) or path not in code.build.sources)
             else None
         )
         for rule in rules:
             claims += rule.in_code(sources, source) if rule.in_code and source else ()
-            claims += rule.in_makefile(sources, path) if rule.in_makefile and is_own and is_makefile(path) else ()
+            claims += rule.in_makefile(sources, path) if rule.in_makefile and is_own and is_make else ()
             claims += rule.of_listed(sources, path) if rule.of_listed and path in code.build.sources else ()
         shown = [claim for claim in claims if request.hints or not claim.is_hint]
         return unexempt(shown, lambda path: code.snapshot.text(path) or "", exemptions, request.tree.dialect.prefix)
