@@ -17,7 +17,7 @@ _SOURCE_NAME = re.compile(
 _KCONFIG_NAME = re.compile(r"[Kk]config|Kconfig[._-].*|.*\.[Kk]config|Config\.(in|src|uk)(\..*)?")
 
 
-class Language(Enum):
+class DocumentLanguage(Enum):
     KCONFIG = "kconfig"
     CONFIG = "dotconfig"
     SOURCE = "source"
@@ -29,7 +29,7 @@ class Document:
     uri: str
     """As the editor spells it."""
     path: str
-    language: Language
+    language: DocumentLanguage
     version: int
     text: str
 
@@ -37,19 +37,19 @@ class Document:
     def is_code(self) -> bool:
         """Whether the rules for Makefiles and C judge it."""
         name = os.path.basename(self.path)
-        return self.language is Language.SOURCE and (is_c(name) or is_makefile(name))
+        return self.language is DocumentLanguage.SOURCE and (is_c(name) or is_makefile(name))
 
 
-def language_of(path: str, stated: str) -> Language:
+def language_of(path: str, stated: str) -> DocumentLanguage:
     """The name goes first, since editors disagree on what to call these languages."""
     name = os.path.basename(path)
     if _SOURCE_NAME.fullmatch(name):
-        return Language.SOURCE
+        return DocumentLanguage.SOURCE
     if _KCONFIG_NAME.fullmatch(name):
-        return Language.KCONFIG
-    if has_possible_name(name) or stated == Language.CONFIG.value:
-        return Language.CONFIG
-    return Language.KCONFIG if stated.lower() == Language.KCONFIG.value else Language.SOURCE
+        return DocumentLanguage.KCONFIG
+    if has_possible_name(name) or stated == DocumentLanguage.CONFIG.value:
+        return DocumentLanguage.CONFIG
+    return DocumentLanguage.KCONFIG if stated.lower() == DocumentLanguage.KCONFIG.value else DocumentLanguage.SOURCE
 
 
 def path_of(uri: str, windows: bool = _WINDOWS) -> str:

@@ -27,7 +27,7 @@ def frame(message: object) -> bytes:
     return HEADER.pack(len(body)) + body
 
 
-class Role(StrEnum):
+class WorkerRole(StrEnum):
     """Each is the name of a worker's module."""
 
     FOREGROUND = "foreground"
@@ -35,7 +35,7 @@ class Role(StrEnum):
 
 
 @dataclass(frozen=True)
-class Origin:
+class OriginalTexts:
     """The texts of the tree when it was first read. Closed files show the findings that they have gained since."""
 
     texts: Mapping[str, str]
@@ -152,4 +152,4 @@ class Busy:
 
 
 Outcome = Diagnostics | Suspects | Counted | Advised | Studied
-FromWorker = Answer | Busy | Read | Consulted | Origin | Outcome
+FromWorker = Answer | Busy | Read | Consulted | OriginalTexts | Outcome

@@ -50,7 +50,7 @@ class Hover(Question[Card | None]):
 
 
 @dataclass(frozen=True)
-class Definition(Question[list[shapes.Location]]):
+class GoToDefinition(Question[list[shapes.Location]]):
     at: Cursor
 
 
@@ -83,15 +83,15 @@ class InlayHints(Question[list[shapes.InlayHint]]):
 
 
 @dataclass(frozen=True)
-class WorkspaceSymbols(Question[list[shapes.Symbol]]):
+class WorkspaceSymbols(Question[list[shapes.SymbolInformation]]):
     query: str
 
 
-class DocumentSymbols(Question[list[shapes.Symbol] | list[shapes.NestedSymbol]]):
+class DocumentSymbols(Question[list[shapes.SymbolInformation] | list[shapes.NestedSymbol]]):
     pass
 
 
-class Folds(Question[list[shapes.Fold]]):
+class Folds(Question[list[shapes.FoldingRange]]):
     pass
 
 

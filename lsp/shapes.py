@@ -104,7 +104,7 @@ class SymbolKind(IntEnum):
     BOOLEAN = 17
 
 
-class Symbol(TypedDict):
+class SymbolInformation(TypedDict):
     name: str
     kind: SymbolKind
     location: Location
@@ -120,7 +120,7 @@ class NestedSymbol(TypedDict):
     children: NotRequired[list["NestedSymbol"]]
 
 
-class Fold(TypedDict):
+class FoldingRange(TypedDict):
     startLine: int
     endLine: int
     kind: NotRequired[str]

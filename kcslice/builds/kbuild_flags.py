@@ -15,7 +15,7 @@ from kcslice.reading.listed import Flag
 from kcslice.reading.snapshot import Snapshot, folder_of
 
 
-class Names:
+class NamePatterns:
     """The names of macros or variables, of which a few have `*` for their unknown parts."""
 
     def __init__(self, names: Iterable[str], prefix: str) -> None:
@@ -42,8 +42,8 @@ class KbuildFlags:
     ) -> None:
         """`tops` are the Makefiles whose flags hold everywhere, each with the pass that it is for."""
         self._makefiles, self._entrances, self._tops, self._snapshot = makefiles, entrances, tops, snapshot
-        self.macros = Names((name for read in makefiles.values() for name in read.macros), prefix)
-        self.variables = Names((name for read in makefiles.values() for name in read.assigned), prefix)
+        self.macros = NamePatterns((name for read in makefiles.values() for name in read.macros), prefix)
+        self.variables = NamePatterns((name for read in makefiles.values() for name in read.assigned), prefix)
         self._resolved: dict[str, list[ScopedFlag]] = {}
         self._in_force: dict[tuple[str, str], list[Flag]] = {}
 

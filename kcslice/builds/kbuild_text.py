@@ -9,7 +9,7 @@ from operator import itemgetter
 
 from kcslice.builds.model import Comparison, Use
 from kcslice.reading.kbuild.limits import TooLargeError
-from kcslice.reading.kbuild.syntax import Statement, Verb, logical_lines, statements, without_comment
+from kcslice.reading.kbuild.syntax import MakeStatement, Verb, logical_lines, statements, without_comment
 from kcslice.reading.kbuild.templates import MakeSyntaxError
 from kcslice.reading.kconfig.model import Place
 from kcslice.reading.listed import Line
@@ -33,7 +33,7 @@ def without_flags(text: str, prefix: str) -> list[str]:
 
 @dataclass(eq=False)
 class _Branch:
-    test: Statement
+    test: MakeStatement
     earlier: "_Branch | None"
     outer: "_Branch | None"
     last_line: int = 0

@@ -8,7 +8,7 @@ this one cannot match. Each solution that is matched after all rules out all tha
 from collections import Counter
 from itertools import chain
 
-from kcslice.logic.atomic_sets import Oracle
+from kcslice.logic.atomic_sets import IncrementalSolver
 from kcslice.logic.budget import Meter
 from kcslice.logic.cnf import dense_numbers, renamed
 from kcslice.logic.preprocess import Reduced
@@ -38,7 +38,7 @@ def _dominates(formula: Reduced, literal: int, meter: Meter) -> bool:
     shown = [variable for variable in variables if variable in formula.shown]
     numbers = dense_numbers(shown + [variable for variable in variables if variable not in formula.shown])
     clauses, literal, size = renamed(formula.clauses, numbers), numbers[literal], len(shown)
-    seeker, matcher = Oracle([*clauses, [-literal]], meter), Oracle([*clauses, [literal]], meter)
+    seeker, matcher = IncrementalSolver([*clauses, [-literal]], meter), IncrementalSolver([*clauses, [literal]], meter)
     mixed = [clause for clause in clauses if max(map(abs, clause)) > size]
     fresh = len(variables)
     for _ in range(_ATTEMPTS):

@@ -40,7 +40,7 @@ def samples(circuit: Ddnnf, number: int, seed: int = 0, assumptions: Iterable[in
     return (question.sample(generator) for _ in range(number if question.count else 0))
 
 
-class Evaluation:
+class NodeValues:
     """The values of nodes under assumptions that agree with each other. The list of nodes may grow."""
 
     def __init__(
@@ -115,7 +115,7 @@ class _Question:
         self.assumed = frozenset(assumptions)
         if strangers := set(map(abs, self.assumed)).difference(circuit.variables):
             raise ValueError(f"variable {min(strangers)} is not projected, so it cannot be assumed")
-        self.evaluation = Evaluation(circuit.nodes, self.assumed, circuit.widths)
+        self.evaluation = NodeValues(circuit.nodes, self.assumed, circuit.widths)
         is_possible = self.assumed.isdisjoint(self.evaluation.refuted)
         self.count = self.evaluation.solutions(self.root, len(self.variables)) if is_possible else 0
 

@@ -29,7 +29,7 @@ from kcslice.ddnnf.masks import Component, MaskFormula, bits
 from kcslice.ddnnf.nodes import FALSE, TRUE, NodeTable
 from kcslice.ddnnf.ordering import Order
 from kcslice.ddnnf.techniques import Techniques
-from kcslice.logic.atomic_sets import Oracle
+from kcslice.logic.atomic_sets import IncrementalSolver
 from kcslice.logic.budget import Meter
 from kcslice.logic.cnf import dense_numbers, renamed
 
@@ -119,9 +119,9 @@ class Search:
         return self.steps + self._walked // _WALKED_PER_STEP + len(self.conditions) // _OPERATIONS_PER_STEP
 
     @cached_property
-    def oracle(self) -> Oracle:
+    def oracle(self) -> IncrementalSolver:
         """Its variable i + 1 is bit i of the masks."""
-        return Oracle(renamed(self.clauses, dense_numbers(self.formula.variables)), self.meter)
+        return IncrementalSolver(renamed(self.clauses, dense_numbers(self.formula.variables)), self.meter)
 
     def begin(self, component: Component, assumed: Sequence[int] = ()) -> None:
         """Turn to a component that is left by `assumed`, literals of the oracle that have a solution."""

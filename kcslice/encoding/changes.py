@@ -7,9 +7,9 @@ from typing import NamedTuple
 from kcslice.encoding.dependencies import Dependencies, is_extensible
 from kcslice.encoding.domains import Domains
 from kcslice.logic.graph import components
+from kcslice.reading.kconfig.linked_file import LinkedFile
 from kcslice.reading.kconfig.model import REVERSE, Entry, is_choice
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.reading.kconfig.unit import Unit as LinkedFile
 
 
 class TreeChange(NamedTuple):

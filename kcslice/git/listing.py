@@ -6,7 +6,7 @@ from collections.abc import Callable
 from operator import itemgetter
 
 
-class Index:
+class GitIndex:
     """The records of `git ls-files --stage`. They are in order, and searching them costs less than making a table."""
 
     def __init__(self, records: list[bytes]) -> None:
@@ -32,13 +32,13 @@ class Index:
         return os.fsdecode(b"\0".join(map(self._path, self._records[first:end]))).split("\0") if first < end else []
 
 
-class Listing:
+class RevisionListing:
     """The files of a revision, by their paths from the top of the repository.
 
     It is derived from the index, which git lists far faster than it walks a commit's trees.
     """
 
-    def __init__(self, index: Callable[[], Index], differences: dict[str, str]) -> None:
+    def __init__(self, index: Callable[[], GitIndex], differences: dict[str, str]) -> None:
         self._index = index
         self.differences = differences
         """What `get` answers for the paths at which the index may differ."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from kcslice.errors import KcsliceError, near_names
 from kcslice.git.checkouts import checkout_of, checkouts_around, environment_for, may_be_sparse
-from kcslice.git.listing import Index, Listing
+from kcslice.git.listing import GitIndex, RevisionListing
 from kcslice.text import MAX_FILE_BYTES
 
 LINK = "120000"
@@ -31,7 +31,7 @@ _ENVIRONMENT = {"GIT_ALLOW_PROTOCOL": "", "GIT_NO_LAZY_FETCH": "1", _EMPTY: ""}
 
 
 class FileChange(NamedTuple):
-    """Each side as in a `Listing`; empty where the file is absent."""
+    """Each side as in a `RevisionListing`; empty where the file is absent."""
 
     path: str
     before: str
@@ -162,18 +162,18 @@ class Repository:
             changes.append(FileChange(path, before, after))
         return changes
 
-    def listing(self, commit: str, staged: bool = False) -> Listing:
+    def listing(self, commit: str, staged: bool = False) -> RevisionListing:
         """The files of a commit; with `staged`, after the changes that the index makes to it."""
         differences = {path: after if staged else before for path, before, after in self.staged(commit)}
-        return Listing(lambda: self._index, differences)
+        return RevisionListing(lambda: self._index, differences)
 
     @cached_property
-    def left_out(self) -> Listing | None:
+    def left_out(self) -> RevisionListing | None:
         """The files of the index that a sparse checkout keeps from the disk."""
         tagged = self._output("ls-files", "--stage", "-t", "-z").split(b"\0")
         records = [record[2:] for record in tagged if record.startswith(b"S")]
-        index = Index(records)
-        return Listing(lambda: index, {}) if records else None
+        index = GitIndex(records)
+        return RevisionListing(lambda: index, {}) if records else None
 
     def tracks(self, path: str) -> bool:
         return bool(self._run("--literal-pathspecs", "ls-files", "--", os.path.realpath(path)))
@@ -196,8 +196,8 @@ class Repository:
         return {path for path in listed.split("\0")[:-1] if not path.endswith("/")}
 
     @cached_property
-    def _index(self) -> Index:
-        return Index(self._output("ls-files", "--stage", "-z").split(b"\0")[:-1])
+    def _index(self) -> GitIndex:
+        return GitIndex(self._output("ls-files", "--stage", "-z").split(b"\0")[:-1])
 
     def ignored(self, paths: Iterable[str]) -> set[str]:
         """Those of these paths that git does not track and is told to ignore."""
@@ -206,7 +206,7 @@ class Repository:
         return {path[2:] for path in answer.split("\0") if path}
 
     def blob(self, item: str, path: str) -> bytes | None:
-        """The content of a file in a `Listing`; None if it is too large to be read as text."""
+        """The content of a file in a `RevisionListing`; None if it is too large to be read as text."""
         if os.getpid() not in self._objects:
             self._objects[os.getpid()] = start_git(("cat-file", "--batch"), self.top, self._environment)
         ask, answer = self._objects[os.getpid()].stdin, self._objects[os.getpid()].stdout

@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.git.checkouts import may_be_sparse
-from kcslice.git.listing import Listing
+from kcslice.git.listing import RevisionListing
 from kcslice.git.repository import LINK, SUBMODULE, UNMERGED, Repository
 from kcslice.text import MAX_FILE_BYTES, UnreadableError, decode
 
@@ -23,7 +23,7 @@ _WILDCARD = re.compile(r"[*?\[]")
 class Revision:
     label: str
     """What messages call it."""
-    listing: Listing | None = None
+    listing: RevisionListing | None = None
     """None for the working tree, unless it is sparse."""
     patched: Mapping[str, str | None] = field(default_factory=dict)
     """The texts that patches give to files of the working tree, as in `Files.overlay`."""

@@ -20,14 +20,14 @@ from kcslice.rules.catalogue import names_of
 from kcslice.rules.rule import Kind
 
 
-class Judged(NamedTuple):
+class SourceReport(NamedTuple):
     report: Report
     """Its only note is why the file was not read."""
     dead_lines: list[range]
     """The blocks that are never compiled, without their directives. Lines count from 1."""
 
 
-def judge(request: Request, code: Code, path: str) -> Judged:
+def judge(request: Request, code: Code, path: str) -> SourceReport:
     inputs = SourceInputs(request, code=code)
     report = check_inputs(inputs, [path], (), is_lenient=True)
     report.findings = list(_shown_in(path, report.findings))
@@ -37,7 +37,7 @@ def judge(request: Request, code: Code, path: str) -> Judged:
         block = source.blocks.at(finding.line) if source and finding.rule == "dead-block" else None
         if source and block and not inputs.sources.possible(code.compiled(path), block.condition):
             dead.append(range(source.text.count("\n", 0, block.directive.end) + 2, block.last_line + 1))
-    return Judged(report, [lines for lines in dead if lines])
+    return SourceReport(report, [lines for lines in dead if lines])
 
 
 def judge_links(request: Request, code: Code, path: str) -> list[Finding]:

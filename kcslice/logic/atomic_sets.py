@@ -17,7 +17,7 @@ _PROPAGATIONS_PER_CHECK = 300_000
 
 
 @dataclass(frozen=True)
-class AtomicSets:
+class AtomicVariables:
     """All lists ascend. Without a solution there are no sets and no core, and every variable is dead."""
 
     sets: list[list[int]]
@@ -27,7 +27,7 @@ class AtomicSets:
     satisfiable: bool = True
 
 
-class Oracle:
+class IncrementalSolver:
     """An incremental SAT solver that keeps its learnt clauses, and works in short spells between budget checks."""
 
     def __init__(self, clauses: Iterable[Sequence[int]], meter: Meter) -> None:
@@ -65,7 +65,7 @@ def atomic_sets(
     signatures: Mapping[int, int] | None = None,
     budget: Budget = DEFAULT_BUDGET,
     progress: Progress | None = None,
-) -> AtomicSets | Unknown:
+) -> AtomicVariables | Unknown:
     """The atomic sets, core and dead of the projected variables.
 
     Bit i of `signatures[v]` is the value of `v` in the i-th of some known solutions. Signatures are used only if
@@ -77,10 +77,10 @@ def atomic_sets(
     except ExhaustedError as error:
         return Unknown(str(error))
     if found is None:
-        return AtomicSets([], [], variables, satisfiable=False)
+        return AtomicVariables([], [], variables, satisfiable=False)
     backbone, classes = found
     sides = [[sign * literal for literal in group if sign * literal > 0] for group in classes for sign in (1, -1)]
-    return AtomicSets(
+    return AtomicVariables(
         sets=sorted(sorted(side) for side in sides if len(side) > 1),
         core=sorted(literal for literal in backbone if literal > 0),
         dead=sorted(-literal for literal in backbone if literal < 0),
@@ -95,7 +95,7 @@ def equivalences(
 ) -> tuple[list[int], list[list[int]]] | None:
     """The literals of `variables` that always hold, and the classes of equivalent ones; None without a solution."""
     mentioned = {abs(literal) for clause in clauses for literal in clause}
-    oracle = Oracle(clauses, meter)
+    oracle = IncrementalSolver(clauses, meter)
     if not oracle.solve():
         return None
     partition = _Partition(oracle, [variable for variable in variables if variable in mentioned])
@@ -107,7 +107,7 @@ def equivalences(
 class _Partition:
     """Classes of literals that agreed in every solution so far. All of them hold in the first solution."""
 
-    def __init__(self, oracle: Oracle, variables: list[int]) -> None:
+    def __init__(self, oracle: IncrementalSolver, variables: list[int]) -> None:
         self.oracle = oracle
         self.random = random.Random(0)
         self.variables = variables

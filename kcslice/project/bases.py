@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from kcslice.errors import KcsliceError, unknown_name
 from kcslice.files import Files
-from kcslice.project.outline import Outline
+from kcslice.project.outline import TreeOutline
 from kcslice.project.profiles import linux
 from kcslice.project.profiles.known import GENERIC, PROFILES
 from kcslice.project.settings import Settings
@@ -22,13 +22,13 @@ _log = logging.getLogger(__name__)
 _DIALECTS = {dialect.name: dialect for dialect in PROFILES}
 
 
-class Basis(NamedTuple):
+class ProjectBasis(NamedTuple):
     dialect: Dialect
     base: str
     """The folder of the project's own tree. It is the root, unless that is built on it; empty if it was not found."""
 
 
-def basis_of(files: Files, settings: Settings) -> Basis:
+def basis_of(files: Files, settings: Settings) -> ProjectBasis:
     root = files.root
     if settings.dialect and settings.dialect not in _DIALECTS:
         raise unknown_name("dialect", settings.dialect, _DIALECTS)
@@ -37,33 +37,33 @@ def basis_of(files: Files, settings: Settings) -> Basis:
         _log.info("the tree is %s's: it has %s", recognised.name, ", ".join(recognised.markers))
         is_idle = settings.base and os.path.realpath(settings.base) != root
         notes = (f"--base has no effect: this is a whole tree of {recognised.name}",) if is_idle else ()
-        return Basis(replace(named or recognised, notes=notes), root)
+        return ProjectBasis(replace(named or recognised, notes=notes), root)
     if settings.base:
         base = _sources_of(existing_folder(settings.base, "base"))
         dialect = named or recognise(Files(base))
         if dialect is None or dialect.application is None:
             bases = listing((profile.name for profile in PROFILES if profile.application), word="or")
             raise KcsliceError(f"{settings.base}: the base is no tree of {bases}")
-        return Basis(dialect, base)
+        return ProjectBasis(dialect, base)
     dialect = application_at(root, False) or application_at(root, True)
     dialect = dialect or (linux.PROFILE if linux.is_driver(files) else None)
     if dialect is None or dialect.application is None or named not in (None, dialect):
-        return Basis(named or GENERIC, root)
+        return ProjectBasis(named or GENERIC, root)
     variable = next(filter(os.environ.get, dialect.application.base_variables), "")
     # The tools of a west workspace need no variable: they find the tree beside the application or above it.
     nearby = [os.path.join(folder, dialect.name) for folder in upwards(root) if dialect.application.is_found_beside]
     for base in [_sources_of(os.environ[variable])] if variable else nearby:
         if recognise(Files(base)) is dialect:
             _log.info("the base is %s: %s", base, f"{variable} says so" if variable else "it lies beside the root")
-            return Basis(dialect, os.path.realpath(base))
+            return ProjectBasis(dialect, os.path.realpath(base))
     if dialect.application.is_appended or (dialect.application.module_file and not variable):
-        return Basis(dialect, "")
+        return ProjectBasis(dialect, "")
     wrong = f"{variable} is {os.environ[variable]}, which is no such tree; " if variable else ""
     variable = dialect.application.base_variables[0]
     raise KcsliceError(f"{root}: this builds on {dialect.name}; {wrong}name that tree with {variable} or --base")
 
 
-def placed(basis: Basis, files: Files, start: str, top: str) -> tuple[Dialect, str]:
+def placed(basis: ProjectBasis, files: Files, start: str, top: str) -> tuple[Dialect, str]:
     """The dialect with all that joins an application or module to its base, and the top file if it has its own."""
     dialect, base = basis
     application, root = dialect.application, files.root
@@ -82,7 +82,7 @@ def placed(basis: Basis, files: Files, start: str, top: str) -> tuple[Dialect, s
     own_line = source_line(files.absolute(top)) if top else ""
     if application.is_appended and top:
         # A variable in a module's paths means the module's own folder.
-        found = Outline(files, files.name(top)).variants.get("", {})
+        found = TreeOutline(files, files.name(top)).variants.get("", {})
         dialect = replace(dialect, variables={**found, **dialect.variables}, is_module=True)
     if not base:
         return _without_base(dialect, own_line), top or files.absolute(dialect.top)
@@ -116,7 +116,7 @@ def _without_base(dialect: Dialect, own_line: str) -> Dialect:
 
 def _leads_to(files: Files, top: str, entry: str) -> bool:
     """An absolute path or a variable may hide the way, and then the benefit of the doubt is given."""
-    text = Outline(files, top).text
+    text = TreeOutline(files, top).text
     return (
         re.search(rf"^[ \t]*[a-z]*source[ \t].*({re.escape(entry)}|\$.*Kconfig[\"']|samples/|tests/)", text, re.M)
         is not None

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from kcslice.files import Files
 from kcslice.project.bases import basis_of, existing_folder, placed
-from kcslice.project.outline import Outline
+from kcslice.project.outline import TreeOutline
 from kcslice.project.parts import as_part
 from kcslice.project.prefixes import inferred_prefix
 from kcslice.project.profiles.known import GENERIC
@@ -79,7 +79,7 @@ def find_root(start: str, given: Settings) -> str:
 
 def _inferred(dialect: Dialect, files: Files, top: str, settings: Settings) -> tuple[Dialect, _Arches]:
     """Set up a project that kcslice does not know."""
-    outline, disk = Outline(files, top, settings.defines), Files(files.root)
+    outline, disk = TreeOutline(files, top, settings.defines), Files(files.root)
     if dialect.name == GENERIC.name:
         dialect = with_inferred_tool(dialect, disk, outline)
     if settings.prefix is None:

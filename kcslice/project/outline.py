@@ -71,7 +71,7 @@ class _TooManyError(Exception):
     pass
 
 
-class Outline:
+class TreeOutline:
     def __init__(self, files: Files, top: str, defines: Mapping[str, str] | None = None) -> None:
         """A variable in `defines` stays a dimension if its value is one of those found."""
         self._files, self._top, self._defines = files, top, defines or {}

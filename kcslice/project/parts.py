@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import islice
 
 from kcslice.files import Files
-from kcslice.project.outline import Outline
+from kcslice.project.outline import TreeOutline
 from kcslice.project.search import builders_on, is_project
 from kcslice.reading.kconfig.dialects import Dialect, source_line
 from kcslice.text import listing
@@ -14,7 +14,7 @@ _BUILT_FROM_ABOVE = ("SConscript", "Make.defs")
 _MANY_UNDEFINED = 5
 
 
-def as_part(dialect: Dialect, files: Files, top: str, outline: Outline) -> Dialect:
+def as_part(dialect: Dialect, files: Files, top: str, outline: TreeOutline) -> Dialect:
     """Return the dialect with the rest of the larger tree as an absent file, if there are signs of one."""
     others = (path for path in map(files.name, builders_on(files.root, top)) if path not in outline.paths)
     if builders := list(islice(others, 2)):
@@ -28,7 +28,7 @@ def as_part(dialect: Dialect, files: Files, top: str, outline: Outline) -> Diale
     return replace(dialect, wrapper=f'source "$({variable})/Kconfig"\n{source_line(top)}', advice={variable: advice})
 
 
-def _sign_of_a_part(files: Files, top: str, outline: Outline) -> str:
+def _sign_of_a_part(files: Files, top: str, outline: TreeOutline) -> str:
     if outline.home:
         return "counts its paths from a folder above"
     undefined = outline.required - outline.options

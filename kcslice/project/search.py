@@ -11,7 +11,7 @@ from typing import NamedTuple
 from kcslice.errors import KcsliceError, NoTreeError
 from kcslice.files import Files
 from kcslice.project.bases import application_at, existing_folder, recognise, upwards
-from kcslice.project.outline import Outline
+from kcslice.project.outline import TreeOutline
 from kcslice.project.profiles.linux import is_driver
 from kcslice.project.settings import FILE_NAME, Settings
 from kcslice.reading.kconfig.survey import MAIN_MENU, OPTION, TOP_NAMES, files_under, kconfig_files
@@ -181,7 +181,7 @@ def _below(folder: str) -> list[Found]:
             tops.append(Found(known))
             continue
         top, files = Found(_root_of(path, folder), path), Files(_root_of(path, folder))
-        reached = set(map(files.absolute, Outline(files, files.name(path)).paths))
+        reached = set(map(files.absolute, TreeOutline(files, files.name(path)).paths))
         tops = [*(other for other in tops if other.top not in reached), top]
         read |= reached
     ranks = [(bool(top.top) and _is_part(top), (top.top or top.root + "/-").count(os.sep)) for top in tops]
@@ -202,7 +202,7 @@ def _root_of(top: str, preferred: str) -> str:
 
 def _surely_reaches(outer: Found, path: str) -> bool:
     files = Files(outer.root)
-    return files.name(path) in Outline(files, files.name(outer.top)).paths
+    return files.name(path) in TreeOutline(files, files.name(outer.top)).paths
 
 
 def _reaches(outer: Found, path: str) -> bool:
@@ -211,7 +211,7 @@ def _reaches(outer: Found, path: str) -> bool:
         return False
     files = Files(outer.root)
     target = posixpath.dirname(files.name(path)) + "/"
-    reached = Outline(files, files.name(outer.top)).paths
+    reached = TreeOutline(files, files.name(outer.top)).paths
     if files.name(path) in reached or any(name.startswith(target) for name in reached):
         return True
     # A path with a variable may lead anywhere below its fixed start.

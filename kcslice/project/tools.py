@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from kcslice.files import Files
 from kcslice.project.changed_tools import with_changes, with_habits, with_patches
-from kcslice.project.outline import Outline
+from kcslice.project.outline import TreeOutline
 from kcslice.reading.kconfig.dialects import Dialect, Header
 from kcslice.reading.kconfig.grammar import OF_KCONFIGLIB, OLDEST_SPELLINGS, Form, Grammar
 from kcslice.reading.kconfig.semantics import KCONFIGLIB, Semantics, of_linux
@@ -130,7 +130,7 @@ def _grammar(tool: str, lexer: str, parser: str, semantics: Semantics) -> Gramma
     )
 
 
-def with_inferred_tool(dialect: Dialect, files: Files, outline: Outline) -> Dialect:
+def with_inferred_tool(dialect: Dialect, files: Files, outline: TreeOutline) -> Dialect:
     """Follow the tool of a project that kcslice does not know."""
     if folder := tool_folder(files):
         return with_carried_tool(dialect, files, folder)
@@ -138,7 +138,7 @@ def with_inferred_tool(dialect: Dialect, files: Files, outline: Outline) -> Dial
     return with_habits(with_patches(dialect, tool_patches(files)), outline.text)
 
 
-def _with_likely_tool(dialect: Dialect, files: Files, outline: Outline) -> Dialect:
+def _with_likely_tool(dialect: Dialect, files: Files, outline: TreeOutline) -> Dialect:
     keywords = outline.keywords
     copies = [*_find(files, "kconfiglib.py"), *files.glob("*/kconfiglib.py"), *files.glob("*/*/[Kk]configlib")]
     users = [name for name in _BUILD_FILES if _KCONFIGLIB.search(files.text_or_empty(name))]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from kcslice.analysis.wording import listing
 from kcslice.encoding.assumptions import Assumed, Assumption, canonical, split
 from kcslice.errors import KcsliceError, unknown_name
-from kcslice.logic.atomic_sets import Oracle
+from kcslice.logic.atomic_sets import IncrementalSolver
 from kcslice.logic.budget import Meter
 from kcslice.logic.dimacs import MAX_FILE_BYTES, parse_dimacs
 from kcslice.queries.conflicts import Conflict
@@ -69,7 +69,7 @@ class DimacsFile(Formula):
         return Assumption(name, value), [[number if own == value else -number] for own, number in variables.items()]
 
     def conflict(self, meter: Meter) -> Conflict:
-        oracle = Oracle(self._plain.clauses, meter)
+        oracle = IncrementalSolver(self._plain.clauses, meter)
         switches = {a: self._plain.variables + index for index, a in enumerate(self._clauses, 1)}
         oracle.add([-switches[a], *clause] for a, clauses in self._clauses.items() for clause in clauses)
         for assumption in self._clauses:

@@ -211,7 +211,9 @@ class Formula(ABC):
     def _contradiction(self, meter: Meter) -> Conflict | None:
         """Found by SAT, so that a contradiction is explained even where compiling would not end."""
         solvable = not self.assumptions and self.always_solvable
-        return None if solvable or atomic_sets.Oracle(self.cnf.clauses, meter).solve() else self.conflict(meter)
+        return (
+            None if solvable or atomic_sets.IncrementalSolver(self.cnf.clauses, meter).solve() else self.conflict(meter)
+        )
 
     def _nothing(self, per_option: bool, conflict: Conflict) -> Count:
         return Count(0, {name: dict.fromkeys("nmy", 0) for name in self.variables} if per_option else None, conflict)

@@ -6,9 +6,9 @@ import posixpath
 import re
 from collections.abc import Iterable
 
-from kcslice_lsp.documents import Language
+from kcslice_lsp.documents import DocumentLanguage
 from kcslice_lsp.features.hover import shortened
-from kcslice_lsp.features.view import View
+from kcslice_lsp.features.view import DocumentView
 from kcslice_lsp.questions import Cursor
 from kcslice_lsp.shapes import CompletionItem, CompletionList, ItemKind
 
@@ -26,22 +26,22 @@ _QUOTED = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""")
 _LAST_WORD = re.compile(r"(?<!\w)\w*$")
 
 
-def complete(view: View, cursor: Cursor) -> CompletionList | None:
+def complete(view: DocumentView, cursor: Cursor) -> CompletionList | None:
     line, before = cursor.line, view.before(cursor)
     items: list[CompletionItem] = []
     typed = match[0] if (match := _LAST_WORD.search(before)) else ""
     lead = before[: len(before) - len(typed)]
-    if view.document.language is Language.SOURCE:
+    if view.document.language is DocumentLanguage.SOURCE:
         # All else is left to the language's own server.
         if not view.prefix or not typed.startswith(view.prefix):
             return None
         items = _options(view, typed, view.prefix)
-    elif view.document.language is Language.CONFIG:
+    elif view.document.language is DocumentLanguage.CONFIG:
         if lead.strip() in ("", "#"):
             items = _options(view, typed, view.prefix, settable=True)
         elif lead.endswith("=") and (tree := view.tree_defining(name := lead[:-1].strip().removeprefix(view.prefix))):
             items = _words(_VALUES.get(tree.type_of(name), ""), ItemKind.VALUE)
-    elif view.document.language is Language.KCONFIG and not _in_help(view, line + 1):
+    elif view.document.language is DocumentLanguage.KCONFIG and not _in_help(view, line + 1):
         if source := _SOURCE.match(before):
             typed = source[4]
             items = _paths(os.path.join(view.root, posixpath.dirname(view.path) if source[2] else "", source[3] or ""))
@@ -54,11 +54,11 @@ def complete(view: View, cursor: Cursor) -> CompletionList | None:
     return {"isIncomplete": any(item["kind"] == ItemKind.VARIABLE for item in items), "items": items}
 
 
-def _in_help(view: View, line: int) -> bool:
+def _in_help(view: DocumentView, line: int) -> bool:
     return any(entry.help and entry.help[0] <= line <= entry.help[1] for entry in view.entries)
 
 
-def _in_statement(view: View, line: int, lead: str, typed: str) -> list[CompletionItem]:
+def _in_statement(view: DocumentView, line: int, lead: str, typed: str) -> list[CompletionItem]:
     while line and view.lines[line - 1].endswith("\\"):
         line -= 1
         lead = view.lines[line][:-1] + lead
@@ -82,7 +82,7 @@ def _words(words: Iterable[str], kind: ItemKind) -> list[CompletionItem]:
 
 
 def _options(
-    view: View, typed: str, prefix: str = "", boolean: bool = False, settable: bool = False
+    view: DocumentView, typed: str, prefix: str = "", boolean: bool = False, settable: bool = False
 ) -> list[CompletionItem]:
     """Names that start with what is typed come before those that hold it, and the document's own before others."""
     wanted = "" if prefix.startswith(typed.upper()) else typed.upper().removeprefix(prefix)

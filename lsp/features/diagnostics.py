@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from kcslice_lsp.documents import Language
+from kcslice_lsp.documents import DocumentLanguage
 from kcslice_lsp.features.edits import of_fix
-from kcslice_lsp.features.view import View
+from kcslice_lsp.features.view import DocumentView
 from kcslice_lsp.shapes import CodeAction, Diagnostic, Level, RelatedPlace, Tag
 
 from kcslice.analysis.findings import Finding, Fix
@@ -19,7 +19,7 @@ _LEVELS = {"error": Level.ERROR, "warning": Level.WARNING, "hint": Level.HINT}
 _FADED = ("dead-option", "dead-default", "dead-range", "dead-select", "dead-file", "redundant-dependency")
 
 
-def diagnostic(view: View, finding: Finding) -> Diagnostic:
+def diagnostic(view: DocumentView, finding: Finding) -> Diagnostic:
     tree, lines = view.trees[0], [finding.message]
     if finding.arches and len(finding.arches) < len(tree.arches) and finding.rule != "dead-option":
         lines[0] += f" (on {listing(finding.arches)})"
@@ -51,13 +51,13 @@ def diagnostic(view: View, finding: Finding) -> Diagnostic:
     return item
 
 
-def note(view: View, code: str, message: str) -> Diagnostic:
+def note(view: DocumentView, code: str, message: str) -> Diagnostic:
     """A remark on a whole file."""
     span = view.whole_lines(1, 1)
     return {"range": span, "severity": Level.INFORMATION, "source": SOURCE, "code": code, "message": printable(message)}
 
 
-def faded(view: View, lines: range) -> Diagnostic:
+def faded(view: DocumentView, lines: range) -> Diagnostic:
     """For the inside of a dead block. The finding itself stands on the directive, so that only that is underlined."""
     span = view.whole_lines(lines[0], lines[-1])
     item = Diagnostic(range=span, severity=Level.HINT, source=SOURCE, code="dead-block", message="never compiled")
@@ -65,12 +65,12 @@ def faded(view: View, lines: range) -> Diagnostic:
     return item
 
 
-def of_report(view: View, findings: Iterable[Finding], unknown: str) -> list[Diagnostic]:
+def of_report(view: DocumentView, findings: Iterable[Finding], unknown: str) -> list[Diagnostic]:
     items = [diagnostic(view, finding) for finding in findings]
     return [*items, note(view, "unknown", f"there may be more findings: {unknown}")] if unknown else items
 
 
-def quick_fixes(view: View, findings: Sequence[Finding]) -> list[CodeAction]:
+def quick_fixes(view: DocumentView, findings: Sequence[Finding]) -> list[CodeAction]:
     """Those that mend come before those that ignore."""
     fixes = [(finding, finding.fix) for finding in findings if finding.fix]
     help_ends = {entry.help[1] for entry in view.entries if entry.help} if findings else set()
@@ -89,7 +89,7 @@ def _can_be_ignored(finding: Finding) -> bool:
     return finding.rule != "syntax-error" and finding.file != finding.path
 
 
-def _ignoring(view: View, finding: Finding, help_ends: set[int]) -> Fix:
+def _ignoring(view: DocumentView, finding: Finding, help_ends: set[int]) -> Fix:
     line = finding.line
     # At the end of a help text, a backslash continues nothing.
     while line > 1 and view.lines[line - 2].endswith("\\") and line - 1 not in help_ends:
@@ -97,7 +97,7 @@ def _ignoring(view: View, finding: Finding, help_ends: set[int]) -> Fix:
     text = view.lines[line - 1]
     indent = text[: len(text) - len(text.lstrip())]
     words = f"kcslice: ignore[{finding.rule}]"
-    is_in_c = view.document.language is Language.SOURCE and is_c(view.path)
+    is_in_c = view.document.language is DocumentLanguage.SOURCE and is_c(view.path)
     comment = f"/* {words} */" if is_in_c else f"# {words}"
     if (mark := embedding_mark(view.trees[0], view.path)) and text.startswith(mark):
         rest = text.removeprefix(mark)

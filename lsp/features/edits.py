@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from kcslice_lsp.features.view import View
+from kcslice_lsp.features.view import DocumentView
 from kcslice_lsp.shapes import DocumentEdit, TextEdit, WorkspaceEdit
 
 from kcslice.analysis.findings import Fix
@@ -12,7 +12,7 @@ from kcslice.reading.kconfig.model import Place
 _LINE_END = re.compile(r"\r\n?|\n")
 
 
-def workspace_edit(view: View, edits: Mapping[str, list[TextEdit]]) -> WorkspaceEdit:
+def workspace_edit(view: DocumentView, edits: Mapping[str, list[TextEdit]]) -> WorkspaceEdit:
     """`edits` is by the files' names in the tree. With versions, an editor refuses it for a buffer that has changed."""
     if not view.abilities.versioned_edits:
         return {"changes": {view.uri(path): own for path, own in edits.items()}}
@@ -23,7 +23,7 @@ def workspace_edit(view: View, edits: Mapping[str, list[TextEdit]]) -> Workspace
     return {"documentChanges": changes}
 
 
-def of_fix(view: View, fix: Fix) -> WorkspaceEdit:
+def of_fix(view: DocumentView, fix: Fix) -> WorkspaceEdit:
     path = fix.path or view.path
     document = view.document if path == view.path else view.opened.get(path)
     text = document.text if document else view.files.text_or_empty(path)

@@ -4,7 +4,7 @@ import posixpath
 from collections.abc import Iterable, Mapping, Sequence
 
 from kcslice_lsp.features.markdown import code, escape
-from kcslice_lsp.features.view import View
+from kcslice_lsp.features.view import DocumentView
 from kcslice_lsp.questions import Card, Cursor, Want
 
 from kcslice.analysis.findings import Related
@@ -20,7 +20,9 @@ _REASONS = 4
 _CHANGES = 10
 
 
-def card(view: View, cursor: Cursor, project: Tree | None, focus: int, config: PresentConfig | None) -> Card | None:
+def card(
+    view: DocumentView, cursor: Cursor, project: Tree | None, focus: int, config: PresentConfig | None
+) -> Card | None:
     word = view.word_at(cursor)
     tree = view.tree_defining(word.name) if word else None
     if word is None or tree is None:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from kcslice_lsp.documents import Language
+from kcslice_lsp.documents import DocumentLanguage
 from kcslice_lsp.features.edits import workspace_edit
-from kcslice_lsp.features.view import View, Word
+from kcslice_lsp.features.view import DocumentView, OptionWord
 from kcslice_lsp.questions import Cursor
 from kcslice_lsp.shapes import Location, Range, TextEdit, WorkspaceEdit
 
@@ -19,7 +19,7 @@ from kcslice.reading.kconfig.model import Place
 _NAME = re.compile(r"\w+", re.ASCII)
 
 
-def definition(view: View, cursor: Cursor) -> list[Location]:
+def definition(view: DocumentView, cursor: Cursor) -> list[Location]:
     if word := view.word_at(cursor):
         return _locations(view, _definitions(view, word.name))
     units = [unit for tree in view.trees[:1] for unit in tree.units if unit.path == view.path]
@@ -28,7 +28,7 @@ def definition(view: View, cursor: Cursor) -> list[Location]:
     )
 
 
-def references(view: View, cursor: Cursor, with_definitions: bool) -> list[Location]:
+def references(view: DocumentView, cursor: Cursor, with_definitions: bool) -> list[Location]:
     word = view.word_at(cursor)
     if word is None:
         return []
@@ -37,15 +37,15 @@ def references(view: View, cursor: Cursor, with_definitions: bool) -> list[Locat
     return _locations(view, (place for place in places if place not in left_out))
 
 
-def prepare_rename(view: View, cursor: Cursor) -> Range | None:
+def prepare_rename(view: DocumentView, cursor: Cursor) -> Range | None:
     word = _renamable(view, cursor)
     return view.range(word.place) if word else None
 
 
-def rename(view: View, cursor: Cursor, new_name: str) -> WorkspaceEdit | None:
+def rename(view: DocumentView, cursor: Cursor, new_name: str) -> WorkspaceEdit | None:
     word = _renamable(view, cursor)
     # People type the prefix where they see one.
-    new_name = new_name if view.document.language is Language.KCONFIG else new_name.removeprefix(view.prefix)
+    new_name = new_name if view.document.language is DocumentLanguage.KCONFIG else new_name.removeprefix(view.prefix)
     if word is None or new_name == word.name:
         return None
     if not _NAME.fullmatch(new_name) or is_number(new_name) or new_name in (*TRISTATES, *KEYWORDS, "on", "modules"):
@@ -64,11 +64,11 @@ def rename(view: View, cursor: Cursor, new_name: str) -> WorkspaceEdit | None:
     return workspace_edit(view, edits)
 
 
-def _renamable(view: View, cursor: Cursor) -> Word | None:
+def _renamable(view: DocumentView, cursor: Cursor) -> OptionWord | None:
     word = view.word_at(cursor)
     if word is None or is_number(word.name):
         return None
-    if view.document.language is Language.KCONFIG and word.place not in _occurrences(view, word.name):
+    if view.document.language is DocumentLanguage.KCONFIG and word.place not in _occurrences(view, word.name):
         return None
     for tree in view.trees:
         if obstacle := obstacle_to_renaming(tree, word.name):
@@ -76,19 +76,19 @@ def _renamable(view: View, cursor: Cursor) -> Word | None:
     return word
 
 
-def _definitions(view: View, name: str) -> list[Place]:
+def _definitions(view: DocumentView, name: str) -> list[Place]:
     return [place for tree in view.trees for place in definitions(tree, name)]
 
 
-def _occurrences(view: View, name: str) -> list[Place]:
+def _occurrences(view: DocumentView, name: str) -> list[Place]:
     return [place for tree in view.trees for place in occurrences(tree, name)]
 
 
-def _mentions(view: View, name: str) -> list[Mention]:
+def _mentions(view: DocumentView, name: str) -> list[Mention]:
     """A file that belongs to no tree has no folder that is known to be its project's."""
     is_lone = len(view.trees) == 1 and view.is_stray
     return mentions(view.trees[-1], name, view.files) if view.trees and not is_lone else []
 
 
-def _locations(view: View, places: Iterable[Place]) -> list[Location]:
+def _locations(view: DocumentView, places: Iterable[Place]) -> list[Location]:
     return [location for place in dict.fromkeys(places) if (location := view.location(place))]

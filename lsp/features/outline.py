@@ -3,8 +3,8 @@
 import heapq
 from collections.abc import Mapping
 
-from kcslice_lsp.features.view import View
-from kcslice_lsp.shapes import Fold, InlayHint, NestedSymbol, Symbol, SymbolKind
+from kcslice_lsp.features.view import DocumentView
+from kcslice_lsp.shapes import FoldingRange, InlayHint, NestedSymbol, SymbolInformation, SymbolKind
 
 from kcslice.live.occurrences import is_option
 from kcslice.reading.kconfig.model import Entry
@@ -21,8 +21,8 @@ _KINDS = {
 _BLOCKS = ("menu", "choice", "if")
 
 
-def document_symbols(view: View) -> list[Symbol] | list[NestedSymbol]:
-    flat: list[Symbol] = []
+def document_symbols(view: DocumentView) -> list[SymbolInformation] | list[NestedSymbol]:
+    flat: list[SymbolInformation] = []
     top: list[NestedSymbol] = []
     blocks: list[tuple[Entry, list[NestedSymbol]]] = []
     for entry in view.entries:
@@ -49,7 +49,7 @@ def document_symbols(view: View) -> list[Symbol] | list[NestedSymbol]:
     return top if view.abilities.nested_symbols else flat
 
 
-def workspace_symbols(view: View, query: str) -> list[Symbol]:
+def workspace_symbols(view: DocumentView, query: str) -> list[SymbolInformation]:
     """Options whose names hold the query, the closest first, and then those whose prompts do."""
     wanted, words = query.upper().removeprefix(view.prefix), query.casefold()
     ranked = []
@@ -58,7 +58,7 @@ def workspace_symbols(view: View, query: str) -> list[Symbol]:
             at = name.upper().find(wanted)
             if is_option(entries[0]) and (at >= 0 or words in (entries[0].prompt or "").casefold()):
                 ranked.append(((at < 0, at > 0, len(name), name), tree))
-    found: list[Symbol] = []
+    found: list[SymbolInformation] = []
     for (*_, name), tree in heapq.nsmallest(MAX_SYMBOLS, ranked, key=lambda pair: pair[0]):
         kind = _KINDS.get(tree.type_of(name), SymbolKind.VARIABLE)
         for path, line in dict.fromkeys((entry.path, entry.line) for entry in tree.definitions[name]):
@@ -67,8 +67,8 @@ def workspace_symbols(view: View, query: str) -> list[Symbol]:
     return found
 
 
-def folding_ranges(view: View) -> list[Fold]:
-    found: list[Fold] = []
+def folding_ranges(view: DocumentView) -> list[FoldingRange]:
+    found: list[FoldingRange] = []
     for entry in view.entries:
         # The line that ends a block stays in sight.
         last = entry.end_line - (entry.kind in _BLOCKS and view.lines[entry.end_line - 1].lstrip().startswith("end"))
@@ -79,14 +79,14 @@ def folding_ranges(view: View) -> list[Fold]:
     return found
 
 
-def counted_path(view: View) -> str | None:
+def counted_path(view: DocumentView) -> str | None:
     """The document's name, if the project sources it and it has an option to count."""
     if len(view.trees) == 1 and any(view.trees[0].is_boolean(e.name) for e in view.entries if is_option(e)):
         return view.path
     return None
 
 
-def inlay_hints(view: View, shares: Mapping[str, str], lines: range) -> list[InlayHint]:
+def inlay_hints(view: DocumentView, shares: Mapping[str, str], lines: range) -> list[InlayHint]:
     return [
         {"position": view.whole_lines(entry.line, entry.line)["end"], "label": shares[entry.name], "paddingLeft": True}
         for entry in view.entries

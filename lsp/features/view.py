@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from kcslice_lsp.abilities import Abilities
-from kcslice_lsp.documents import Document, Language, uri_of
+from kcslice_lsp.documents import Document, DocumentLanguage, uri_of
 from kcslice_lsp.questions import Cursor
 from kcslice_lsp.shapes import Location, Position, Range
 
@@ -32,7 +32,7 @@ def units(text: str, encoding: str) -> int:
 
 
 @dataclass(frozen=True)
-class Word:
+class OptionWord:
     name: str
     place: Place
     """Both are without a prefix such as `CONFIG_`."""
@@ -41,7 +41,7 @@ class Word:
 
 
 @dataclass
-class View:
+class DocumentView:
     """A snapshot: later edits do not change it."""
 
     document: Document
@@ -119,27 +119,27 @@ class View:
             length += 1
         return text[:length]
 
-    def word_at(self, cursor: Cursor) -> Word | None:
+    def word_at(self, cursor: Cursor) -> OptionWord | None:
         """The name of an option, defined or not, at one of the editor's positions."""
-        line, is_source = cursor.line, self.document.language is Language.SOURCE
+        line, is_source = cursor.line, self.document.language is DocumentLanguage.SOURCE
         index, pattern = len(self.before(cursor)), _IDENTIFIER if is_source else _WORD
         words = pattern.finditer(self.text_at(self.path, line + 1))
         match = next((word for word in words if word.start() <= index <= word.end()), None)
         if match is None or not self.trees:
             return None
         written, place = match[0], Place(self.path, line + 1, match.start() + 1, match.end() + 1)
-        if self.document.language is Language.KCONFIG:
+        if self.document.language is DocumentLanguage.KCONFIG:
             tree = self.trees[0]
             if any(place in tree.mentions(self.path, at, written) for at in statements(tree, written, self.path)):
-                return Word(written, place, place)
+                return OptionWord(written, place, place)
         # Elsewhere only a prefix makes a word a name. Buildroot's names carry theirs with them.
         if not written.startswith(self.prefix):
             is_wrapped = is_source and self.text_at(self.path, line + 1)[: match.start()].endswith(self._wrappers)
-            return Word(written, place, place) if is_wrapped and self.tree_defining(written) else None
+            return OptionWord(written, place, place) if is_wrapped and self.tree_defining(written) else None
         name, column = written.removeprefix(self.prefix), place.column + len(self.prefix)
         names = [name, name.removesuffix("_MODULE")] if is_source else [name]
         found = next(filter(self.tree_defining, names), None)
-        return Word(found, Place(self.path, line + 1, column, column + len(found)), place) if found else None
+        return OptionWord(found, Place(self.path, line + 1, column, column + len(found)), place) if found else None
 
     @property
     def _wrappers(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from kcslice_lsp import questions
-from kcslice_lsp.documents import Document, Language
+from kcslice_lsp.documents import Document, DocumentLanguage
 from kcslice_lsp.features.markdown import plain
 from kcslice_lsp.messages import Counted
 from kcslice_lsp.preferences import Preferences
@@ -18,7 +18,7 @@ from kcslice_lsp.questions import Cursor, Question, Result, Want
 from kcslice_lsp.server.hovers import paragraphs
 from kcslice_lsp.server.project import Project
 from kcslice_lsp.server.session import Session
-from kcslice_lsp.shapes import Symbol
+from kcslice_lsp.shapes import SymbolInformation
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
@@ -142,7 +142,7 @@ def _locate(ls: Session, uri: str, position: types.Position | None = None, load:
     document = ls.document(uri)
     if document is None:
         return None
-    if document.language is Language.SOURCE:
+    if document.language is DocumentLanguage.SOURCE:
         line = "".join(document.text.split("\n")[position.line : position.line + 1]) if position else ""
         if not line or ls.home_of(document).prefix not in line:
             return None
@@ -174,7 +174,7 @@ async def hover(ls: Session, params: types.HoverParams) -> types.Hover | None:
 @_feature(types.TEXT_DOCUMENT_DEFINITION)
 async def definition(ls: Session, params: types.DefinitionParams) -> object:
     target = _locate(ls, params.text_document.uri, params.position, load=True)
-    return await _ask(target, questions.Definition(_cursor(params.position))) or None
+    return await _ask(target, questions.GoToDefinition(_cursor(params.position))) or None
 
 
 @_feature(types.TEXT_DOCUMENT_REFERENCES)
@@ -208,10 +208,10 @@ async def document_symbol(ls: Session, params: types.DocumentSymbolParams) -> ob
 
 
 @_feature(types.WORKSPACE_SYMBOL)
-async def workspace_symbol(ls: Session, params: types.WorkspaceSymbolParams) -> list[Symbol]:
-    symbols: list[Symbol] = []
+async def workspace_symbol(ls: Session, params: types.WorkspaceSymbolParams) -> list[SymbolInformation]:
+    symbols: list[SymbolInformation] = []
     for project in list(ls.projects.values()):
-        document = next(reversed(project.documents.values()), Document("", "", Language.SOURCE, 0, ""))
+        document = next(reversed(project.documents.values()), Document("", "", DocumentLanguage.SOURCE, 0, ""))
         symbols += await _ask(_Target(project, document), questions.WorkspaceSymbols(params.query)) or ()
     return symbols
 

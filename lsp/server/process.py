@@ -6,7 +6,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterable
 
-from kcslice_lsp.messages import HEADER, FromWorker, Role, frame
+from kcslice_lsp.messages import HEADER, FromWorker, WorkerRole, frame
 
 _MAX_DEATHS = 3
 """After so many deaths in a row, a worker is replaced only when there is something new for it."""
@@ -18,7 +18,7 @@ class WorkerProcess:
 
     def __init__(
         self,
-        role: Role,
+        role: WorkerRole,
         briefing: Callable[[], Iterable[object]],
         on_message: Callable[[FromWorker], None],
         on_death: Callable[[str], None],

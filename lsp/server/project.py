@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol
 
-from kcslice_lsp.documents import Document, Language, uri_of
+from kcslice_lsp.documents import Document, DocumentLanguage, uri_of
 from kcslice_lsp.messages import (
     Advised,
     Answer,
@@ -19,14 +19,14 @@ from kcslice_lsp.messages import (
     Counted,
     Diagnostics,
     FromWorker,
-    Origin,
+    OriginalTexts,
     Outcome,
     Read,
-    Role,
     Start,
     Studied,
     Suspects,
     Update,
+    WorkerRole,
 )
 from kcslice_lsp.questions import Question, Result, Want
 from kcslice_lsp.server.process import WorkerProcess
@@ -59,7 +59,7 @@ class _WorkerDiedError(Exception):
 
 
 class Project:
-    def __init__(self, start: Start, origin: Origin | None, editor: Editor) -> None:
+    def __init__(self, start: Start, origin: OriginalTexts | None, editor: Editor) -> None:
         self.start = start
         self.origin = origin
         self.documents: dict[str, Document] = {}
@@ -81,7 +81,7 @@ class Project:
         self._stopped = False
         self._stalled = False
         """Whether the background worker keeps dying, so that no count is on its way."""
-        self._workers = {Role.FOREGROUND: self._worker(Role.FOREGROUND)}
+        self._workers = {WorkerRole.FOREGROUND: self._worker(WorkerRole.FOREGROUND)}
         soon = asyncio.get_running_loop().call_soon_threadsafe
         self._watcher = Watcher(
             lambda paths: soon(self._changed_on_disk, paths), lambda note: soon(editor.show_note, note)
@@ -94,7 +94,7 @@ class Project:
         self._progressed.set()
         for path in list(self._shown):
             self._clear(path)
-        for role in Role:
+        for role in WorkerRole:
             self._editor.show_progress((id(self), role), Busy(""))
         return asyncio.gather(*(worker.stop() for worker in self._workers.values()), return_exceptions=True)
 
@@ -114,12 +114,12 @@ class Project:
         self._update(self._is_part(document), Update(0, (document,)))
         if is_new:
             self._watcher.prefer(os.path.dirname(os.path.realpath(path)) for path in reversed(self.documents))
-        if document.language is Language.KCONFIG or document.is_code:
+        if document.language is DocumentLanguage.KCONFIG or document.is_code:
             self._start_background()
 
     def _is_part(self, document: Document) -> bool:
         """BusyBox has Kconfig in its C files."""
-        return document.language is Language.KCONFIG or document.path in self.sources.read
+        return document.language is DocumentLanguage.KCONFIG or document.path in self.sources.read
 
     def close_document(self, path: str) -> None:
         self._clear(path)
@@ -152,7 +152,7 @@ class Project:
             number = next(self._numbers)
             answer: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
             self._answers[number] = answer
-            self._workers[Role.FOREGROUND].send(Asked(number, document, question))
+            self._workers[WorkerRole.FOREGROUND].send(Asked(number, document, question))
             try:
                 with contextlib.suppress(_WorkerDiedError):
                     return await answer
@@ -198,29 +198,29 @@ class Project:
 
     # Workers
 
-    def _worker(self, role: Role) -> WorkerProcess:
+    def _worker(self, role: WorkerRole) -> WorkerProcess:
         return WorkerProcess(
             role, partial(self._briefing, role), partial(self._receive, role), partial(self._died, role)
         )
 
     def _start_background(self) -> WorkerProcess:
-        if Role.BACKGROUND not in self._workers:
-            self._workers[Role.BACKGROUND] = self._worker(Role.BACKGROUND)
-        return self._workers[Role.BACKGROUND]
+        if WorkerRole.BACKGROUND not in self._workers:
+            self._workers[WorkerRole.BACKGROUND] = self._worker(WorkerRole.BACKGROUND)
+        return self._workers[WorkerRole.BACKGROUND]
 
-    def _briefing(self, role: Role) -> Iterator[object]:
+    def _briefing(self, role: WorkerRole) -> Iterator[object]:
         yield self.start
         yield Update(self._revision, tuple(self.documents.values()))
-        if role is Role.BACKGROUND and self.origin:
+        if role is WorkerRole.BACKGROUND and self.origin:
             yield self.origin
 
-    def _died(self, role: Role, cause: str) -> None:
+    def _died(self, role: WorkerRole, cause: str) -> None:
         self._editor.show_progress((id(self), role), Busy(""))
         message = f"kcslice's {role} worker keeps dying: {cause}. The log may say why"
         if cause and message not in self._told:
             self._told.add(message)
             self._editor.show_error(message)
-        if role is Role.FOREGROUND:
+        if role is WorkerRole.FOREGROUND:
             self._fail_questions(KcsliceError(message) if cause else _WorkerDiedError())
         else:
             # A new revision makes those who wait ask again.
@@ -229,7 +229,7 @@ class Project:
                 self._update(True, Update(0))
             self._announce()
 
-    def _receive(self, role: Role, message: FromWorker) -> None:
+    def _receive(self, role: WorkerRole, message: FromWorker) -> None:
         if isinstance(message, Answer):
             if (answer := self._answers.get(message.number)) and not answer.done():
                 if message.refusal:
@@ -245,10 +245,10 @@ class Project:
         elif isinstance(message, Consulted):
             self._consulted = message.paths
             self._watch(message.since_ns)
-        elif isinstance(message, Origin):
+        elif isinstance(message, OriginalTexts):
             if self.origin is None:
                 self.origin = message
-                if background := self._workers.get(Role.BACKGROUND):
+                if background := self._workers.get(WorkerRole.BACKGROUND):
                     background.send(message)
         elif message.revision == self._revision:
             self._accept(message)

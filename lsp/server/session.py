@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from kcslice_lsp.abilities import Abilities
-from kcslice_lsp.documents import Document, Language, language_of, path_of
-from kcslice_lsp.messages import Busy, Origin, Start
+from kcslice_lsp.documents import Document, DocumentLanguage, language_of, path_of
+from kcslice_lsp.messages import Busy, OriginalTexts, Start
 from kcslice_lsp.preferences import Preferences
 from kcslice_lsp.server.capabilities import abilities_of
 from kcslice_lsp.server.homes import Home, find_home
@@ -40,7 +40,7 @@ class Session(LanguageServer):
         self._folders: list[str] = []
         self._homes: dict[str, Home] = {}
         """Of the documents, by path."""
-        self._origins: dict[str, Origin] = {}
+        self._origins: dict[str, OriginalTexts] = {}
         """By root, those of the projects that were stopped only to be started again."""
         self._bars = ProgressBars(self)
         self._told: set[str] = set()
@@ -86,7 +86,7 @@ class Session(LanguageServer):
 
     def _needs_tree(self, document: Document) -> bool:
         """Most C files mention no option, and are not worth reading a tree for."""
-        if document.language is not Language.SOURCE:
+        if document.language is not DocumentLanguage.SOURCE:
             return True
         home = self.home_of(document)
         is_inside = _holder(os.path.realpath(document.path), [home.root])
@@ -111,10 +111,14 @@ class Session(LanguageServer):
     def project_of(self, document: Document, load: bool) -> Project | None:
         """With `load`, the tree is read if it has not been."""
         home = self.home_of(document)
-        if load and home not in self.projects and (home.is_found or document.language is Language.KCONFIG):
+        if load and home not in self.projects and (home.is_found or document.language is DocumentLanguage.KCONFIG):
             self.projects[home] = Project(self._start(home), self._origins.pop(home.root, None), self)
             for other in self.documents.values():
-                if other.language is Language.SOURCE and not self._holding(other.path) and self.home_of(other) == home:
+                if (
+                    other.language is DocumentLanguage.SOURCE
+                    and not self._holding(other.path)
+                    and self.home_of(other) == home
+                ):
                     self.projects[home].set_document(other)
         return self.projects.get(home)
 

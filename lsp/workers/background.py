@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from kcslice_lsp.documents import Document
-from kcslice_lsp.messages import Busy, Origin, Start, Suspects, Update
+from kcslice_lsp.messages import Busy, OriginalTexts, Start, Suspects, Update
 from kcslice_lsp.questions import Want
 from kcslice_lsp.workers.closed_files import ClosedFiles
 from kcslice_lsp.workers.code_files import CodeFiles
@@ -39,7 +39,7 @@ class BackgroundWorker:
         if hasattr(os, "nice"):
             os.nice(_NICENESS)
         self._send = send
-        self._inbox: queue.SimpleQueue[Update | Want | Origin] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[Update | Want | OriginalTexts] = queue.SimpleQueue()
         self._mirror = Mirror(start)
         if self._mirror.workspace is None:
             raise NothingToDoError
@@ -59,7 +59,7 @@ class BackgroundWorker:
         self._rested = False
         """Whether the editor has been quiet for a while since the last edit."""
 
-    def receive(self, message: Update | Want | Origin) -> None:
+    def receive(self, message: Update | Want | OriginalTexts) -> None:
         self._inbox.put(message)
 
     def run(self) -> None:
@@ -83,7 +83,7 @@ class BackgroundWorker:
             return None
         if isinstance(message, Want):
             self._wants = [*(want for want in self._wants if want != message), message][-_MAX_WANTS:]
-        elif isinstance(message, Origin):
+        elif isinstance(message, OriginalTexts):
             self._closed.origin = message
         else:
             self._is_current &= message.revision == self._mirror.revision

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from kcslice_lsp.features import diagnostics
-from kcslice_lsp.messages import Busy, Diagnostics, Origin, Suspects
+from kcslice_lsp.messages import Busy, Diagnostics, OriginalTexts, Suspects
 from kcslice_lsp.workers.main import Send
 from kcslice_lsp.workers.mirror import Mirror
 
@@ -18,7 +18,7 @@ from kcslice.workspace import Workspace
 class ClosedFiles:
     def __init__(self, mirror: Mirror, workspace: Workspace, send: Send) -> None:
         self._mirror, self._workspace, self._send = mirror, workspace, send
-        self.origin: Origin | None = None
+        self.origin: OriginalTexts | None = None
         """The tree as the editor first read it. Nothing can be checked until it is known."""
         self.findings: FileFindings | None = None
         self.start_over()
@@ -56,7 +56,7 @@ class ClosedFiles:
         findings = FileFindings(workspace, hints=False, only_new=True)
         for path in differing:
             workspace.set_text(path, buffers[path]) if path in buffers else workspace.use_disk(path)
-        self.origin = Origin({})
+        self.origin = OriginalTexts({})
         return findings
 
     def check_next(self, poll: Callable[[], None]) -> None:

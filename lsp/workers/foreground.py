@@ -12,10 +12,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from kcslice_lsp import questions
-from kcslice_lsp.documents import Document, Language
+from kcslice_lsp.documents import Document, DocumentLanguage
 from kcslice_lsp.features import completion, diagnostics, hover, navigation, outline
-from kcslice_lsp.features.view import View
-from kcslice_lsp.messages import Answer, Asked, Busy, Diagnostics, Origin, Read, Start, Update
+from kcslice_lsp.features.view import DocumentView
+from kcslice_lsp.messages import Answer, Asked, Busy, Diagnostics, OriginalTexts, Read, Start, Update
 from kcslice_lsp.shapes import ArchitectureList
 from kcslice_lsp.workers.main import Send, SupersededError, start_collecting
 from kcslice_lsp.workers.mirror import Mirror
@@ -45,7 +45,7 @@ class ForegroundWorker:
         self._updated = threading.Event()
         self._findings: FileFindings | None = None
         self._sources: WatchedFiles | None = None
-        self._origin: Origin | None = None
+        self._origin: OriginalTexts | None = None
         """From the first reading until it is sent."""
         self._checked: dict[str, _Checked] = {}
         """By path."""
@@ -70,7 +70,7 @@ class ForegroundWorker:
             else:
                 self._send(Answer(message.number, self._answer(message.question, view)))
 
-    def _search(self, message: Asked, view: View) -> None:
+    def _search(self, message: Asked, view: DocumentView) -> None:
         self._send(Busy("Searching the tree"))
         with self._refusing(message):
             self._send(Answer(message.number, self._answer(message.question, view)))
@@ -87,13 +87,13 @@ class ForegroundWorker:
             traceback.print_exc()
             self._send(Answer(message.number, refusal=f"internal error: {error!r}"))
 
-    def _answer(self, question: questions.Question[Any], view: View) -> object:
+    def _answer(self, question: questions.Question[Any], view: DocumentView) -> object:
         mirror = self._mirror
         match question:
             case questions.Hover(at):
                 focus = mirror.workspace.focus if mirror.workspace else -1
                 return hover.card(view, at, mirror.tree(), focus, mirror.config)
-            case questions.Definition(at):
+            case questions.GoToDefinition(at):
                 return navigation.definition(view, at)
             case questions.References(at, with_definitions):
                 return navigation.references(view, at, with_definitions)
@@ -142,8 +142,8 @@ class ForegroundWorker:
         with self._lock:
             old, self._mirror, self._findings, self._checked = self._mirror, Mirror(self._mirror.start), None, {}
             self._mirror.apply(Update(old.revision, tuple(old.documents.values())))
-            for document in (d for d in old.documents.values() if d.language is not Language.SOURCE):
-                view = View(document, "", [], old.start.abilities, old.root, old.files)
+            for document in (d for d in old.documents.values() if d.language is not DocumentLanguage.SOURCE):
+                view = DocumentView(document, "", [], old.start.abilities, old.root, old.files)
                 note = diagnostics.note(view, "not-checked", f"this file is not checked: internal error: {error!r}")
                 self._send(Diagnostics(old.revision, document.path, document.version, [note]))
 
@@ -157,15 +157,18 @@ class ForegroundWorker:
             self._updated.clear()
             self._send(Busy("Checking" if self._sources else "Reading the Kconfig tree"))
             revision = mirror.revision
-            documents = [d for d in mirror.documents.values() if d.language is not Language.SOURCE]
+            documents = [d for d in mirror.documents.values() if d.language is not DocumentLanguage.SOURCE]
             self._checked = {path: checked for path, checked in self._checked.items() if path in mirror.documents}
             if mirror.workspace and mirror.tree():
                 if self._findings is None:
                     self._findings = FileFindings(mirror.workspace, mirror.start.preferences.hints)
-                    self._origin = Origin(mirror.saved_texts())
+                    self._origin = OriginalTexts(mirror.saved_texts())
                 self._findings.advance()
         # The last edited comes first. After it, Kconfig files go before the others.
-        for document in [*documents[-1:], *sorted(documents[-2::-1], key=lambda d: d.language is not Language.KCONFIG)]:
+        for document in [
+            *documents[-1:],
+            *sorted(documents[-2::-1], key=lambda d: d.language is not DocumentLanguage.KCONFIG),
+        ]:
             self._check(document, revision)
             if document is documents[-1]:
                 self._tell_of_reading()
@@ -184,9 +187,9 @@ class ForegroundWorker:
         report, items = Report(), []
         if tree is None or self._findings is None or request is None:
             # Many a `.config` or `prj.conf` has nothing to do with Kconfig.
-            if document.language is Language.KCONFIG:
+            if document.language is DocumentLanguage.KCONFIG:
                 items = [diagnostics.note(view, "not-checked", f"this file is not checked: {failure}")]
-        elif document.language is Language.CONFIG:
+        elif document.language is DocumentLanguage.CONFIG:
             report = config_findings(request, view.path, "\n".join(view.lines))
             if has_sure_name(view.path):
                 items = [diagnostics.note(view, "not-checked", note) for note in report.notes]

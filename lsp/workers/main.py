@@ -12,7 +12,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, BinaryIO
 
-from kcslice_lsp.messages import HEADER, FromWorker, Role, frame
+from kcslice_lsp.messages import HEADER, FromWorker, WorkerRole, frame
 
 Send = Callable[[FromWorker], None]
 
@@ -47,7 +47,7 @@ def _receive(stream: BinaryIO) -> Any:
     return pickle.loads(body)
 
 
-def main(role: Role) -> None:
+def main(role: WorkerRole) -> None:
     """Run the worker of a role's module: its `receive` in one thread, and its `run` in another."""
     if sys.platform == "linux":
         # A native solver may not let the thread run that would notice the end of the input.
@@ -93,4 +93,4 @@ def _or_exit(work: Callable[[], None]) -> None:
 
 
 if __name__ == "__main__":
-    main(Role(sys.argv[1]))
+    main(WorkerRole(sys.argv[1]))

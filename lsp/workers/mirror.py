@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from kcslice_lsp.documents import Document, Language
-from kcslice_lsp.features.view import View
+from kcslice_lsp.documents import Document, DocumentLanguage
+from kcslice_lsp.features.view import DocumentView
 from kcslice_lsp.messages import Start, Update
 
 from kcslice.errors import KcsliceError
@@ -66,7 +66,7 @@ class Mirror:
             self._strays.pop(path, None)
             closed = self.documents.pop(path, None)
             for name in self._names(path) if closed else ():
-                if closed and self.workspace and (closed.language is Language.KCONFIG or name in self._wanted):
+                if closed and self.workspace and (closed.language is DocumentLanguage.KCONFIG or name in self._wanted):
                     self.workspace.use_disk(name)
                 else:
                     self.files.overlay.pop(name, None)
@@ -74,7 +74,7 @@ class Mirror:
         for document in update.documents:
             was_open = self.documents.pop(document.path, None) is not None
             self.documents[document.path] = document
-            self._overlay(document, may_be_new=not was_open and document.language is Language.KCONFIG)
+            self._overlay(document, may_be_new=not was_open and document.language is DocumentLanguage.KCONFIG)
         if self.workspace and self.config:
             names = map(self.workspace.relative, update.on_disk.difference(self.config.candidates))
             self.workspace.files_changed(n for n in names if n in self._wanted or not (is_makefile(n) or is_c(n)))
@@ -115,7 +115,7 @@ class Mirror:
         if not is_same:
             self._aliases_among = frozenset(tree.texts)
         for path, document in self.documents.items():
-            if document.language is Language.KCONFIG and not (is_same and path in self._aliases):
+            if document.language is DocumentLanguage.KCONFIG and not (is_same and path in self._aliases):
                 names = {self.files.absolute(name): name for name in tree.texts if not is_stand_in(name)}
                 found = [names[other] for other in paths_of(path, names) if names[other] != self._written(path)]
                 self._aliases[path] = found
@@ -134,12 +134,12 @@ class Mirror:
             name: disk.text_or_empty(name) if name in opened else text for name, text in texts if not is_stand_in(name)
         }
 
-    def view(self, document: Document) -> View:
+    def view(self, document: Document) -> DocumentView:
         tree, path = self.tree(), self.name(document.path)
         trees = [tree] if tree else []
-        if is_stray := document.language is Language.KCONFIG and not (tree and path in tree.texts):
+        if is_stray := document.language is DocumentLanguage.KCONFIG and not (tree and path in tree.texts):
             trees.insert(0, self._alone(document, path))
-        return View(
+        return DocumentView(
             document,
             path,
             trees,
@@ -150,9 +150,9 @@ class Mirror:
             is_stray,
         )
 
-    def view_of_closed(self, name: str, tree: Tree) -> View:
-        document = Document("", self.path(name), Language.KCONFIG, 0, tree.texts[name])
-        return View(document, name, [tree], self.start.abilities, self.root, self.files, self.opened())
+    def view_of_closed(self, name: str, tree: Tree) -> DocumentView:
+        document = Document("", self.path(name), DocumentLanguage.KCONFIG, 0, tree.texts[name])
+        return DocumentView(document, name, [tree], self.start.abilities, self.root, self.files, self.opened())
 
     def _alone(self, document: Document, path: str) -> Tree:
         known, tree = self._strays.get(document.path, (None, None))

@@ -6,9 +6,9 @@ from importlib import import_module
 
 import pytest
 from kcslice_lsp.abilities import Abilities
-from kcslice_lsp.documents import Document, Language
+from kcslice_lsp.documents import Document, DocumentLanguage
 from kcslice_lsp.features.edits import of_fix
-from kcslice_lsp.features.view import View
+from kcslice_lsp.features.view import DocumentView
 
 from kcslice import Fix, Workspace
 from tests.cli.repositories import document, option, run
@@ -37,8 +37,8 @@ def test_json_and_sarif_name_the_file(root):
 
 def test_the_server_edits_that_file(root):
     workspace = Workspace(root)
-    opened = Document((root / "card.c").as_uri(), str(root / "card.c"), Language.SOURCE, 1, "")
-    view = View(opened, "card.c", [workspace.tree], Abilities(), str(root), workspace.files)
+    opened = Document((root / "card.c").as_uri(), str(root / "card.c"), DocumentLanguage.SOURCE, 1, "")
+    view = DocumentView(opened, "card.c", [workspace.tree], Abilities(), str(root), workspace.files)
     at = {"line": 2, "character": 0}
     edits = [{"range": {"start": at, "end": at}, "newText": FIX.text}]
     assert of_fix(view, FIX) == {"changes": {(root / "Kconfig").as_uri(): edits}}

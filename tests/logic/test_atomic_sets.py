@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from kcslice.logic.atomic_sets import AtomicSets, Oracle, atomic_sets
+from kcslice.logic.atomic_sets import AtomicVariables, IncrementalSolver, atomic_sets
 from kcslice.logic.budget import Budget, Unknown
 from kcslice.logic.cnf import Cnf
 from tests.ddnnf.formulas import random_cnf, shared_model, solutions
@@ -18,7 +18,7 @@ def brute_force(cnf):
     for variable, column in signatures(rows, cnf.projected).items():
         groups.setdefault(column, []).append(variable)
     dead, core = groups.pop(0, []), groups.pop((1 << len(rows)) - 1, [])
-    return AtomicSets(sorted(group for group in groups.values() if len(group) > 1), core, dead, bool(rows))
+    return AtomicVariables(sorted(group for group in groups.values() if len(group) > 1), core, dead, bool(rows))
 
 
 def test_random_formulas_match_brute_force_with_and_without_known_solutions():
@@ -33,19 +33,19 @@ def test_random_formulas_match_brute_force_with_and_without_known_solutions():
 
 def test_opposites_and_tautologies_are_in_no_set():
     cnf = Cnf(6, [[1, -2], [-1, 2], [2, 3], [-2, -3], [3, -4], [-3, 4], [6, -6]])
-    assert atomic_sets(cnf) == AtomicSets([[1, 2], [3, 4]], [], [])
+    assert atomic_sets(cnf) == AtomicVariables([[1, 2], [3, 4]], [], [])
 
 
 def test_a_solver_call_ends_with_more_variables_than_one_spell_has_propagations():
-    assert atomic_sets(Cnf(400_000, [[1], [2, 400_000]], [1]), budget=Budget(60)) == AtomicSets([], [1], [])
+    assert atomic_sets(Cnf(400_000, [[1], [2, 400_000]], [1]), budget=Budget(60)) == AtomicVariables([], [1], [])
 
 
 def test_known_solutions_save_solver_calls(monkeypatch):
     calls = []
-    solve = Oracle.solve
-    monkeypatch.setattr(Oracle, "solve", lambda *args: calls.append(args) or solve(*args))
+    solve = IncrementalSolver.solve
+    monkeypatch.setattr(IncrementalSolver, "solve", lambda *args: calls.append(args) or solve(*args))
     cnf = Cnf(8, [[-v, v + 1] for v in range(1, 8)])
-    assert atomic_sets(cnf, signatures(list(solutions(cnf)), cnf.projected)) == AtomicSets([], [], [])
+    assert atomic_sets(cnf, signatures(list(solutions(cnf)), cnf.projected)) == AtomicVariables([], [], [])
     assert len(calls) == 1
 
 

@@ -36,7 +36,7 @@ _MOST_DEFAULTS = 60
 """An option with more, such as the name of the board, brings every board into a proof."""
 
 
-class Why(NamedTuple):
+class ExclusionProof(NamedTuple):
     """A proof that something is never compiled."""
 
     related: tuple[Related, ...]
@@ -58,7 +58,7 @@ class Sources:
         self.questions = Questions(analysis, code.is_defined_elsewhere)
         self.gates = self.questions.gates
         self.lines = code.build.text
-        self._proofs: dict[tuple[Condition, int], Why] = {}
+        self._proofs: dict[tuple[Condition, int], ExclusionProof] = {}
 
     def possible(self, *conditions: Condition, arches: int = 0) -> bool:
         return self.questions.possible(*conditions, arches=arches)
@@ -117,7 +117,7 @@ class Sources:
 
     def why_never(
         self, path: str, tests: Sequence[tuple[Block, bool]] = (), source: Source | None = None, arches: int = 0
-    ) -> Why:
+    ) -> ExclusionProof:
         """Why a file is never compiled with these outcomes of its tests. The first test is not cited."""
         code = self.code
         outcomes = {block: block.test if wanted else negated(block.test) for block, wanted in tests}
@@ -196,29 +196,31 @@ class Sources:
                 place = directive_place(includer, source.text if source else "", directive)
                 yield related_at(place, f"{path.rpartition('/')[2]} is included here{where}")
 
-    def _proof(self, condition: Condition, arches: int) -> Why:
+    def _proof(self, condition: Condition, arches: int) -> ExclusionProof:
         if (condition, arches) not in self._proofs:
             self._proofs[condition, arches] = self._prove(condition, arches)
         return self._proofs[condition, arches]
 
-    def _for_a_name(self, condition: Condition, arches: int) -> Why | None:
+    def _for_a_name(self, condition: Condition, arches: int) -> ExclusionProof | None:
         """Return the reason if the condition could hold but for the undefined names in it."""
         undefined = [name for name in options_in(condition) if self.is_undefined_in_all_phases(name)]
         if not undefined or not self.possible_if_defined(undefined, condition, arches=arches):
             return None
-        return Why((), undefined[0], UNDEFINED, help=f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere")
+        return ExclusionProof(
+            (), undefined[0], UNDEFINED, help=f"{self.code.spelling.prefix}{undefined[0]} is defined nowhere"
+        )
 
-    def _prove(self, condition: Condition, arches: int) -> Why:
+    def _prove(self, condition: Condition, arches: int) -> ExclusionProof:
         analysis, tree, is_free = self.analysis, self.tree, self.code.is_defined_elsewhere
         if why := self._for_a_name(condition, arches):
             return why
         names = options_in(condition)
         if any(len(tree.lines_of(name, "default")) > _MOST_DEFAULTS for name in names):
-            return Why((), help=TOO_LONG)
+            return ExclusionProof((), help=TOO_LONG)
         arches = arches or self._arches_named(condition)
         facts = analysis.brief_proof(lambda relaxed: [Gates(relaxed, is_free).of(condition)], arches)
         if facts is None:
-            return Why((), help=TOO_LONG)
+            return ExclusionProof((), help=TOO_LONG)
         related = argue(tree, facts, arches, "")
         twins = [name for name in names if self.is_undefined(name)]
         missing = [name for name in names if name in tree.definitions and not tree.defined_on(name) & arches]
@@ -227,7 +229,9 @@ class Sources:
             entry = tree.definitions[name][0]
             related += (related_at(tree.place(entry.path, entry.line, name), f"{name} is not defined on {where}"),)
         related += tuple(self._values_given(condition, arches))
-        return Why(related, *self._cause(facts), help=f"there is no option {listing(twins, 4, 'or')}" if twins else "")
+        return ExclusionProof(
+            related, *self._cause(facts), help=f"there is no option {listing(twins, 4, 'or')}" if twins else ""
+        )
 
     def _values_given(self, condition: Condition, arches: int) -> Iterator[Related]:
         """Why no user can leave such a number or string undefined."""

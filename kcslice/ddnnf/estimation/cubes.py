@@ -43,7 +43,7 @@ _HUBS_PER_SPLIT = 8
 _MANY_HUBS = 24
 
 
-class Lopsided(NamedTuple):
+class UnevenSplit(NamedTuple):
     literal: int
     odds: float
     """The binary logarithm of how much heavier it is than its negation."""
@@ -159,7 +159,7 @@ class Cubes:
         """
         return len(self.projected) > _FEW_VARIABLES and self.guess < len(self.projected) * _MODAL_FREEDOM
 
-    def decisive(self, min_odds: float) -> list[Lopsided]:
+    def decisive(self, min_odds: float) -> list[UnevenSplit]:
         """Literals that nearly all solutions seem to have. They have a solution together.
 
         A dive sees little of a side with many modes, such as the other members of a choice. So the lighter side must
@@ -188,7 +188,7 @@ class Cubes:
                 core = set(oracle.solver.get_core())
                 del found[next(literal for literal in reversed(found) if literal in core and literal not in path)]
         variables = self.formula.variables
-        return [Lopsided(variables[abs(x) - 1] * (1 if x > 0 else -1), odds) for x, odds in found.items()]
+        return [UnevenSplit(variables[abs(x) - 1] * (1 if x > 0 else -1), odds) for x, odds in found.items()]
 
     def projected_odds(self) -> dict[int, float]:
         variables = self.formula.variables

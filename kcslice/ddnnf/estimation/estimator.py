@@ -12,14 +12,14 @@ from dataclasses import dataclass, field
 
 from kcslice.ddnnf.compiler import connected_parts
 from kcslice.ddnnf.estimation.cubes import Cubes
-from kcslice.ddnnf.estimation.giants import guess_hubs
+from kcslice.ddnnf.estimation.large_formulas import guess_hubs
 from kcslice.ddnnf.estimation.weights import add_logs, scaled
 from kcslice.logic.budget import Meter
 from kcslice.logic.preprocess import Reduced, eliminate_atomic_sets, resolve_sliced
 
 WIDTH = 12
 SCOUTING_WIDTH = 7
-GIANT_VARIABLES = 5000
+LARGE_FORMULA_VARIABLES = 5000
 SOME_DIVES = 1500
 MANY_DIVES = 50_000
 FEW_HUBS = 10
@@ -130,7 +130,7 @@ class Estimator:
         for clauses in connected_parts(formula.clauses):
             variables = {abs(literal) for clause in clauses for literal in clause}
             shown = variables & formula.shown
-            if len(variables) > GIANT_VARIABLES and shown:
+            if len(variables) > LARGE_FORMULA_VARIABLES and shown:
                 self._is_guesswork = True
                 self._add(self._fixed(clauses, shown, guess_hubs(clauses, shown, self._meter), False), rounds)
             elif shown:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kcslice.ddnnf.masks import Component
 from kcslice.ddnnf.nodes import TRUE
-from kcslice.ddnnf.queries import Evaluation
+from kcslice.ddnnf.queries import NodeValues
 from kcslice.ddnnf.search import Search, TooWideError
 
 MAX_STEPS = 1500
@@ -22,7 +22,7 @@ class Leaves:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.projected = search.formula.mask(search.table.projected)
-        self.evaluation = Evaluation(search.table.nodes)
+        self.evaluation = NodeValues(search.table.nodes)
 
     def compile(self, component: Component, path: Sequence[int]) -> Leaf | None:
         """None if it is not easy after all. `path` leads to the component, and has a solution."""

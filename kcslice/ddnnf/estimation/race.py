@@ -10,7 +10,7 @@ from dataclasses import replace
 from kcslice.ddnnf.circuit import Ddnnf
 from kcslice.ddnnf.compiler import compile_reduced, lean, simplify, without_gates
 from kcslice.ddnnf.estimation.aim import Aim
-from kcslice.ddnnf.estimation.estimator import GIANT_VARIABLES, MANY_DIVES, SOME_DIVES, Estimator, Tally
+from kcslice.ddnnf.estimation.estimator import LARGE_FORMULA_VARIABLES, MANY_DIVES, SOME_DIVES, Estimator, Tally
 from kcslice.ddnnf.techniques import ALL_TECHNIQUES
 from kcslice.logic.budget import Budget, ExhaustedError, Meter, Progress
 from kcslice.logic.cnf import Cnf
@@ -141,7 +141,7 @@ class _Runners:
         formula = self._start.copy()
         formula.clauses += [[literal] for literal in self._given]
         formula.normalise()
-        if not self.is_simplified and len(formula.shown) <= GIANT_VARIABLES:
+        if not self.is_simplified and len(formula.shown) <= LARGE_FORMULA_VARIABLES:
             # Every sliced variable that this removes would be a hub, and would slow every dive.
             self._prepared = len(formula.clauses) * _STEPS_PER_RESOLVED_CLAUSE
             resolve_sliced(formula, self.meter, passes=1)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from kcslice.files import Files
-from kcslice.project.outline import Outline
+from kcslice.project.outline import TreeOutline
 from kcslice.reading.kconfig.dialects import Application, Dialect
 from kcslice.reading.kconfig.grammar import FOREIGN_TO_C, Form, Grammar
 from kcslice.reading.kconfig.semantics import of_linux
@@ -41,7 +41,7 @@ def is_driver(files: Files) -> bool:
     is_list = _OBJECTS.search(makefile) and not _RULE.search(makefile.replace("\\\n", " ")) and not is_configured
     if not (is_list or re.search(r"^obj-m\b", makefile, re.MULTILINE) or (files.exists("Kbuild") and not makefile)):
         return False
-    outline = Outline(files, "Kconfig")
+    outline = TreeOutline(files, "Kconfig")
     return "modules" not in outline.keywords and not outline.required <= outline.options
 
 

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from kcslice.reading.c.expressions import Number, Opaque
+from kcslice.reading.c.expressions import Number, UnknownValue
 from kcslice.reading.conditions import Condition
 
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -31,7 +31,7 @@ class Scalar(NamedTuple):
     macro: str
 
 
-Value: TypeAlias = Number | Scalar | Opaque
+Value: TypeAlias = Number | Scalar | UnknownValue
 Cases: TypeAlias = list[tuple[Value, Condition]]
 """Values, each with the condition under which it is the one."""
 
@@ -42,10 +42,10 @@ def shown(value: Value) -> str:
     return value.macro if isinstance(value, Scalar) else value.key
 
 
-def opaque(key: str) -> Opaque:
+def opaque(key: str) -> UnknownValue:
     """Return an unknown value. A long key is hashed, since keys are made of keys and could double at each step."""
     is_long = len(key) > _LONGEST_KEY
-    return Opaque(hashlib.sha256(key.encode(errors="surrogatepass")).hexdigest() if is_long else key)
+    return UnknownValue(hashlib.sha256(key.encode(errors="surrogatepass")).hexdigest() if is_long else key)
 
 
 def _converted(a: Number, b: Number) -> tuple[int, int]:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from kcslice import deadline
 from kcslice.errors import KcsliceError
 from kcslice.reading.c.directives import INCLUDES, Directive, in_other_dialects, without_splices, words_in
-from kcslice.reading.c.evaluation import Evaluator
-from kcslice.reading.c.macros import Definition, Macros, Surroundings
+from kcslice.reading.c.evaluation import DirectiveEvaluator
+from kcslice.reading.c.macros import MacroDefinition, Macros, Surroundings
 from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, choose, negated
 from kcslice.reading.snapshot import UNIT_SUFFIXES
 
@@ -70,7 +70,7 @@ class Blocks:
     includes: list[tuple[Directive, Block | None]] = field(default_factory=list)
     conditionals: list[list[Block]] = field(default_factory=list)
     """The branches of each `#if`, in their order."""
-    definitions: dict[str, list[Definition]] = field(default_factory=dict)
+    definitions: dict[str, list[MacroDefinition]] = field(default_factory=dict)
     """The `#define` and `#undef` lines of each macro."""
 
     def at(self, line: int) -> Block | None:
@@ -117,7 +117,7 @@ def blocks_of(path: str, text: str, found: list[Directive], surroundings: Surrou
     text = text[: deciding[-1].end] if deciding else ""
     saved = _saved_macros(text)
     macros = Macros(path, surroundings, saved)
-    result, evaluator, doubt = Blocks(path, definitions=macros.definitions), Evaluator(macros), None
+    result, evaluator, doubt = Blocks(path, definitions=macros.definitions), DirectiveEvaluator(macros), None
     if "" in saved or path.endswith(".s") or _includes_itself(path, found) or _depends_on_dialect(text, deciding):
         doubt = atom(About.DOUBT, f"{path} is preprocessed in another way")
 

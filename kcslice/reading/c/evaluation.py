@@ -27,8 +27,8 @@ from kcslice.reading.c.expressions import (
     Expression,
     Invocation,
     Number,
-    Opaque,
     Operation,
+    UnknownValue,
     is_operand,
     parse,
 )
@@ -63,7 +63,7 @@ class _Expansion(NamedTuple):
     """That it may be more than one operand."""
 
 
-class Evaluator:
+class DirectiveEvaluator:
     """Evaluates the tests of one file, in their order."""
 
     def __init__(self, macros: Macros) -> None:
@@ -175,7 +175,7 @@ class Evaluator:
         return holds
 
     def _cases(self, expression: Expression) -> Cases:
-        if isinstance(expression, Number | Opaque):
+        if isinstance(expression, Number | UnknownValue):
             return [(expression, ALWAYS)]
         self._spend(1)
         self._depth += 1

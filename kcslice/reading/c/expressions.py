@@ -17,7 +17,7 @@ class Number(NamedTuple):
     is_unsigned: bool = False
 
 
-class Opaque(NamedTuple):
+class UnknownValue(NamedTuple):
     """A value that is not known, such as that of a character constant. Equal keys stand for equal values."""
 
     key: str
@@ -40,7 +40,7 @@ class Bracketed(NamedTuple):
     text: str
 
 
-Expression: TypeAlias = Number | Opaque | str | Invocation | Operation | Bracketed
+Expression: TypeAlias = Number | UnknownValue | str | Invocation | Operation | Bracketed
 
 
 class _Parser:
@@ -87,7 +87,7 @@ class _Parser:
             value = int(number[1], 8 if number[1][0] == "0" and number[1].isdecimal() else 0)
             return Number(value, "u" in number[2].lower() or value >= 1 << 63)
         if len(token) > 2 and token[-1] == "'":
-            return Opaque(token)
+            return UnknownValue(token)
         if not is_name(token):
             raise ValueError
         if self.tokens[self.at] != "(":

@@ -53,7 +53,7 @@ class UnmodelledError(Exception):
     """Unwinds the evaluation of a test that cannot be followed, which is then an unknown as a whole."""
 
 
-class Definition(NamedTuple):
+class MacroDefinition(NamedTuple):
     """A `#define` or `#undef`."""
 
     directive: Directive
@@ -78,7 +78,7 @@ class Macros:
         self.version = 0
         """It changes with every line that may change what a macro expands to."""
         self.volatile = set(volatile)
-        self.definitions: dict[str, list[Definition]] = {}
+        self.definitions: dict[str, list[MacroDefinition]] = {}
         self._around = surroundings
         self._spelling = surroundings.spelling
         self._passes = self._spelling.passes | {"MODULE": AS_MODULE}
@@ -91,7 +91,9 @@ class Macros:
         name, odd = head.groups()
         if odd:
             self.volatile.add(name)
-        self.definitions.setdefault(name, []).append(tuple.__new__(Definition, (directive, condition, self._includes)))
+        self.definitions.setdefault(name, []).append(
+            tuple.__new__(MacroDefinition, (directive, condition, self._includes))
+        )
         self._states.pop(name, None)
         self.version += 1
 

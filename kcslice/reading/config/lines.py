@@ -53,7 +53,7 @@ class Flaw(NamedTuple):
         return f"the line for {self.name} is skipped: {self.message}" if self.name else self.message
 
 
-class Include(NamedTuple):
+class ConfigInclude(NamedTuple):
     number: int
     written: str
 
@@ -64,7 +64,7 @@ class ConfigFile:
     texts: list[str]
     lines: list[Line] = field(default_factory=list)
     flaws: list[Flaw] = field(default_factory=list)
-    includes: list[Include] = field(default_factory=list)
+    includes: list[ConfigInclude] = field(default_factory=list)
     defaults: list[Line] = field(default_factory=list)
     """The lines that the project's tool has marked as defaults. They show values, and are no answers."""
     is_generated: bool = False
@@ -112,7 +112,7 @@ def read(tree: Tree, files: Files, path: str, text: str | None = None) -> Config
         elif found := is_unset(line):
             file.lines.append(Line(found[1], None, path, number, 3, found.end(1) + 1))
         elif has_includes and (found := _INCLUDE.match(line)):
-            file.includes.append(Include(number, found[1] or found[2]))
+            file.includes.append(ConfigInclude(number, found[1] or found[2]))
         elif flaw := _flaw(tree, number, line):
             file.flaws.append(flaw)
     if (mark := dialect.configs.default_mark) and file.is_generated:

@@ -27,13 +27,13 @@ from kcslice.reading.conditions import (
     is_yes,
     negated,
 )
-from kcslice.reading.kbuild.expansion import IN_ENVIRONMENT, OF_CONFIGURATION, Expander, World, stamped
+from kcslice.reading.kbuild.expansion import IN_ENVIRONMENT, OF_CONFIGURATION, Expander, TreeAccess, stamped
 from kcslice.reading.kbuild.flags import FLAGS, shortened
 from kcslice.reading.kbuild.limits import check_depth, spend
-from kcslice.reading.kbuild.syntax import Statement, Verb, assignment, statements
+from kcslice.reading.kbuild.syntax import MakeStatement, Verb, assignment, statements
 from kcslice.reading.kbuild.templates import MakeSyntaxError, template
-from kcslice.reading.kbuild.values import ANY_TEXT, EMPTY, Texts, Value, chosen, interleaved, literal
-from kcslice.reading.kbuild.variables import Change, Deferred, Variable, is_open_list
+from kcslice.reading.kbuild.values import ANY_TEXT, EMPTY, MakeValue, Texts, chosen, interleaved, literal
+from kcslice.reading.kbuild.variables import Deferred, Variable, VariableChange, is_open_list
 from kcslice.reading.kbuild.words import (
     BLANKS,
     OPAQUE,
@@ -56,7 +56,12 @@ _ENDS_IN_SWITCH = re.compile(r"-\$[({]")
 _EMBEDDED = re.compile(r"^(?://kbuild:(.*)|.*)$", re.MULTILINE)
 _EVAL = re.compile(r"[({]\s*(call\s+)?eval\b")
 _LONG_LIST = 50
-_CHANGES = {"+=": Change.APPEND, ":=": Change.SET_SIMPLE, "::=": Change.SET_SIMPLE, "undefine": Change.UNDEFINE}
+_CHANGES = {
+    "+=": VariableChange.APPEND,
+    ":=": VariableChange.SET_SIMPLE,
+    "::=": VariableChange.SET_SIMPLE,
+    "undefine": VariableChange.UNDEFINE,
+}
 
 
 class MakeRule(NamedTuple):
@@ -64,7 +69,7 @@ class MakeRule(NamedTuple):
     prerequisites: Words
 
 
-class Fault(NamedTuple):
+class MakeFault(NamedTuple):
     """Why a file could not be read."""
 
     path: str
@@ -75,7 +80,7 @@ class Fault(NamedTuple):
 class Evaluation(Expander):
     def __init__(
         self,
-        world: World,
+        world: TreeAccess,
         folder: str,
         inherited: Mapping[str, Variable],
         known: Container[str],
@@ -90,7 +95,7 @@ class Evaluation(Expander):
         """The words of each assignment that was expanded at once, and its guard."""
         self.lost: Words = []
         """An opaque word for each statement that could not be followed, and so may build anything."""
-        self.faults: list[Fault] = []
+        self.faults: list[MakeFault] = []
         self.searched: Words = []
         """The folders of `vpath`."""
         self.assigned: set[str] = set()
@@ -106,7 +111,7 @@ class Evaluation(Expander):
         text = self.world.text(path)
         if text is None and not self.world.glob(path):
             return False
-        self.variables["MAKEFILE_LIST"].assign(literal(path), both(self._guard, condition), Change.APPEND)
+        self.variables["MAKEFILE_LIST"].assign(literal(path), both(self._guard, condition), VariableChange.APPEND)
         if self._active.count(path) > 1:
             self._lose(both(self._guard, condition))
         elif text is None or not self._run_file(path, text, condition):
@@ -117,7 +122,7 @@ class Evaluation(Expander):
         try:
             body = list(statements(text))
         except MakeSyntaxError as error:
-            self.faults.append(Fault(path, str(error), error.line))
+            self.faults.append(MakeFault(path, str(error), error.line))
             return False
         self._has_eval |= not self.drives_kbuild and "eval" in text and bool(_EVAL.search(text))
         was_plain = self._is_plain_build
@@ -126,13 +131,13 @@ class Evaluation(Expander):
         self._is_plain_build = was_plain
         return True
 
-    def _eval(self, value: Value) -> None:
+    def _eval(self, value: MakeValue) -> None:
         for text, condition in value.texts().items():
             spend(1, len(text))
             try:
                 body = list(statements(text))
             except MakeSyntaxError:
-                body = [Statement(Verb.EXPAND, 0, OPAQUE)]
+                body = [MakeStatement(Verb.EXPAND, 0, OPAQUE)]
             if any(each.verb is Verb.EXPAND and OPAQUE in each.left for each in body):
                 self._lose(both(self._guard, condition))
             self._run("$(eval)", body, condition, self._line)
@@ -143,7 +148,7 @@ class Evaluation(Expander):
 
     # Statements
 
-    def _run(self, path: str, body: list[Statement], condition: Condition, at: Line | None = None) -> None:
+    def _run(self, path: str, body: list[MakeStatement], condition: Condition, at: Line | None = None) -> None:
         before = self._guard, self._line, self._is_testing
         self._active.append(path)
         check_depth(len(self._active))
@@ -168,7 +173,7 @@ class Evaluation(Expander):
         self._active.pop()
         self._guard, self._line, self._is_testing = before
 
-    def _conditional(self, statement: Statement, outer: list[tuple[Condition, Conjunction, bool]]) -> None:
+    def _conditional(self, statement: MakeStatement, outer: list[tuple[Condition, Conjunction, bool]]) -> None:
         around, untaken, has_option = (self._guard, Conjunction(), False) if statement.verb is Verb.IF else outer.pop()
         if statement.verb is Verb.ENDIF:
             self._guard = around
@@ -188,10 +193,10 @@ class Evaluation(Expander):
 
     def _fail(self, cause: str) -> None:
         if self._active[-1] != "$(eval)":
-            self.faults.append(Fault(self._line[0], cause, self._line[1]))
+            self.faults.append(MakeFault(self._line[0], cause, self._line[1]))
         self._lose(self._guard)
 
-    def _try(self, statement: Statement) -> Condition:
+    def _try(self, statement: MakeStatement) -> Condition:
         """Run a statement that is no conditional, and return when it is a rule."""
         try:
             return self._do(statement) if self._guard != NEVER else NEVER
@@ -199,11 +204,11 @@ class Evaluation(Expander):
             self._fail(str(error))
             return NEVER
 
-    def _do(self, statement: Statement) -> Condition:
+    def _do(self, statement: MakeStatement) -> Condition:
         verb, _, left, operator, right, _, _ = statement
         if verb is Verb.ASSIGN and operator == ":=" and self._extends_long_list(statement):
             rest = self._written(right.removeprefix(f"$({left})"))
-            self.variables[left].assign(Value(rest.words, ANY_TEXT), self._guard, Change.APPEND)
+            self.variables[left].assign(MakeValue(rest.words, ANY_TEXT), self._guard, VariableChange.APPEND)
         elif verb is Verb.ASSIGN:
             self._assign(self._names(left), statement)
         elif verb is Verb.DIRECTIVE:
@@ -227,11 +232,11 @@ class Evaluation(Expander):
             raise MakeSyntaxError("has a line that is neither a rule nor an assignment")
         elif words := self.expand(template(left)).words:
             pieces = [word._replace(text=text) for word in words for text in word.text.split(":") if text]
-            self._rule([], Value(pieces))
+            self._rule([], MakeValue(pieces))
             return has_any(words, self.unknown)
         return NEVER
 
-    def _rule(self, targets: Words, prerequisites: Value) -> None:
+    def _rule(self, targets: Words, prerequisites: MakeValue) -> None:
         words = under(self._guard, stamped(prerequisites, self._line).words)
         self.rules.append(MakeRule(targets, words))
         # After `.SECONDEXPANSION`, these are expanded again for each target.
@@ -243,7 +248,7 @@ class Evaluation(Expander):
             return
         words = self.expand(template(text)).words
         if directive == "vpath":
-            self.searched += under(self._guard, stamped(Value(words[1:]), self._line).words)
+            self.searched += under(self._guard, stamped(MakeValue(words[1:]), self._line).words)
             return
         for word in words:
             guard = both(self._guard, word.condition)
@@ -253,7 +258,7 @@ class Evaluation(Expander):
                 self._lose(guard)
             elif word.text not in self._fixed:
                 variable = self._own(word.text)
-                variable.assign(EMPTY, both(guard, variable.unset()), Change.SET_SIMPLE)
+                variable.assign(EMPTY, both(guard, variable.unset()), VariableChange.SET_SIMPLE)
                 variable.export(guard, directive == "export")
 
     def _include_each(self, word: Word, is_optional: bool) -> None:
@@ -275,7 +280,7 @@ class Evaluation(Expander):
 
     # Assignments
 
-    def _extends_long_list(self, statement: Statement) -> bool:
+    def _extends_long_list(self, statement: MakeStatement) -> bool:
         """Tell whether this is `x := $(x) ...`, for a list so long that its blanks are given up to spare a copy."""
         variable = self.variables.get(statement.left)
         if variable is None or variable.size < _LONG_LIST or not statement.right.startswith(f"$({statement.left}) "):
@@ -313,10 +318,10 @@ class Evaluation(Expander):
         elif any(can_be(name, each) for each in ("obj-y", "obj-m", "lib-y", "subdir-y")):
             self._lose(both(self._guard, condition))
 
-    def _assign(self, names: Texts, statement: Statement) -> None:
+    def _assign(self, names: Texts, statement: MakeStatement) -> None:
         _, _, _, operator, right, modifiers, _ = statement
         right = "$(shell )" if operator == "!=" else right
-        change, is_plain = _CHANGES.get(operator, Change.SET), "$" not in right
+        change, is_plain = _CHANGES.get(operator, VariableChange.SET), "$" not in right
         value = self._written(right) if is_plain else None
         for name, condition in names.items():
             if name == "obj-" or (name in self._fixed and "override" not in modifiers):
@@ -330,36 +335,36 @@ class Evaluation(Expander):
                 now = _admitted(variable, now, statement)
             later = NEVER
             if not is_plain and operator[0] != ":":
-                simple = variable.simple() if change is Change.APPEND else NEVER
+                simple = variable.simple() if change is VariableChange.APPEND else NEVER
                 now, later = both(now, simple), both(now, negated(simple))
             if now != NEVER:
                 value = value or self._written(right)
                 own = shortened(value) if FLAGS.match(name) else value
-                if now and change is Change.SET_SIMPLE and f"({name}" in right and variable.simple() == ALWAYS:
+                if now and change is VariableChange.SET_SIMPLE and f"({name}" in right and variable.simple() == ALWAYS:
                     own, now = self._merged(own, now, name), ALWAYS
                 variable.assign(own, now, change)
             if later != NEVER:
                 variable.assign(Deferred(right, self._line), later, change)
 
-    def _written(self, text: str) -> Value:
+    def _written(self, text: str) -> MakeValue:
         """Expand the right side of an assignment, and note its words."""
         if "$" in text:
             value = stamped(self.expand(template(text)), self._line)
         else:
             lines, words = (self._line,), split(text)
-            value = Value(
+            value = MakeValue(
                 [Word(word, ALWAYS, lines) for word in words], None if " ".join(words) == text else {text: ALWAYS}
             )
         self.written.append((value.words, self._guard))
         return value
 
-    def _merged(self, new: Value, condition: Condition, name: str) -> Value:
+    def _merged(self, new: MakeValue, condition: Condition, name: str) -> MakeValue:
         """Return what a simple variable holds after a conditional assignment that was computed from it."""
         old = self.variables[name].value(lambda *_: EMPTY)
         either_one = chosen([(old, negated(condition)), (new, condition)], True)
         return either_one.with_words(interleaved(under(negated(condition), old.words), under(condition, new.words)))
 
-    def exports(self, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, Value, Condition]]:
+    def exports(self, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, MakeValue, Condition]]:
         """Yield each variable whose export this Makefile may have changed, with its value and when it is passed on."""
         for name, variable in list(self.variables.items()):
             passed = variable.exported
@@ -376,7 +381,7 @@ class Evaluation(Expander):
 
     # Tests
 
-    def _test(self, statement: Statement) -> Condition:
+    def _test(self, statement: MakeStatement) -> Condition:
         operator = statement.operator
         if not operator:
             return ALWAYS
@@ -416,7 +421,7 @@ class Evaluation(Expander):
         return self.unknown()
 
 
-def _admitted(variable: Variable, guard: Condition, statement: Statement) -> Condition:
+def _admitted(variable: Variable, guard: Condition, statement: MakeStatement) -> Condition:
     """Apply the modifiers of an assignment, and return when it takes effect."""
     if "export" in statement.modifiers or "unexport" in statement.modifiers:
         variable.export(guard, "export" in statement.modifiers)

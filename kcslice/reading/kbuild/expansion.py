@@ -28,15 +28,15 @@ from kcslice.reading.kbuild.templates import ARGUMENTS, Call, Part, Template, te
 from kcslice.reading.kbuild.values import (
     EMPTY,
     UNKNOWN,
+    MakeValue,
     Segment,
-    Value,
     chosen,
     concatenated,
     listed,
     literal,
     spaced,
 )
-from kcslice.reading.kbuild.variables import Change, Deferred, UnsureNames, Variable
+from kcslice.reading.kbuild.variables import Deferred, UnsureNames, Variable, VariableChange
 from kcslice.reading.kbuild.words import BLANKS, OPAQUE, Word, Words, is_sure, sole_option, under, value_of
 from kcslice.reading.listed import Line
 
@@ -54,7 +54,7 @@ _SET_BY_MAKE = re.compile(
 _MOST_LINES = 8
 
 
-class World(Protocol):
+class TreeAccess(Protocol):
     """All that an evaluation asks about the tree."""
 
     prefix: str
@@ -65,7 +65,9 @@ class World(Protocol):
 
 
 class Expander(ABC):
-    def __init__(self, world: World, folder: str, inherited: Mapping[str, Variable], known: Container[str]) -> None:
+    def __init__(
+        self, world: TreeAccess, folder: str, inherited: Mapping[str, Variable], known: Container[str]
+    ) -> None:
         """The variables that are `known` are Kbuild's own, so no user gives make other values for them."""
         self.world = world
         self.folder = folder
@@ -74,7 +76,7 @@ class Expander(ABC):
         self._known = known
         self._guard = ALWAYS
         self._line: Line = ("", 0)
-        self._bound: dict[str, Value] = {}
+        self._bound: dict[str, MakeValue] = {}
         self._active: list[str] = []
         self._unsure = UnsureNames()
         self._is_testing = False
@@ -84,7 +86,7 @@ class Expander(ABC):
         self._unknowns = 0
 
     @abstractmethod
-    def _eval(self, value: Value) -> None:
+    def _eval(self, value: MakeValue) -> None:
         """Run the statements in a text."""
 
     def unknown(self, line: Line | None = None) -> Condition:
@@ -101,7 +103,7 @@ class Expander(ABC):
             return variable
         # Kbuild reads the configuration after make has read the environment.
         variable = Variable(variable)
-        variable.assign(_value_of_option(option, self.world.is_scalar(option)), is_on(option), Change.SET)
+        variable.assign(_value_of_option(option, self.world.is_scalar(option)), is_on(option), VariableChange.SET)
         return variable
 
     def _own(self, name: str) -> Variable:
@@ -114,9 +116,9 @@ class Expander(ABC):
         """Let a variable that nothing has set so far come from the command line or the environment."""
         variable = self._find(name)
         if not self._is_plain_build and name not in self._known and (variable is None or variable.is_untouched):
-            self._own(name).assign(UNKNOWN, _given(name), Change.SET)
+            self._own(name).assign(UNKNOWN, _given(name), VariableChange.SET)
 
-    def read(self, name: str, raw: Callable[[Deferred, Condition], Value] | None = None) -> Value:
+    def read(self, name: str, raw: Callable[[Deferred, Condition], MakeValue] | None = None) -> MakeValue:
         """Return a variable's value. With `raw`, that function stands in for the expansion of its texts."""
         if name in self._bound:
             return self._bound[name]
@@ -157,7 +159,7 @@ class Expander(ABC):
         is_open = ALWAYS if variable.is_constant else NEVER if name.startswith(self.world.prefix) else variable.unset()
         return all_of((_given(name), is_open, negated(variable.overridden)))
 
-    def _expanded(self, name: str, content: Deferred, condition: Condition) -> Value:
+    def _expanded(self, name: str, content: Deferred, condition: Condition) -> MakeValue:
         self._active.append(name)
         check_depth(len(self._active))
         try:
@@ -167,22 +169,22 @@ class Expander(ABC):
 
     # Texts
 
-    def expand(self, text: Template) -> Value:
+    def expand(self, text: Template) -> MakeValue:
         spend(len(text.runs))
         runs = [self._part(run[0]) if len(run) == 1 else self._run_of(run) for run in text.runs]
         return runs[0] if len(runs) == 1 else spaced(runs, text.gaps)
 
-    def _run_of(self, run: tuple[Part, ...]) -> Value:
+    def _run_of(self, run: tuple[Part, ...]) -> MakeValue:
         return concatenated([value for part in run if (value := self._part(part)) is not EMPTY])
 
-    def _expand_as(self, is_testing: bool, text: Template) -> Value:
+    def _expand_as(self, is_testing: bool, text: Template) -> MakeValue:
         before, self._is_testing = self._is_testing, is_testing
         try:
             return self.expand(text)
         finally:
             self._is_testing = before
 
-    def _part(self, part: Part) -> Value:
+    def _part(self, part: Part) -> MakeValue:
         if isinstance(part, str):
             return literal(part)
         if isinstance(part, Call):
@@ -192,7 +194,9 @@ class Expander(ABC):
             [(self._within(condition, partial(self.read, name)), condition) for name, condition in names.items()], True
         )
 
-    def _within(self, condition: Condition, find: Callable[[], Value], bound: Mapping[str, Value] = {}) -> Value:
+    def _within(
+        self, condition: Condition, find: Callable[[], MakeValue], bound: Mapping[str, MakeValue] = {}
+    ) -> MakeValue:
         """Call a function under a further guard, and with more variables bound."""
         if not condition and not bound:
             return find()
@@ -203,12 +207,12 @@ class Expander(ABC):
         finally:
             self._guard, self._bound = guard, before
 
-    def _branch(self, condition: Condition, text: Template, bound: Mapping[str, Value] = {}) -> Value:
+    def _branch(self, condition: Condition, text: Template, bound: Mapping[str, MakeValue] = {}) -> MakeValue:
         return self._within(condition, partial(self.expand, text), bound)
 
     # Functions
 
-    def _call(self, function: str, arguments: tuple[Template, ...]) -> Value:
+    def _call(self, function: str, arguments: tuple[Template, ...]) -> MakeValue:
         if function == "if":
             test = self._expand_as(True, arguments[0]).is_filled(self.unknown)
             branches = zip((test, negated(test)), arguments[1:], strict=False)
@@ -227,7 +231,7 @@ class Expander(ABC):
         value = self._applied(function, [] if is_idle else [self._expand_as(is_testing, each) for each in arguments])
         return self._probed(arguments) if is_probe else value
 
-    def _applied(self, function: str, values: list[Value]) -> Value:
+    def _applied(self, function: str, values: list[MakeValue]) -> MakeValue:
         if function in ("error", "warning", "info"):
             return EMPTY
         if function == "origin" and self._is_plain_build:
@@ -238,16 +242,16 @@ class Expander(ABC):
             self._eval(values[0])
             return EMPTY
         if function == "wildcard":
-            return Value([found for word in values[0].words for found in self._wildcard(word)])
+            return MakeValue([found for word in values[0].words for found in self._wildcard(word)])
         if function in ("call", "value"):
             find = partial(self._called, values[1:]) if function == "call" else self._unexpanded
             return chosen([(self._within(c, partial(find, name)), c) for name, c in values[0].texts().items()], True)
         return functions.apply(function, values, self.unknown)
 
-    def _unexpanded(self, name: str) -> Value:
+    def _unexpanded(self, name: str) -> MakeValue:
         return self.read(name, lambda content, _: literal(content.text))
 
-    def _called(self, values: list[Value], name: str) -> Value:
+    def _called(self, values: list[MakeValue], name: str) -> MakeValue:
         name = name.strip(BLANKS)
         if name in ARGUMENTS:
             return self._applied(name, values)
@@ -273,7 +277,7 @@ class Expander(ABC):
                 return False
         return True
 
-    def _probed(self, arguments: tuple[Template, ...]) -> Value:
+    def _probed(self, arguments: tuple[Template, ...]) -> MakeValue:
         """A probe may print any text. Above all it may print the flags that it was given."""
         written = [
             text for text in arguments if any(isinstance(run[0], str) and has_flag(run[0]) for run in text.runs if run)
@@ -281,7 +285,7 @@ class Expander(ABC):
         flags = [word for text in written for word in self.expand(text).words if has_flag(word.text)]
         return among_others(under(self.unknown(), flags))
 
-    def _logical(self, is_or: bool, arguments: tuple[Template, ...]) -> Value:
+    def _logical(self, is_or: bool, arguments: tuple[Template, ...]) -> MakeValue:
         found, reached = [], ALWAYS
         for place, argument in enumerate(arguments, 1):
             is_last = place == len(arguments)
@@ -292,7 +296,7 @@ class Expander(ABC):
             reached = both(reached, negated(filled) if is_or else filled)
         return chosen(found, is_or)
 
-    def _foreach(self, variable: Template, words: Template, body: Template) -> Value:
+    def _foreach(self, variable: Template, words: Template, body: Template) -> MakeValue:
         names = self._expand_as(False, variable).texts()
         if len(names) > 1:
             self._eval(UNKNOWN if self._has_eval else EMPTY)
@@ -303,7 +307,7 @@ class Expander(ABC):
                 self._branch(both(condition, self.unknown()), body, {name: UNKNOWN})
                 segments.append(Segment(UNKNOWN, condition, False))
             else:
-                made = self._branch(condition, body, {name: Value([Word(text, ALWAYS, lines)])})
+                made = self._branch(condition, body, {name: MakeValue([Word(text, ALWAYS, lines)])})
                 made = made.with_words([word if word.lines else word._replace(lines=lines) for word in made.words])
                 segments.append(Segment(made, condition, True))
         return listed(segments)
@@ -326,7 +330,7 @@ class Expander(ABC):
         )
 
 
-def stamped(value: Value, line: Line) -> Value:
+def stamped(value: MakeValue, line: Line) -> MakeValue:
     """Return a value whose words tell that a statement has passed them on."""
     spend(len(value.words))
     return value.with_words(
@@ -341,15 +345,15 @@ def _given(name: str) -> Condition:
     return atom(About.DOUBT, f"make is given {name}")
 
 
-def _unless(unknown: Condition, value: Value) -> Value:
+def _unless(unknown: Condition, value: MakeValue) -> MakeValue:
     return value if unknown == NEVER else chosen([(UNKNOWN, unknown), (value, negated(unknown))], True)
 
 
 @lru_cache(1024)
-def _value_of_option(option: str, is_scalar: bool | None) -> Value:
+def _value_of_option(option: str, is_scalar: bool | None) -> MakeValue:
     texts = {value_of(option): is_on(option)} if is_scalar else {"y": is_yes(option), "m": is_module(option)}
     if is_scalar is None:
         # As for C, an option of an unknown type counts as y wherever it has a number or a string.
         has_text = atom(About.UNKNOWN, f"{option} is a number or a string")
         texts |= {"y": both(texts["y"], negated(has_text)), value_of(option): both(texts["y"], has_text)}
-    return Value([Word(*pair) for pair in texts.items()], texts | {"": negated(is_on(option))}, is_tidy=True)
+    return MakeValue([Word(*pair) for pair in texts.items()], texts | {"": negated(is_on(option))}, is_tidy=True)

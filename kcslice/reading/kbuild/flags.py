@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from kcslice.reading.conditions import ALWAYS, AS_MODULE, NEVER, both, negated
-from kcslice.reading.kbuild.values import UNKNOWN, Value
+from kcslice.reading.kbuild.values import UNKNOWN, MakeValue
 from kcslice.reading.kbuild.words import OPAQUE, Word, Words
 from kcslice.reading.listed import Flag, FlagKind
 from kcslice.reading.spelling import IN_PBL
@@ -42,12 +42,12 @@ class ScopedFlag(NamedTuple):
     """Whether it also holds in the folders that the Makefile enters."""
 
 
-def among_others(words: Words) -> Value:
+def among_others(words: Words) -> MakeValue:
     """Return a value that has these words, and may have any others."""
-    return Value([Word(OPAQUE), *words, Word(OPAQUE)], UNKNOWN.texts()) if words else UNKNOWN
+    return MakeValue([Word(OPAQUE), *words, Word(OPAQUE)], UNKNOWN.texts()) if words else UNKNOWN
 
 
-def shortened(value: Value) -> Value:
+def shortened(value: MakeValue) -> MakeValue:
     """Return what a variable of flags keeps of a value."""
     words = _kept(value.words)
     return value if words == value.words else among_others(words)

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from kcslice.reading.conditions import ALWAYS, NEVER, Condition, Conjunction, any_of, both, negated
 from kcslice.reading.kbuild.limits import spend, spend_on_text
 from kcslice.reading.kbuild.templates import ARGUMENTS, SUBSTITUTION
-from kcslice.reading.kbuild.values import UNKNOWN, Segment, Texts, Value, chosen, listed, literal, merged, of_texts
+from kcslice.reading.kbuild.values import UNKNOWN, MakeValue, Segment, Texts, chosen, listed, literal, merged, of_texts
 from kcslice.reading.kbuild.words import (
     OPAQUE,
     Unknown,
@@ -98,7 +98,7 @@ def _of_several(function: str, given: tuple[str, ...], text: str) -> str:
     return OPAQUE + new.partition("%")[2]
 
 
-def _each_word(function: str, given: tuple[str, ...], value: Value, unknown: Unknown) -> Value:
+def _each_word(function: str, given: tuple[str, ...], value: MakeValue, unknown: Unknown) -> MakeValue:
     change, segments = _EACH_WORD[function], []
     is_unquoting = given == ('"%"', "%")
     for text, condition, lines in value.words:
@@ -113,10 +113,10 @@ def _each_word(function: str, given: tuple[str, ...], value: Value, unknown: Unk
         if new is not None:
             made = literal(new)
             words = [Word(word.text, ALWAYS, lines) for word in made.words]
-            segments.append(Segment(Value(words, made.texts(), is_tidy=made.is_tidy), condition, True))
+            segments.append(Segment(MakeValue(words, made.texts(), is_tidy=made.is_tidy), condition, True))
     found = listed(segments)
     if function == "patsubst" and "%" not in given[0] and not value.is_tidy:
-        return Value(found.words, UNKNOWN.texts())  # Without `%`, it keeps the blanks as they were.
+        return MakeValue(found.words, UNKNOWN.texts())  # Without `%`, it keeps the blanks as they were.
     return found
 
 
@@ -155,12 +155,12 @@ _WHOLE: dict[str, Callable[..., str]] = {
 }
 
 
-def _whole(function: str, given: tuple[str, ...], value: Value) -> Texts:
+def _whole(function: str, given: tuple[str, ...], value: MakeValue) -> Texts:
     spend(len(value.texts()), sum(map(len, value.texts())))
     return merged((_WHOLE[function](*given, text), condition) for text, condition in value.texts().items())
 
 
-def _applied(function: str, given: tuple[str, ...], value: Value, unknown: Unknown) -> Value:
+def _applied(function: str, given: tuple[str, ...], value: MakeValue, unknown: Unknown) -> MakeValue:
     if function in _EACH_WORD:
         return _each_word(function, given, value, unknown)
     if function == "findstring":
@@ -171,21 +171,21 @@ def _applied(function: str, given: tuple[str, ...], value: Value, unknown: Unkno
         ]
         is_tidy = value.is_tidy and split(given[1]) == [given[1]]
         spend(len(words))
-        return Value(words, partial(_whole, function, given, value), [value], is_tidy)
+        return MakeValue(words, partial(_whole, function, given, value), [value], is_tidy)
     return of_texts(_whole(function, given, value))
 
 
-def apply(function: str, arguments: Sequence[Value], unknown: Unknown) -> Value:
+def apply(function: str, arguments: Sequence[MakeValue], unknown: Unknown) -> MakeValue:
     if len(arguments) != ARGUMENTS.get(function, 3):
         return UNKNOWN
     *first, last = arguments
     spend(len(last.words))
     if function == "strip":
-        return last if last.is_tidy else Value(last.words)
+        return last if last.is_tidy else MakeValue(last.words)
     if function in ("filter", "filter-out"):
-        return Value(_filter(first[0].words, last.words, function == "filter", unknown))
+        return MakeValue(_filter(first[0].words, last.words, function == "filter", unknown))
     if function == "sort":
-        return Value(_sort(last.words))
+        return MakeValue(_sort(last.words))
     if function in ("firstword", "lastword"):
         return chosen(list(_first(last.words if function == "firstword" else last.words[::-1])))
     if function not in (*_EACH_WORD, *_WHOLE, "findstring"):
@@ -225,7 +225,7 @@ def _filter(patterns: Words, words: Words, keep: bool, unknown: Unknown) -> Word
     return found
 
 
-def _findstring(needle: str, value: Value, unknown: Unknown) -> Value:
+def _findstring(needle: str, value: MakeValue, unknown: Unknown) -> MakeValue:
     if not is_sure(needle):
         return literal(needle).under(unknown())
     places = [word[:2] for word in value.words] if split(needle) == [needle] else list(value.texts().items())
@@ -247,10 +247,10 @@ def _sort(words: Words) -> Words:
     return [*ends, *found, *ends]
 
 
-def _first(words: Words) -> Iterator[tuple[Value, Condition]]:
+def _first(words: Words) -> Iterator[tuple[MakeValue, Condition]]:
     none = Conjunction()
     for text, condition, lines in words:
         if (here := both(none.condition, condition)) != NEVER:
             is_one_word = OPAQUE not in text and not may_be_empty(text)
-            yield Value([Word(text if is_one_word else OPAQUE, ALWAYS, lines)]), here
+            yield MakeValue([Word(text if is_one_word else OPAQUE, ALWAYS, lines)]), here
         none = none.with_(negated(condition))

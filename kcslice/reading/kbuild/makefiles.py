@@ -8,14 +8,14 @@ from typing import Any
 from kcslice import deadline
 from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, atom, both, negated
 from kcslice.reading.kbuild import limits
-from kcslice.reading.kbuild.evaluation import Evaluation, Fault
+from kcslice.reading.kbuild.evaluation import Evaluation, MakeFault
 from kcslice.reading.kbuild.expansion import PLACES
 from kcslice.reading.kbuild.flags import INHERITED, reaches_compiler, scoped
 from kcslice.reading.kbuild.lists import anything, items
-from kcslice.reading.kbuild.results import Basis, Export, Exports, Makefile, Yield, fingerprint
+from kcslice.reading.kbuild.results import Basis, ExportedVariable, Exports, Makefile, MakefileOutput, fingerprint
 from kcslice.reading.kbuild.templates import MakeSyntaxError
-from kcslice.reading.kbuild.values import EMPTY, UNKNOWN, Value, literal, merged, of_texts
-from kcslice.reading.kbuild.variables import Change, Variable
+from kcslice.reading.kbuild.values import EMPTY, UNKNOWN, MakeValue, literal, merged, of_texts
+from kcslice.reading.kbuild.variables import Variable, VariableChange
 from kcslice.reading.kbuild.words import OPAQUE, as_glob
 from kcslice.reading.snapshot import Snapshot, folder_of
 from kcslice.reading.spelling import Spelling
@@ -44,7 +44,7 @@ _EMPTIED = dict.fromkeys(
             "subdir-asflags-y",
         ),
     ],
-    Variable.of(EMPTY, ALWAYS, Change.SET_SIMPLE),
+    Variable.of(EMPTY, ALWAYS, VariableChange.SET_SIMPLE),
 )
 """Kbuild sets these with `:=` before it reads a folder's Makefile."""
 _WORTH_SAVING = 20
@@ -157,18 +157,22 @@ class Makefiles:
                 return Makefile.of(path, self._yield(evaluation, is_top), asked.basis, evaluation.faults, assigned)
         except _GIVING_UP as error:
             cause = "its conditions are nested too deeply" if isinstance(error, RecursionError) else str(error)
-            found = Yield([anything(evaluation.folder, ALWAYS, ((path, 1),))], [], {})
-            return Makefile.of(path, found, asked.basis, [Fault(path, cause)], [])
+            found = MakefileOutput([anything(evaluation.folder, ALWAYS, ((path, 1),))], [], {})
+            return Makefile.of(path, found, asked.basis, [MakeFault(path, cause)], [])
 
-    def _yield(self, evaluation: Evaluation, is_top: bool) -> Yield:
+    def _yield(self, evaluation: Evaluation, is_top: bool) -> MakefileOutput:
         flags = [
             flag
             for name in list(evaluation.variables)
             if ("FLAGS" in name or "flags" in name or "INCLUDE" in name) and reaches_compiler(name)
             for flag in scoped(name, evaluation.words_of(name), evaluation.folder)
         ]
-        exports = {name: Export.of(value, held) for name, value, held in _passed_on(evaluation)} if not is_top else {}
-        return Yield(items(evaluation, is_top, self.spelling.has_pbl), flags, exports)
+        exports = (
+            {name: ExportedVariable.of(value, held) for name, value, held in _passed_on(evaluation)}
+            if not is_top
+            else {}
+        )
+        return MakefileOutput(items(evaluation, is_top, self.spelling.has_pbl), flags, exports)
 
     def _top(self, path: str) -> tuple[Makefile, Evaluation]:
         asked = _Asked(self.snapshot, self.spelling, None)
@@ -231,10 +235,10 @@ class Makefiles:
         return shared | prelude.variables | _EMPTIED | fixed
 
 
-def _passed_on(evaluation: Evaluation) -> Iterator[tuple[str, Value, Condition]]:
+def _passed_on(evaluation: Evaluation) -> Iterator[tuple[str, MakeValue, Condition]]:
     """Yield the exports, but for the lists that Kbuild empties and the flags, which are inherited in another way."""
     return evaluation.exports(lambda name: name not in _EMPTIED and not INHERITED.fullmatch(name))
 
 
 def _plain(text: str) -> Variable:
-    return Variable.of(literal(text), ALWAYS, Change.SET_SIMPLE)
+    return Variable.of(literal(text), ALWAYS, VariableChange.SET_SIMPLE)

@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from kcslice.reading.conditions import ALWAYS, Condition, Table, from_rows, rank
-from kcslice.reading.kbuild.evaluation import Fault
+from kcslice.reading.kbuild.evaluation import MakeFault
 from kcslice.reading.kbuild.flags import ScopedFlag
 from kcslice.reading.kbuild.lists import Item
-from kcslice.reading.kbuild.values import Value
+from kcslice.reading.kbuild.values import MakeValue
 from kcslice.reading.kbuild.variables import Variable
 from kcslice.reading.kbuild.words import OPAQUE, Word, as_glob
 from kcslice.reading.listed import Flag, FlagKind, Requirement, Role
@@ -16,7 +16,7 @@ from kcslice.reading.listed import Flag, FlagKind, Requirement, Role
 _Pairs = tuple[tuple[str, Condition], ...]
 
 
-class Export(NamedTuple):
+class ExportedVariable(NamedTuple):
     """A variable that a Makefile passes to the folders that it enters."""
 
     words: _Pairs
@@ -25,21 +25,21 @@ class Export(NamedTuple):
     condition: Condition
 
     @classmethod
-    def of(cls, value: Value, condition: Condition) -> "Export":
+    def of(cls, value: MakeValue, condition: Condition) -> "ExportedVariable":
         texts = () if value.is_tidy else tuple(value.texts().items())
         return cls(tuple(word[:2] for word in value.words), texts, condition)
 
     def variable(self) -> Variable:
-        value = Value([Word(*word) for word in self.words], dict(self.texts) or None)
+        value = MakeValue([Word(*word) for word in self.words], dict(self.texts) or None)
         return Variable.from_environment(value, self.condition)
 
 
-Exports = dict[str, Export]
+Exports = dict[str, ExportedVariable]
 
 
 def common(first: Exports, second: Exports) -> Exports:
     """Return what a folder is given if either parent may enter it. A variable on which they differ is opaque."""
-    opaque = Export(((OPAQUE, ALWAYS),), (), ALWAYS)
+    opaque = ExportedVariable(((OPAQUE, ALWAYS),), (), ALWAYS)
     return {name: first[name] if first.get(name) == second.get(name) else opaque for name in first | second}
 
 
@@ -61,7 +61,7 @@ class Basis(NamedTuple):
     inherited: object
 
 
-class Yield(NamedTuple):
+class MakefileOutput(NamedTuple):
     items: list[Item]
     flags: list[ScopedFlag]
     exports: Exports
@@ -74,14 +74,16 @@ class Makefile:
         self.targets: list[tuple[int, str]] = packed[0]
         """The role and path of each item."""
         self.basis = Basis(*packed[1])
-        self.faults = [Fault(*fault) for fault in packed[2]]
+        self.faults = [MakeFault(*fault) for fault in packed[2]]
         self.macros: list[str] = packed[3]
         """The names that its flags define or undefine, with `*` for their unknown parts."""
         self.assigned: list[str] = packed[4]
         """The same for the variables with the prefix of options that it sets."""
 
     @classmethod
-    def of(cls, path: str, found: Yield, basis: Basis, faults: list[Fault], assigned: list[str]) -> "Makefile":
+    def of(
+        cls, path: str, found: MakefileOutput, basis: Basis, faults: list[MakeFault], assigned: list[str]
+    ) -> "Makefile":
         table = Table()
         number = table.number
         items = [(i.word, i.composite, [(s[0], number(s[1]), number(s[2])) for s in i.steps]) for i in found.items]
@@ -98,20 +100,20 @@ class Makefile:
         return made
 
     @cached_property
-    def _yield(self) -> Yield:
+    def _yield(self) -> MakefileOutput:
         rows, items, flags, exports = marshal.loads(self.packed[6])
         known = from_rows(rows)
 
         def pairs(numbered: list[tuple[str, int]]) -> _Pairs:
             return tuple((text, known[number]) for text, number in numbered)
 
-        return Yield(
+        return MakefileOutput(
             [
                 Item(Role(role), path, word, tuple([Requirement(at, known[y], known[m]) for at, y, m in steps]), whole)
                 for (role, path), (word, whole, steps) in zip(self.targets, items, strict=True)
             ],
             [ScopedFlag(Flag(FlagKind(k), text, known[c], line), *scope) for k, text, c, line, scope in flags],
-            {name: Export(pairs(words), pairs(texts), known[held]) for name, held, words, texts in exports},
+            {name: ExportedVariable(pairs(words), pairs(texts), known[held]) for name, held, words, texts in exports},
         )
 
     @property

@@ -26,7 +26,7 @@ class Verb(Enum):
     """A line of nothing but references, which may hold an `$(eval)` or a rule."""
 
 
-class Statement(NamedTuple):
+class MakeStatement(NamedTuple):
     verb: Verb
     line: int
     left: str = ""
@@ -83,14 +83,14 @@ def without_comment(line: str) -> str:
 
 
 class _Conditional:
-    def __init__(self, statement: Statement, in_rule: bool | None) -> None:
+    def __init__(self, statement: MakeStatement, in_rule: bool | None) -> None:
         self.statement = statement
         self.in_rule_before = in_rule
         self.in_rule_after: set[bool | None] = set()
         self.has_else = False
 
 
-def statements(text: str) -> Iterator[Statement]:
+def statements(text: str) -> Iterator[MakeStatement]:
     """Yield all but the recipes. Raise `MakeSyntaxError` where the conditionals or a `define` do not balance."""
     lines, tab = logical_lines(text), "\t"
     in_rule: bool | None = False  # None where that depends on the branches that were taken.
@@ -102,7 +102,7 @@ def statements(text: str) -> Iterator[Statement]:
         is_tabbed = line[0] == tab
         line = without_comment(line) if "#" in line else line
         if plain := _PLAIN_ASSIGNMENT.match(line):
-            statement = Statement(Verb.ASSIGN, number, plain[1], plain[2], plain[3])
+            statement = MakeStatement(Verb.ASSIGN, number, plain[1], plain[2], plain[3])
         elif not line.strip(BLANKS) or not (found := _statement(number, line, lines, is_tabbed)):
             continue
         else:
@@ -125,7 +125,7 @@ def statements(text: str) -> Iterator[Statement]:
         raise MakeSyntaxError(f"has an `{around[-1].statement.operator}` without `endif`", around[-1].statement.line)
 
 
-def _after_conditional(statement: Statement, around: list[_Conditional], in_rule: bool | None) -> bool | None:
+def _after_conditional(statement: MakeStatement, around: list[_Conditional], in_rule: bool | None) -> bool | None:
     """Keep `around` up to date, and tell whether the next line follows a rule."""
     if statement.verb is Verb.IF:
         around.append(_Conditional(statement, in_rule))
@@ -149,7 +149,7 @@ def _first_word(line: str) -> tuple[str, str]:
     return (found[1], line[found.end() :]) if found else ("", line)
 
 
-def _statement(number: int, line: str, lines: Iterator[tuple[int, str]], is_tabbed: bool) -> Statement | None:
+def _statement(number: int, line: str, lines: Iterator[tuple[int, str]], is_tabbed: bool) -> MakeStatement | None:
     if found := assignment(number, line, lines):
         return found
     word, rest = _first_word(line)
@@ -157,27 +157,27 @@ def _statement(number: int, line: str, lines: Iterator[tuple[int, str]], is_tabb
         return _test(Verb.IF, number, word, rest)
     if word == "else":
         word, rest = _first_word(rest)
-        return _test(Verb.ELSE, number, word, rest) if word in _TESTS else Statement(Verb.ELSE, number)
+        return _test(Verb.ELSE, number, word, rest) if word in _TESTS else MakeStatement(Verb.ELSE, number)
     if word == "endif":
-        return Statement(Verb.ENDIF, number)
+        return MakeStatement(Verb.ENDIF, number)
     if word in _DIRECTIVES:
-        return Statement(Verb.DIRECTIVE, number, rest, word)
+        return MakeStatement(Verb.DIRECTIVE, number, rest, word)
     if is_tabbed:
         return None  # It is a recipe, or else make stops at it.
     colon = outside_references(line, _OF_RULE, ":;")
     if colon < 0 or line[colon] == ";":
-        return Statement(Verb.EXPAND, number, line.strip(BLANKS))
+        return MakeStatement(Verb.EXPAND, number, line.strip(BLANKS))
     targets, after = line[:colon].removesuffix("&"), line[colon + 1 :].removeprefix(":")
     end = outside_references(after, _OF_RULE, ";")
     written = after[:end] if end >= 0 else after
     if assignment(number, written, iter(())):
-        return Statement(Verb.TARGET_VARIABLE, number, targets, ":", after)
+        return MakeStatement(Verb.TARGET_VARIABLE, number, targets, ":", after)
     if (second := outside_references(written, _OF_RULE, ":")) >= 0:
-        return Statement(Verb.RULE, number, written[:second], ":", written[second + 1 :])
-    return Statement(Verb.RULE, number, targets, ":", written)
+        return MakeStatement(Verb.RULE, number, written[:second], ":", written[second + 1 :])
+    return MakeStatement(Verb.RULE, number, targets, ":", written)
 
 
-def assignment(number: int, line: str, lines: Iterator[tuple[int, str]]) -> Statement | None:
+def assignment(number: int, line: str, lines: Iterator[tuple[int, str]]) -> MakeStatement | None:
     """Return the assignment on a line, if it has one. That of a `define` takes its body from `lines`."""
     modifiers: tuple[str, ...] = ()
     line = line.lstrip(BLANKS)
@@ -185,13 +185,13 @@ def assignment(number: int, line: str, lines: Iterator[tuple[int, str]]) -> Stat
         end = outside_references(line, _OF_NAME, " \t:=")
         end -= end > 0 and line[end] == "=" and line[end - 1] in "+?!"
         if end > 0 and (operator := _AFTER_NAME.match(line, end)):
-            return Statement(Verb.ASSIGN, number, line[:end], operator[1], line[operator.end() :], modifiers)
+            return MakeStatement(Verb.ASSIGN, number, line[:end], operator[1], line[operator.end() :], modifiers)
         word, line = _first_word(line)
         if word == "undefine" and line:
-            return Statement(Verb.ASSIGN, number, line.strip(BLANKS), word, "", modifiers)
+            return MakeStatement(Verb.ASSIGN, number, line.strip(BLANKS), word, "", modifiers)
         if word == "define" and line:
             name, sign, *_ = *_DEFINED.split(line.strip(BLANKS)), "="
-            return Statement(Verb.ASSIGN, number, name.strip(BLANKS), sign, _body(number, lines), modifiers)
+            return MakeStatement(Verb.ASSIGN, number, name.strip(BLANKS), sign, _body(number, lines), modifiers)
         if word not in _MODIFIERS:
             return None
         modifiers += (word,)
@@ -208,13 +208,13 @@ def _body(number: int, lines: Iterator[tuple[int, str]]) -> str:
     raise MakeSyntaxError("has a `define` without `endef`", number)
 
 
-def _test(verb: Verb, number: int, keyword: str, rest: str) -> Statement:
+def _test(verb: Verb, number: int, keyword: str, rest: str) -> MakeStatement:
     if not keyword.endswith("eq"):
-        return Statement(verb, number, rest, keyword)
+        return MakeStatement(verb, number, rest, keyword)
     if quoted := _QUOTED_PAIR.match(rest):
-        return Statement(verb, number, quoted[2], keyword, quoted[4])
+        return MakeStatement(verb, number, quoted[2], keyword, quoted[4])
     comma = closing(rest, 0, True) if rest.startswith("(") else -1
     end = closing(rest, comma, opening="(") if comma >= 0 and rest[comma] == "," else -1
     if end < 0:
-        return Statement(verb, number, "$(shell )", keyword)  # Make stops here, if it gets this far.
-    return Statement(verb, number, rest[1:comma].rstrip(" \t"), keyword, rest[comma + 1 : end].lstrip(BLANKS))
+        return MakeStatement(verb, number, "$(shell )", keyword)  # Make stops here, if it gets this far.
+    return MakeStatement(verb, number, rest[1:comma].rstrip(" \t"), keyword, rest[comma + 1 : end].lstrip(BLANKS))

@@ -21,14 +21,14 @@ _MOST_PENDING = 20
 """How many values may wait for each other's texts, which are found by recursion."""
 
 
-class Value:
+class MakeValue:
     __slots__ = ("_pending", "_texts", "is_tidy", "words")
 
     def __init__(
         self,
         words: Words,
         texts: Texts | Callable[[], Texts] | None = None,
-        parts: Iterable["Value"] = (),
+        parts: Iterable["MakeValue"] = (),
         is_tidy: bool = False,
     ) -> None:
         """Without `texts`, the value is tidy. `parts` are the values whose texts that function asks for."""
@@ -56,39 +56,39 @@ class Value:
         blank = [both(c, unknown()) if may_be_empty(t) else c for t, c in texts if may_be_empty(t.strip()) and t]
         return any_of([worded, *blank])
 
-    def under(self, condition: Condition) -> "Value":
+    def under(self, condition: Condition) -> "MakeValue":
         """Return a value that is empty unless the condition holds."""
         return chosen([(self, condition)]) if condition else self
 
-    def with_words(self, words: Words) -> "Value":
+    def with_words(self, words: Words) -> "MakeValue":
         """Return the same value with words that differ only in their lines."""
-        return Value(words) if self._texts is None else Value(words, self.texts, [self], self.is_tidy)
+        return MakeValue(words) if self._texts is None else MakeValue(words, self.texts, [self], self.is_tidy)
 
 
 class Segment(NamedTuple):
     """A part of a list, which one blank separates from the parts before it."""
 
-    value: Value
+    value: MakeValue
     condition: Condition
     counts_if_empty: bool
 
 
-EMPTY = Value([], {"": ALWAYS}, is_tidy=True)
-UNKNOWN = Value([Word(OPAQUE)], ANY_TEXT, is_tidy=True)
+EMPTY = MakeValue([], {"": ALWAYS}, is_tidy=True)
+UNKNOWN = MakeValue([Word(OPAQUE)], ANY_TEXT, is_tidy=True)
 
 
 @lru_cache(4096)
-def literal(text: str) -> Value:
+def literal(text: str) -> MakeValue:
     words = split(text)
-    return Value([Word(word) for word in words], {text: ALWAYS}, is_tidy=" ".join(words) == text)
+    return MakeValue([Word(word) for word in words], {text: ALWAYS}, is_tidy=" ".join(words) == text)
 
 
-def of_texts(texts: Texts) -> Value:
+def of_texts(texts: Texts) -> MakeValue:
     if len(texts) == 1:
         return literal(next(iter(texts)))
     words = [Word(word, condition) for text, condition in texts.items() for word in split(text)]
     spend(len(words))
-    return Value(words, texts, is_tidy=all(" ".join(split(text)) == text for text in texts))
+    return MakeValue(words, texts, is_tidy=all(" ".join(split(text)) == text for text in texts))
 
 
 def merged(alternatives: Iterable[tuple[str, Condition]]) -> Texts:
@@ -103,7 +103,7 @@ def merged(alternatives: Iterable[tuple[str, Condition]]) -> Texts:
     return {text: ways[0] if len(ways) == 1 else any_of(ways) for text, ways in found.items()} or {"": ALWAYS}
 
 
-def chosen(alternatives: Sequence[tuple[Value, Condition]], is_exhaustive: bool = False) -> Value:
+def chosen(alternatives: Sequence[tuple[MakeValue, Condition]], is_exhaustive: bool = False) -> MakeValue:
     """Return the value whose condition holds. At most one does, and if none does the result is empty."""
     if len(alternatives) == 1 and not alternatives[0][1]:
         return alternatives[0][0]
@@ -115,10 +115,10 @@ def chosen(alternatives: Sequence[tuple[Value, Condition]], is_exhaustive: bool 
     words = [word for value, condition in alternatives for word in under(condition, value.words)]
     spend(len(words))
     values = [value for value, _ in alternatives]
-    return Value(words, texts, values, all(value.is_tidy for value in values))
+    return MakeValue(words, texts, values, all(value.is_tidy for value in values))
 
 
-def listed(segments: Sequence[Segment]) -> Value:
+def listed(segments: Sequence[Segment]) -> MakeValue:
     """Return the segments that are present, joined by blanks."""
     if len(segments) == 1:
         return segments[0].value.under(segments[0].condition)
@@ -126,7 +126,7 @@ def listed(segments: Sequence[Segment]) -> Value:
     spend(len(words) + len(segments))
     is_tidy = all(v.is_tidy and (not counts or (v.words and not v.words[0].condition)) for v, _, counts in segments)
     values = [segment.value for segment in segments]
-    return Value(words, lambda: _listed((v.texts(), c, counts) for v, c, counts in segments), values, is_tidy)
+    return MakeValue(words, lambda: _listed((v.texts(), c, counts) for v, c, counts in segments), values, is_tidy)
 
 
 def _listed(segments: Iterable[tuple[Texts, Condition, bool]]) -> Texts:
@@ -160,14 +160,14 @@ def _with_constants_joined(parts: Iterable[Texts]) -> Iterator[Texts]:
             yield from group
 
 
-def concatenated(parts: Sequence[Value]) -> Value:
+def concatenated(parts: Sequence[MakeValue]) -> MakeValue:
     """Return the values with nothing between them."""
     if len(parts) < 2:
         return parts[0] if parts else EMPTY
     return of_texts(_product(part.texts() for part in parts))
 
 
-def spaced(runs: Sequence[Value], gaps: Sequence[str]) -> Value:
+def spaced(runs: Sequence[MakeValue], gaps: Sequence[str]) -> MakeValue:
     """Return the values with a gap of blanks after each but the last."""
     words = [word for run in runs for word in run.words]
     spend(len(words) + len(runs))
@@ -175,7 +175,7 @@ def spaced(runs: Sequence[Value], gaps: Sequence[str]) -> Value:
     def texts() -> Texts:
         return _product(t for run, gap in zip(runs, (*gaps, ""), strict=True) for t in (run.texts(), {gap: ALWAYS}))
 
-    return Value(words, texts, runs)
+    return MakeValue(words, texts, runs)
 
 
 def interleaved(first: Words, second: Words) -> Words:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kcslice.reading.conditions import ALWAYS, NEVER, Condition, Conjunction, any_of, both, choose, negated
 from kcslice.reading.kbuild.limits import spend
-from kcslice.reading.kbuild.values import EMPTY, Segment, Value, chosen, listed
+from kcslice.reading.kbuild.values import EMPTY, MakeValue, Segment, chosen, listed
 from kcslice.reading.kbuild.words import Words, can_be, sure_parts, under
 from kcslice.reading.listed import Line
 
@@ -18,7 +18,7 @@ class Deferred(NamedTuple):
     line: Line
 
 
-class Change(Enum):
+class VariableChange(Enum):
     APPEND = auto()
     SET = auto()
     SET_SIMPLE = auto()
@@ -26,7 +26,7 @@ class Change(Enum):
     UNDEFINE = auto()
 
 
-Assignment = tuple[Value | Deferred, Condition, Change]
+Assignment = tuple[MakeValue | Deferred, Condition, VariableChange]
 _NOTHING_YET = Conjunction()
 
 
@@ -46,13 +46,15 @@ class Variable:
         self.overridden: Condition = like.overridden if like else NEVER
 
     @classmethod
-    def of(cls, value: Value, condition: Condition = ALWAYS, change: Change = Change.SET) -> "Variable":
+    def of(
+        cls, value: MakeValue, condition: Condition = ALWAYS, change: VariableChange = VariableChange.SET
+    ) -> "Variable":
         made = cls()
         made.assign(value, condition, change)
         return made
 
     @classmethod
-    def from_environment(cls, value: Value, condition: Condition) -> "Variable":
+    def from_environment(cls, value: MakeValue, condition: Condition) -> "Variable":
         made = cls.of(value, condition)
         made.exported = condition
         return made
@@ -61,10 +63,10 @@ class Variable:
         self.exported = choose(condition, ALWAYS if is_exported else NEVER, self.exported)
         self.withheld = choose(condition, NEVER if is_exported else ALWAYS, self.withheld)
 
-    def assign(self, content: Value | Deferred, condition: Condition, change: Change) -> None:
+    def assign(self, content: MakeValue | Deferred, condition: Condition, change: VariableChange) -> None:
         if condition == NEVER:
             return
-        if change is not Change.APPEND:
+        if change is not VariableChange.APPEND:
             self._simple = None
             if not condition:
                 self._log, self._unset, self._seen, self.size = [], _NOTHING_YET, 0, 0
@@ -80,13 +82,13 @@ class Variable:
     def is_constant(self) -> bool:
         """Whether it is one plain text in all configurations."""
         return all(
-            not condition and isinstance(content, Value) and not any(word.condition for word in content.words)
+            not condition and isinstance(content, MakeValue) and not any(word.condition for word in content.words)
             for content, condition, _ in self._log
         )
 
     def live(self) -> list[Assignment]:
         """Return the assignments in order, each with the condition that it was made and no later one replaced it."""
-        if self._live is None and all(change is Change.APPEND for _, _, change in self._log[1:]):
+        if self._live is None and all(change is VariableChange.APPEND for _, _, change in self._log[1:]):
             self._live = self._log.copy()
         elif self._live is None:
             found, kept = [], Conjunction()
@@ -94,14 +96,14 @@ class Variable:
             for content, condition, change in reversed(self._log):
                 if (joint := both(condition, kept.condition)) != NEVER:
                     found.append((content, joint, change))
-                if change is not Change.APPEND:
+                if change is not VariableChange.APPEND:
                     kept = kept.with_(negated(condition))
             self._live = found[::-1]
         return self._live
 
     def unset(self) -> Condition:
         for _, condition, change in self._log[self._seen :]:
-            if change is Change.UNDEFINE:
+            if change is VariableChange.UNDEFINE:
                 self._unset = Conjunction().with_(any_of([self._unset.condition, condition]))
             else:
                 self._unset = self._unset.with_(negated(condition))
@@ -110,10 +112,12 @@ class Variable:
 
     def simple(self) -> Condition:
         if self._simple is None:
-            self._simple = any_of(condition for _, condition, change in self.live() if change is Change.SET_SIMPLE)
+            self._simple = any_of(
+                condition for _, condition, change in self.live() if change is VariableChange.SET_SIMPLE
+            )
         return self._simple
 
-    def words(self, expand: Callable[[Deferred, Condition], Value]) -> Words:
+    def words(self, expand: Callable[[Deferred, Condition], MakeValue]) -> Words:
         """Return the words of `value`, without the work of preparing its texts."""
         found = []
         for content, condition, _ in self.live():
@@ -121,24 +125,24 @@ class Variable:
         spend(len(found))
         return found
 
-    def value(self, expand: Callable[[Deferred, Condition], Value], guard: Condition = ALWAYS) -> Value:
+    def value(self, expand: Callable[[Deferred, Condition], MakeValue], guard: Condition = ALWAYS) -> MakeValue:
         """Return a value that is right wherever the guard holds."""
-        starts: list[tuple[Value, Condition]] = []
-        deferred_starts: list[tuple[Value, Condition]] = []
+        starts: list[tuple[MakeValue, Condition]] = []
+        deferred_starts: list[tuple[MakeValue, Condition]] = []
         appended: list[Segment] = []
         for content, condition, change in self.live():
             if guard and both(guard, condition) == NEVER:
                 continue
             # Make puts a blank after a text that is not empty as written, whatever it expands to.
             value = expand(content, condition) if isinstance(content, Deferred) else content
-            if change is Change.APPEND:
+            if change is VariableChange.APPEND:
                 appended.append(Segment(value, condition, value is not content))
             else:
                 (starts if value is content else deferred_starts).append((value, condition))
         if not appended:
             return chosen(
                 starts + deferred_starts,
-                bool(self._log) and not self._log[0][1] and self._log[0][2] is not Change.APPEND,
+                bool(self._log) and not self._log[0][1] and self._log[0][2] is not VariableChange.APPEND,
             )
         first = [Segment(chosen(starts), ALWAYS, False)] if any(value is not EMPTY for value, _ in starts) else []
         return listed([*first, *(Segment(value, condition, True) for value, condition in deferred_starts), *appended])

@@ -65,7 +65,7 @@ def is_continued(line: str, by_c_tool: bool) -> bool:
     return not by_c_tool or "#" not in line or all(part[0] != "#" for part in _TEXT_OR_COMMENT.findall(line))
 
 
-class Use(NamedTuple):
+class FormUse(NamedTuple):
     form: Form
     line: int
     arches: int

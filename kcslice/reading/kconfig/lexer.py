@@ -1,7 +1,7 @@
 """One line of Kconfig to one statement, by kconfiglib's tokeniser, expression parser and preprocessor.
 
 This is the only module that knows kconfiglib. Its `Kconfig` is subclassed and never initialised, so it opens no file
-and imports nothing from a tree; every macro is looked up through `Macros`, so no command is run.
+and imports nothing from a tree; every macro is looked up through `MacroScope`, so no command is run.
 """
 
 import re
@@ -113,7 +113,7 @@ class Statement(NamedTuple):
 NOTHING = Statement("")
 
 
-class Macros(Protocol):
+class MacroScope(Protocol):
     """The variables in force at a line."""
 
     preprocessor: bool
@@ -151,12 +151,12 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         self.y, self.m = self.const_syms["y"], self.const_syms["m"]
         self.modules = self._atom(MODULE)
         self.filename = self.linenr = None
-        self._macros: Macros | None = None
+        self._macros: MacroScope | None = None
         self._names: list[str] = []
         self._compares = False
         self._depth = 0
 
-    def statement(self, line: str, macros: Macros | None = None) -> Statement:
+    def statement(self, line: str, macros: MacroScope | None = None) -> Statement:
         """Read a line. Without `macros`, it must hold no `$` and no assignment that is to count."""
         statement = self._usual_statement(line, macros)
         is_odd = statement.kind == "error" or Form.STRAY_CHARACTER in statement.forms
@@ -164,7 +164,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
             return Statement("own", word, text=line)
         return statement
 
-    def _usual_statement(self, line: str, macros: Macros | None) -> Statement:
+    def _usual_statement(self, line: str, macros: MacroScope | None) -> Statement:
         self._macros, self._names, self._compares, self._depth, self._forms = macros, [], False, 0, []
         try:
             if len(line) > MAX_LINE_LENGTH:
@@ -240,7 +240,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         return mended
 
     def expand(self, text: str, arguments: list[str]) -> str:
-        """The text with its macros replaced. Only for `Macros`, while it serves `statement`."""
+        """The text with its macros replaced. Only for `MacroScope`, while it serves `statement`."""
         return str(self._expand_whole(text, arguments))
 
     def _statement(self) -> Statement:

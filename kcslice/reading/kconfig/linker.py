@@ -1,7 +1,7 @@
 """Joins the statements of many files into entries, for all architectures in one walk.
 
 The walk carries a mask of architectures, which splits where a `source` path depends on one. Each sourced file
-becomes a `Unit`. A unit is kept until a file in it changes, so an edit relinks one file and those that source it.
+becomes a `LinkedFile`. A unit is kept until a file in it changes, so an edit relinks one file and those that source it.
 """
 
 import re
@@ -12,11 +12,11 @@ from kcslice.errors import KcsliceError
 from kcslice.files import Files
 from kcslice.reading.kconfig.cache import ParseCache
 from kcslice.reading.kconfig.dialects import Dialect
+from kcslice.reading.kconfig.linked_file import LinkedFile
 from kcslice.reading.kconfig.macros import Preprocessor, Variables
 from kcslice.reading.kconfig.model import Entry, is_stand_in
 from kcslice.reading.kconfig.parser import Line, Parser
-from kcslice.reading.kconfig.sources import Sources
-from kcslice.reading.kconfig.unit import Unit
+from kcslice.reading.kconfig.sources import SourceResolver
 from kcslice.reading.kconfig.walk import FileWalk
 from kcslice.text import UnreadableError
 
@@ -25,7 +25,7 @@ MAX_ADDED = 400_000
 """Statements that macros and repeated sourcing may add to a tree, besides doubling it."""
 
 
-class Linker:
+class FileLinker:
     def __init__(self, files: Files, dialect: Dialect, parser: Parser, preprocessor: Preprocessor) -> None:
         self.files = files
         self.dialect = dialect
@@ -33,16 +33,16 @@ class Linker:
         self.preprocessor = preprocessor
         self.texts: dict[str, str] = {}
         """The text of each file as it was linked."""
-        self.sources = Sources(files, dialect)
+        self.sources = SourceResolver(files, dialect)
         self.wanted = self.sources.wanted
         self._parsed: dict[str, list[Line]] = {}
         """By text, so that a file that has many names, as through symbolic links, counts as repeated."""
-        self._units: dict[tuple[object, ...], Unit] = {}
+        self._units: dict[tuple[object, ...], LinkedFile] = {}
         self._cache: ParseCache | None = None
         self._open: list[str] = []
         self._linked = self._distinct = 0
 
-    def link(self, top: str, variables: Variables, arches: int) -> Unit:
+    def link(self, top: str, variables: Variables, arches: int) -> LinkedFile:
         """Raises `UnreadableError` if the top file cannot be read."""
         self._open, self._linked, self.preprocessor.work = [], 0, 0
         self._cache = self._cache or ParseCache(
@@ -66,13 +66,13 @@ class Linker:
             text = self.texts.pop(path, None)
             if text in self._parsed:
                 self._distinct -= _size(text, self._parsed.pop(text))
-        kept: dict[tuple[object, ...], Unit] = {}
+        kept: dict[tuple[object, ...], LinkedFile] = {}
         for key, unit in reversed(self._units.items()):
             if unit.path not in stale and all(child.key in kept for _, child in unit.sources):
                 kept[key] = unit
         self._units = dict(reversed(kept.items()))
 
-    def unit(self, path: str, parent: Entry | None, variables: Variables, arches: int) -> Unit:
+    def unit(self, path: str, parent: Entry | None, variables: Variables, arches: int) -> LinkedFile:
         deadline.step()
         self.wanted.add(path)
         if path in self._open:
@@ -92,7 +92,7 @@ class Linker:
         if lines is None:
             lines = self._parsed[text] = (self._cache or self._parser).parse(text)
             self._distinct += _size(text, lines)
-        unit = Unit(path, key, variables)
+        unit = LinkedFile(path, key, variables)
         unit.size = _size(text, lines)
         self._linked += unit.size
         self._open.append(path)
@@ -107,7 +107,7 @@ class Linker:
         """Whether the file that is being linked is not the top one."""
         return len(self._open) > 1 + bool(self.dialect.wrapper)
 
-    def _drop_sources(self, unit: Unit) -> bool:
+    def _drop_sources(self, unit: LinkedFile) -> bool:
         """Tells whether any of the units below this one was kept from an earlier link."""
         return any([self._units.pop(below.key, None) for below in unit.walk()])  # noqa: C419 - all must go
 

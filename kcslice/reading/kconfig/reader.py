@@ -8,7 +8,7 @@ from kcslice.files import Files
 from kcslice.reading.kconfig.caveats import add_caveats
 from kcslice.reading.kconfig.dialects import Dialect
 from kcslice.reading.kconfig.lexer import Lexer
-from kcslice.reading.kconfig.linker import Linker
+from kcslice.reading.kconfig.linker import FileLinker
 from kcslice.reading.kconfig.macros import Preprocessor, Variables
 from kcslice.reading.kconfig.parser import Parser
 from kcslice.reading.kconfig.sources import WRAPPER
@@ -28,7 +28,7 @@ class Reader:
     ) -> None:
         """`arches` gives each architecture's variables; `defines` overrides them and the dialect's."""
         lexer = Lexer(dialect)
-        self.linker = Linker(
+        self.linker = FileLinker(
             files, dialect, Parser(lexer, not dialect.semantics.kconfiglib), Preprocessor(lexer, dialect, run)
         )
         self._top = top

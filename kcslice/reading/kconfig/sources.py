@@ -15,7 +15,7 @@ WRAPPER = "$(top)"
 """The path of `Dialect.wrapper`."""
 
 
-class Sources:
+class SourceResolver:
     def __init__(self, files: Files, dialect: Dialect) -> None:
         self._files = files
         self._dialect = dialect

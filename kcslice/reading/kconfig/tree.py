@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from kcslice.reading.kconfig.dialects import Dialect
 from kcslice.reading.kconfig.grammar import Form, is_continued
+from kcslice.reading.kconfig.linked_file import LinkedFile
 from kcslice.reading.kconfig.model import (
     BOOLEAN_TYPES,
     OPTIONS,
@@ -22,7 +23,6 @@ from kcslice.reading.kconfig.model import (
     is_choice,
     is_stand_in,
 )
-from kcslice.reading.kconfig.unit import Unit
 
 _QUOTED_OR_WORD = re.compile(r""""(?:\\.|[^"\\])*+"?|'(?:\\.|[^'\\])*+'?|#.*|[\w-]+""")
 
@@ -38,7 +38,7 @@ class Given(NamedTuple):
 
 class Tree:
     def __init__(
-        self, root: Unit, dialect: Dialect, arches: Sequence[str], texts: Mapping[str, str], given: Given
+        self, root: LinkedFile, dialect: Dialect, arches: Sequence[str], texts: Mapping[str, str], given: Given
     ) -> None:
         self.dialect = dialect
         self.given = given
@@ -77,9 +77,9 @@ class Tree:
         self.absent_on |= absence.arches
         self.open = True
 
-    def _collect(self, unit: Unit) -> None:
+    def _collect(self, unit: LinkedFile) -> None:
         for item in unit.items:
-            if isinstance(item, Unit):
+            if isinstance(item, LinkedFile):
                 self._collect(item)
             else:
                 self.entries.append(item)

@@ -5,13 +5,13 @@ from typing import Protocol
 
 from kcslice.reading.kconfig.dialects import Dialect
 from kcslice.reading.kconfig.expressions import Doubt, Expression, Opaque, Quoted, is_unknown, show, unpack
-from kcslice.reading.kconfig.grammar import KEYWORDS, Form, Use
+from kcslice.reading.kconfig.grammar import KEYWORDS, Form, FormUse
 from kcslice.reading.kconfig.lexer import Statement, meant_keyword
+from kcslice.reading.kconfig.linked_file import LinkedFile
 from kcslice.reading.kconfig.macros import Preprocessor, Variables
 from kcslice.reading.kconfig.model import OPTIONS, REVERSE, Absence, Entry, Problem, Property
 from kcslice.reading.kconfig.parser import MAX_ERRORS, Line
-from kcslice.reading.kconfig.sources import Sources
-from kcslice.reading.kconfig.unit import Unit
+from kcslice.reading.kconfig.sources import SourceResolver
 from kcslice.text import UnreadableError
 
 MAX_BLOCK_DEPTH = 200
@@ -37,9 +37,9 @@ class Linking(Protocol):
 
     dialect: Dialect
     preprocessor: Preprocessor
-    sources: Sources
+    sources: SourceResolver
 
-    def unit(self, path: str, parent: Entry | None, variables: Variables, arches: int) -> Unit: ...
+    def unit(self, path: str, parent: Entry | None, variables: Variables, arches: int) -> LinkedFile: ...
 
     def is_sourced(self) -> bool: ...
 
@@ -47,7 +47,7 @@ class Linking(Protocol):
 
 
 class FileWalk:
-    def __init__(self, linker: Linking, unit: Unit, parent: Entry | None, arches: int) -> None:
+    def __init__(self, linker: Linking, unit: LinkedFile, parent: Entry | None, arches: int) -> None:
         self.linker = linker
         self.unit = unit
         self.arches = arches
@@ -93,7 +93,7 @@ class FileWalk:
                 expansions = self.linker.preprocessor.expand(value, unit.variables, arches)
                 self.linker.check_effort(unit.path, line)
                 for index, (expanded, mask) in enumerate(expansions):
-                    unit.uses += [Use(Form(form), line, mask) for form in expanded.forms]
+                    unit.uses += [FormUse(Form(form), line, mask) for form in expanded.forms]
                     self.take(expanded._replace(forms=expanded.forms + forms), line, end, mask, index == 0)
             else:
                 self.take(statement, line, end, arches, True)
@@ -177,7 +177,7 @@ class FileWalk:
             self.unit.comparing.append(found)
 
     def note(self, line: int, *forms: Form) -> None:
-        self.unit.uses += [Use(form, line, self.arches) for form in forms]
+        self.unit.uses += [FormUse(form, line, self.arches) for form in forms]
 
     def declare(self, entry: Entry, kind: str, line: int) -> None:
         if entry.type:
@@ -260,7 +260,7 @@ class FileWalk:
     def doubt_all(self) -> None:
         """A block's start is lost, so any option of the file so far may lack a dependency or a choice."""
         for item in self.unit.items[self.doubted :]:
-            items = [entry for unit in item.walk() for entry in unit.items] if isinstance(item, Unit) else [item]
+            items = [entry for unit in item.walk() for entry in unit.items] if isinstance(item, LinkedFile) else [item]
             self.unit.doubtful.update(entry.name for entry in items if isinstance(entry, Entry) and entry.name)
         self.doubted = len(self.unit.items)
 

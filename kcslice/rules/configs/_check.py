@@ -15,7 +15,7 @@ from kcslice.reading.config.lines import ConfigFile
 from kcslice.reading.config.plans import BuildPlanner
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.catalogue import to_run
-from kcslice.rules.configs._rule import ConfigRule, Evidence
+from kcslice.rules.configs._rule import ConfigRule, RuleInputs
 from kcslice.skipped import Reason, Skipped
 from kcslice.text import UnreadableError
 
@@ -141,5 +141,5 @@ class ConfigCheck:
         shown = [
             loss for loss in losses if hints or not loss.is_hint or (loss.config.build.path in named and loss.is_news)
         ]
-        evidence = Evidence(finder, shown, self.files)
+        evidence = RuleInputs(finder, shown, self.files)
         return [finding for rule in to_run(ConfigRule, self._rules, hints) for finding in rule.check(evidence)]

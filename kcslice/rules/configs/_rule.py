@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from kcslice.reading.config.lines import ConfigFile
 
 
-class Evidence(NamedTuple):
+class RuleInputs(NamedTuple):
     finder: "LossFinder"
     losses: Sequence["Loss"]
     files: Sequence["ConfigFile"]
@@ -22,4 +22,4 @@ class Evidence(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class ConfigRule(Rule):
     kind = Kind.CONFIGS
-    check: Callable[[Evidence], Iterable[Finding]]
+    check: Callable[[RuleInputs], Iterable[Finding]]

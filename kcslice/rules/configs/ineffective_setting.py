@@ -12,12 +12,12 @@ from kcslice.encoding.assumptions import spelling
 from kcslice.reading.config.layers import LayerRole
 from kcslice.reading.config.values import bare_value, format_settings, value_of, why_refused
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.rules.configs._rule import ConfigRule, Evidence
+from kcslice.rules.configs._rule import ConfigRule, RuleInputs
 
 _REMOVE = "remove the line"
 
 
-def check(evidence: Evidence) -> Iterator[Finding]:
+def check(evidence: RuleInputs) -> Iterator[Finding]:
     """One finding for a line, however many builds lose it."""
     by_line: dict[tuple[str, int], list[Loss]] = {}
     for loss in evidence.losses:

@@ -9,14 +9,14 @@ from kcslice.reading.config.layers import LayerRole
 from kcslice.reading.config.values import format_settings
 from kcslice.reading.kconfig.model import Entry, Property
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.rules.configs._rule import ConfigRule, Evidence
+from kcslice.rules.configs._rule import ConfigRule, RuleInputs
 
 if TYPE_CHECKING:
     from kcslice.analysis.configs.merged import MergedConfig, RequestedValue
     from kcslice.analysis.configs.outcomes import Outcomes
 
 
-def check(evidence: Evidence) -> Iterator[Finding]:
+def check(evidence: RuleInputs) -> Iterator[Finding]:
     finder, paths = evidence.finder, {file.path for file in evidence.files}
     tree, found = finder.tree, {}
     selects = [line for line in tree.selectors.get(tree.dialect.legacy_marker, ()) if line.kind == "select"]

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from kcslice.analysis.findings import Finding, Fix, Related
 from kcslice.reading.config.layers import LayerRole
 from kcslice.reading.config.values import format_settings
-from kcslice.rules.configs._rule import ConfigRule, Evidence
+from kcslice.rules.configs._rule import ConfigRule, RuleInputs
 
 
-def check(evidence: Evidence) -> Iterator[Finding]:
+def check(evidence: RuleInputs) -> Iterator[Finding]:
     tree, paths = evidence.finder.tree, {file.path for file in evidence.files}
     merged = (config for config in evidence.finder.merged if config.build.renames)
     old = {

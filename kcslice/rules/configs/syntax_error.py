@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from kcslice.analysis.findings import Finding, Fix
-from kcslice.rules.configs._rule import ConfigRule, Evidence
+from kcslice.rules.configs._rule import ConfigRule, RuleInputs
 
 
-def check(evidence: Evidence) -> Iterator[Finding]:
+def check(evidence: RuleInputs) -> Iterator[Finding]:
     for file in evidence.files:
         for flaw in file.flaws:
             number, _, name, mended = flaw

@@ -8,7 +8,7 @@ from kcslice.analysis.dead_lines import INTENDED
 from kcslice.analysis.sources.branches import Branch, branches_of
 from kcslice.analysis.sources.own_macros import own_definitions
 from kcslice.analysis.sources.places import directive_place, quoted
-from kcslice.analysis.sources.sources import Sources, Why
+from kcslice.analysis.sources.sources import ExclusionProof, Sources
 from kcslice.analysis.sources.undefined_names import undefined_names
 from kcslice.builds.code import Source
 from kcslice.reading.c.blocks import Block
@@ -100,7 +100,7 @@ def _dead(sources: Sources, source: Source, branch: Branch) -> Details:
     )
 
 
-def _idiom(sources: Sources, source: Source, branch: Branch, why: Why) -> str:
+def _idiom(sources: Sources, source: Source, branch: Branch, why: ExclusionProof) -> str:
     """Return why a dead block is likely to be there on purpose, as the end of its message."""
     block = branch.block
     if why.is_intended or (own_definitions(source, branch.chain) and sources.is_self_contradictory(branch.condition)):
@@ -114,7 +114,7 @@ def _idiom(sources: Sources, source: Source, branch: Branch, why: Why) -> str:
     return ""
 
 
-def _headline(source: Source, branch: Branch, why: Why) -> str:
+def _headline(source: Source, branch: Branch, why: ExclusionProof) -> str:
     """Return what the blocks of a file share that one test kills in the same way."""
     first, *others = branch.chain
     if others and (others[1:] or branch.block.directive.keyword != "else"):

@@ -54,7 +54,7 @@ def test_random_formulas_match_brute_force(monkeypatch, variant):
     assert inexact > 1, "no sliced hub had solutions on both sides"
 
 
-@pytest.mark.parametrize("setting", [{"GIANT_VARIABLES": 3}, {"FEW_HUBS": 0, "_DECISIVE_ODDS": 0.1}])
+@pytest.mark.parametrize("setting", [{"LARGE_FORMULA_VARIABLES": 3}, {"FEW_HUBS": 0, "_DECISIVE_ODDS": 0.1}])
 def test_the_bound_holds_however_badly_hubs_are_fixed(monkeypatch, setting):
     monkeypatch.setattr(cubes, "_PROMISING_MARGIN", 0)
     for name, value in setting.items():

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from kcslice.reading.kconfig.grammar import Use
+from kcslice.reading.kconfig.grammar import FormUse
 from kcslice.reading.kconfig.macros import Variables
 from kcslice.reading.kconfig.model import Absence, Entry, Problem, Property
 
 
-class Unit:
+class LinkedFile:
     """One sourcing of one file."""
 
     __slots__ = (
@@ -35,10 +35,10 @@ class Unit:
         """Whether an error changed a block after files were sourced in it. Their units fit only this one."""
         self.size = 0
         """What linking it takes, with all that it sources, in statements."""
-        self.items: list[Entry | Unit] = []
-        self.sources: list[tuple[int, Unit]] = []
+        self.items: list[Entry | LinkedFile] = []
+        self.sources: list[tuple[int, LinkedFile]] = []
         self.comparing: list[Property] = []
-        self.uses: list[Use] = []
+        self.uses: list[FormUse] = []
         self.problems: list[Problem] = []
         self.absent: list[Absence] = []
         self.own_syntax: list[tuple[int, str]] = []
@@ -46,7 +46,7 @@ class Unit:
         self.doubtful: set[str] = set()
         """Words on lines with errors. Options of these names may be anything."""
 
-    def walk(self) -> Iterator["Unit"]:
+    def walk(self) -> Iterator["LinkedFile"]:
         stack = [self]
         while stack:
             unit = stack.pop()

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import chain
 
-from kcslice.logic.atomic_sets import Oracle
+from kcslice.logic.atomic_sets import IncrementalSolver
 from kcslice.logic.budget import Meter
 
 _SHARE = 25
@@ -12,7 +12,7 @@ _SHARE = 25
 def guess_hubs(clauses: list[list[int]], shown: set[int], meter: Meter) -> list[int]:
     """Literals of the most frequent variables that have a solution together. Each forces less than its negation."""
     frequencies = Counter(map(abs, chain.from_iterable(clauses)))
-    oracle = Oracle(clauses, meter)
+    oracle = IncrementalSolver(clauses, meter)
 
     def cost(literal: int) -> int:
         meter.check()
