@@ -1,4 +1,4 @@
-"""Prints all that a program can rely on in the imported kcslice. `surface.json` is its output for 0.1.0."""
+"""Prints all that a program can rely on in the imported kcslice. `surface-*.json` are its output for releases."""
 
 import dataclasses
 import inspect
@@ -12,7 +12,19 @@ from pathlib import Path
 
 import kcslice
 
-COMMANDS = ("check", "count", "implied", "explain", "atomic-sets", "sample", "slice", "diff", "watch", "lsp")
+COMMANDS = (
+    "check",
+    "count",
+    "implied",
+    "explain",
+    "atomic-sets",
+    "sample",
+    "slice",
+    "diff",
+    "watch",
+    "lsp",
+    "completion",
+)
 RUNS = (
     "check --witness-dir witnesses",
     "check --since HEAD",
@@ -25,7 +37,25 @@ RUNS = (
     "sample drivers/sensors --seed 1",
     "slice drivers/sensors -o out.cnf",
     "diff HEAD",
+    "check --statistics",
+    "check --include configs,sources",
+    "count net --estimate",
+    "explain drivers/sensors/poll.c",
 )
+FAULTS = {
+    "defconfig": "CONFIG_GONE=y\nCONFIG_MESH=y\nCONFIG_TICK_HZ = 100\n",
+    "Makefile": "obj-y += drivers/sensors/ net/\n",
+    "net/Makefile": "obj-$(CONFIG_RADIO) += radio.o\nobj-$(CONFIG_SENSOR_LIGHT) += lamp.o\nobj-$(CONFIG_GO) += x.o\n",
+    "net/radio.c": "#ifndef CONFIG_HAS_RADIO\nint a;\n#endif\n#ifdef CONFIG_BLE\n#endif\nIS_ENABLED(CONFIG_NO)\n",
+    "net/lamp.c": "int lamp;\n",
+}
+"""With these lines added, the sample tree has findings in each kind of file that 0.2.0 judged."""
+
+
+def add_faults(tree):
+    for path, text in FAULTS.items():
+        with open(Path(tree) / path, "a") as file:
+            file.write(text)
 
 
 def signature(function):

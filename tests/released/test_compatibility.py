@@ -1,4 +1,8 @@
-"""What version 0.1.0 offered still works, and what it wrote still opens. The files here were written by it."""
+"""What the releases offered still works, and what they wrote still opens.
+
+A file here was written by the release in its name, or else by 0.1.0. Version 0.2.0 is commit 5cfe5c2, and writes the
+same witnesses and slices as 0.1.0.
+"""
 
 import json
 import shutil
@@ -11,26 +15,29 @@ from tests.conftest import PROJECT
 from tests.released import surface
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "surface.json").read_text())
+RELEASES = {version: json.loads((HERE / f"surface-{version}.json").read_text()) for version in ("0.1.0", "0.2.0")}
+each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 
 
-def test_each_call_still_fits():
+@each_release
+def test_each_call_still_fits(released):
     now = surface.python()
-    for name, before in RELEASED["python"].items():
+    for name, before in released["python"].items():
         positional = [word for word in before if word[0] != "*"]
         assert now[name][: len(positional)] == positional, name
         assert set(before) <= set(now[name]), name
         assert all(word[-1] == "?" for word in set(now[name]) - set(before)), name
 
 
-@pytest.mark.parametrize("command", surface.COMMANDS)
-def test_each_flag_is_still_taken(command):
-    assert set(RELEASED["flags"][command]) - set(surface.flags(command)) == set()
+@each_release
+def test_each_flag_is_still_taken(released):
+    for command, before in released["flags"].items():
+        assert set(before) - set(surface.flags(command)) == set(), command
 
 
 def test_each_json_field_and_exit_status_is_still_given():
     now = surface.documents(PROJECT / "fixtures" / "gadget")
-    for words, before in RELEASED["json"].items():
+    for words, before in (item for released in RELEASES.values() for item in released["json"].items()):
         present = {*now[words], *(field.partition(":")[0] for field in now[words])}
         assert set(before) - present == set(), words
 
@@ -44,6 +51,14 @@ def test_a_baseline_still_accepts_its_findings_and_no_others(kcslice, gadget):
         file.write('config NEW\n\tbool "New"\n\tdepends on DMA && !DMA\n')
     done = kcslice(*words, cwd=gadget)
     assert (done.returncode, [finding["symbol"] for finding in json.loads(done.stdout)["findings"]]) == (1, ["NEW"])
+
+
+def test_a_baseline_still_accepts_its_findings_in_configuration_files_makefiles_and_c(kcslice, gadget):
+    surface.add_faults(gadget)
+    words = ("check", "--include", "configs,sources", "--fail-on", "hint", "--format", "json")
+    done = kcslice(*words, "--baseline", HERE / "baseline-0.2.0.json", cwd=gadget)
+    report, listed = json.loads(done.stdout), json.loads((HERE / "baseline-0.2.0.json").read_text())["findings"]
+    assert (done.returncode, report["findings"], report["summary"]["in_baseline"]) == (0, [], len(listed))
 
 
 def test_a_baseline_does_not_fail_on_a_newer_rule_until_it_is_written_again(kcslice, gadget):
@@ -70,6 +85,14 @@ def test_settings_keep_their_meaning(gadget):
     assert (workspace.settings.defines, workspace.settings.build_dir) == ({"LEVEL": "3"}, str(gadget / "net"))
     found = [(finding.rule, finding.symbol) for finding in workspace.check().findings]
     assert found == [("dead-option", "SENSOR_WAKE_ON_MOTION")]
+
+
+def test_the_settings_that_came_with_0_2_0_keep_their_meaning(gadget):
+    (gadget / ".kcslice.toml").write_text('version = 1\nprefix = "GADGET_"\ninclude = ["configs", "sources"]\n')
+    (gadget / "defconfig").write_text("GADGET_SPI=y\nGADGET_MESH=y\n")
+    (gadget / "net" / "radio.c").write_text("#ifdef GADGET_NO_SUCH_OPTION\n#endif\n")
+    found = {(finding.rule, finding.path) for finding in Workspace(gadget).check().findings}
+    assert {("ineffective-setting", "defconfig"), ("undefined-symbol", "net/radio.c")} <= found
 
 
 def test_a_witness_still_shows_its_fault_and_is_still_replaced(kcslice, gadget):
