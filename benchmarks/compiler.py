@@ -91,11 +91,12 @@ class Benchmark:
             if result.ended:
                 seconds.append(result.seconds)
         note = " (another count)" if ours.ended and d4.ended and ours.answer != d4.answer else ""
-        row(f"`{name}`", len(cnf.clauses), magnitude(ours), ours, ganak, f"{d4}{note}", f"{ours.megabytes:.0f}")
+        ratio = f"{'' if ganak.ended else 'over '}{ganak.seconds / ours.seconds:.1f}" if ours.ended else ""
+        row(f"`{name}`", len(cnf.clauses), magnitude(ours), ours, ganak, f"{d4}{note}", ratio, f"{ours.megabytes:.0f}")
         return ours, ganak
 
     def folders(self):
-        head("Folder", "Clauses", "Count", "kcslice", "Ganak", "d4", "kcslice, MB")
+        head("Folder", "Clauses", "Count", "kcslice", "Ganak", "d4", "Ganak / kcslice", "kcslice, MB")
         results = [self.contest(name) for name in FOLDERS]
         met = sum(ours.ended and ours.seconds < ganak.seconds for ours, ganak in results)
         self.verdicts.append(("Of the first six folders, those counted faster than by Ganak", f"{met} of 6", met == 6))
@@ -103,7 +104,7 @@ class Benchmark:
             self.contest(name)
 
     def models(self):
-        head("Model, projected", "Clauses", "Count", "kcslice", "Ganak", "d4", "kcslice, MB")
+        head("Model, projected", "Clauses", "Count", "kcslice", "Ganak", "d4", "Ganak / kcslice", "kcslice, MB")
         results = [self.contest(f"{model} {percent}%") for model in PUBLISHED for percent in (30, 80)]
         ended = sum(ours.ended for ours, _ in results)
         self.verdicts.append(("Projections that end", f"{ended} of 16", ended >= 13))

@@ -8,10 +8,6 @@ import signal
 import time
 from dataclasses import dataclass
 
-from measuring import yardstick
-
-YARDSTICK_RUNS = 3
-
 
 @dataclass
 class Run:
@@ -32,13 +28,6 @@ class Run:
 def cpu_seconds():
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
-
-
-def stock_seconds(linux):
-    """K, as CPU time."""
-    started = cpu_seconds()
-    yardstick(linux, YARDSTICK_RUNS)
-    return (cpu_seconds() - started) / YARDSTICK_RUNS
 
 
 def row(*cells):

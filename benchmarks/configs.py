@@ -1,21 +1,20 @@
-"""What judging Linux's configuration files costs. Usage: python benchmarks/configs.py LINUX"""
+"""Times checks of Linux's configuration files, in seconds and in R: python benchmarks/configs.py LINUX"""
 
 import sys
 import tempfile
 
-from measuring import timed, yardstick
+from measuring import KCSLICE, timed, yardstick
 
 LARGEST = "arch/arm64/configs/defconfig"
 MERGE = ("kernel/configs/hardening.config", "kernel/configs/debug.config", "--config", LARGEST)
 
 
 def main(linux):
-    unit = yardstick(linux)
+    r = yardstick(linux)
     with tempfile.TemporaryDirectory() as warm:
 
         def check(*words, cache=warm, watch_memory=False):
-            command = [sys.executable, "-m", "kcslice", "check", *words]
-            return timed(command, linux, {"XDG_CACHE_HOME": cache}, watch_memory)
+            return timed([*KCSLICE, "check", *words], linux, {"XDG_CACHE_HOME": cache}, watch_memory)
 
         def cold(*words, watch_memory=False):
             with tempfile.TemporaryDirectory() as empty:
@@ -27,10 +26,10 @@ def main(linux):
         for words in ((LARGEST,), ("arch/sh/configs/sh2007_defconfig",), ("kernel/configs/debug.config",), MERGE):
             rows.append((f"`check {' '.join(words)}`", min(check(*words)[0] for _ in range(3))))
         megabytes = cold("--include", "configs", watch_memory=True)[1]
-    print(f"K is {unit:.2f} s.\n\n| Command | Cost |\n|---|---|")
+    print(f"R = {r:.1f} s\n\n| Work | Seconds | In R |\n|---|---|---|")
     for label, seconds in rows:
-        print(f"| {label} | {seconds / unit:.1f} K |")
-    print(f"| Peak memory of `check --include configs` | {megabytes:.0f} MB |")
+        print(f"| {label} | {seconds:.1f} | {seconds / r:.2f} |")
+    print(f"\n`check --include configs` took at most {megabytes:.0f} MB.")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@
 
 The folders are those of Linux down to depth two, on x86, and those of the other trees at depth one. By default it takes
 the hardest few and a seeded sample of the rest. A time is the CPU time of reading the tree without a cache, building
-the formula and answering, in units of K. Where the answer is exact, the estimator runs once more without the compiler.
+the formula and answering. Where the answer is exact, the estimator runs once more without the compiler.
 """
 
 import argparse
@@ -20,7 +20,8 @@ from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
-from compiler_runs import cpu_seconds, head, row, run, stock_seconds
+from compiler_runs import cpu_seconds, head, row, run
+from measuring import yardstick
 
 from kcslice import Settings, Workspace
 from kcslice.ddnnf.estimation.aim import Aim
@@ -30,6 +31,7 @@ from kcslice.queries.formulas import Count
 HARDEST = ("drivers/gpu", "drivers/gpu/drm", "sound/soc", "crypto")
 SLOW_TO_COUNT = ("crypto", "fs")
 LIMIT = 60
+QUICK_SECONDS = 8
 
 
 @dataclass
@@ -73,8 +75,8 @@ def folders_of(workspace, depth):
     return sorted({folder.as_posix() for folder in inside if 0 < len(folder.parts) <= depth})
 
 
-def measure(root, is_linux, options, unit):
-    """For each folder its name, its time in K, its run and what that found."""
+def measure(root, is_linux, options):
+    """Yield each folder's name, its seconds, its run and what that found."""
     started = cpu_seconds()
     workspace = Workspace(root, Settings(arch=("x86",) if is_linux else ()))
     folders = folders_of(workspace, 2 if is_linux else 1)
@@ -88,11 +90,11 @@ def measure(root, is_linux, options, unit):
         found = done.answer or {}
         if options.verbose:
             print(root.name, folder, f"{reading:.2f} {done.megabytes:.0f}", found, file=sys.stderr, flush=True)
-        yield f"{root.name}: `{folder}`", (reading + found.get("seconds", math.inf)) / unit, done, found
+        yield f"{root.name}: `{folder}`", reading + found.get("seconds", math.inf), done, found
 
 
-def report(results):
-    head("Folder without a quick count", "Options", "At least", "Estimate", "Interval", "Time, K", "MB")
+def report(results, r):
+    head("Folder without a quick count", "Options", "At least", "Estimate", "Interval", "Seconds", "MB")
     for name, time, done, found in results:
         if "answer" in found:
             answer = Answer(*found["answer"])
@@ -109,8 +111,9 @@ def report(results):
         return f"{sum(abs(alone.estimate - found['count']) <= math.log10(2) for found, alone in pairs)} of {len(pairs)}"
 
     head("Measure", "Result")
-    row("Folders answered within 10 K", f"{sum(time <= 10 for time in times)} of {len(times)}")
-    row("Median and longest time", f"{statistics.median(times):.1f} K and {max(times):.1f} K")
+    row(f"Folders answered within {QUICK_SECONDS} s", f"{sum(time <= QUICK_SECONDS for time in times)} of {len(times)}")
+    typical = statistics.median(times), max(times)
+    row("Median and longest time", " and ".join(f"{time:.1f} s ({time / r:.2f} R)" for time in typical))
     row("Most memory", f"{max(done.megabytes for _, _, done, _ in results):.0f} MB")
     row("Without the compiler: estimates within a factor of 2 of the count", close(counted))
     row("The same, where the estimator's cubes did not add up to the count", close(sampled))
@@ -131,11 +134,11 @@ def main():
     # Loaded before any fork, so that no run pays for an import.
     for module in ("pysat.solvers", "kcslice.ddnnf.estimation.race", "kcslice.queries.slices"):
         importlib.import_module(module)
-    unit = stock_seconds(options.linux)
-    print(f"K is {unit:.2f} s.")
+    r = yardstick(options.linux)
+    print(f"R = {r:.1f} s")
     with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
         roots = [options.linux, *options.trees]
-        return report([result for root in roots for result in measure(root, root is options.linux, options, unit)])
+        return report([result for root in roots for result in measure(root, root is options.linux, options)], r)
 
 
 if __name__ == "__main__":

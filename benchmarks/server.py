@@ -1,4 +1,4 @@
-"""Times the language server, in K, and prints a Markdown table.
+"""Times the language server, in seconds and in R, and prints a Markdown table.
 
     python benchmarks/server.py LINUX [--zephyr TREE] [--coreboot TREE]
 
@@ -128,13 +128,13 @@ def main():
     arguments = parser.parse_args()
     root = arguments.linux.resolve()
     with tempfile.TemporaryDirectory() as scratch:
-        k = yardstick(root)
-        print(f"K = {k:.2f} s; {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}\n")
+        r = yardstick(root)
+        print(f"R = {r:.1f} s; {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}\n")
         print("| What | Median | 95th percentile |\n|---|---|---|")
 
         def row(label, times):
             cells = [statistics.median(times), *([percentile(times, 0.95)] if len(times) > 1 else [])]
-            shown = [f"{seconds:.3g} s ({seconds / k:.3g} K)" for seconds in cells]
+            shown = [f"{seconds:.3g} s ({seconds / r:.2g} R)" for seconds in cells]
             print(f"| {label} | {shown[0]} | {''.join(shown[1:])} |", flush=True)
 
         for project, file in COUNTED_FILES:
