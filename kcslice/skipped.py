@@ -12,7 +12,7 @@ from kcslice.text import listing
 _MOST_NAMED = 6
 
 
-class Reason(NamedTuple):
+class SkipReason(NamedTuple):
     """Why sound files or folders are left out on purpose. All paths with one reason share a note."""
 
     one: str
@@ -31,7 +31,7 @@ class Skip(NamedTuple):
     cause: str
     line: int = 0
     many: str = ""
-    """Empty if the cause is a fault in the file. Otherwise this, `cause` and `advice` are those of a `Reason`."""
+    """Empty if the cause is a fault in the file. Otherwise this, `cause` and `advice` are those of a `SkipReason`."""
     advice: str = ""
 
     @property
@@ -53,7 +53,7 @@ class Skipped:
         """Record a file that cannot be read. The cause follows "PATH:LINE: ", as in "is a binary file"."""
         self._skips.setdefault(path, Skip(path, cause, line, "", advice))
 
-    def pass_over(self, paths: Iterable[str], reason: Reason) -> None:
+    def pass_over(self, paths: Iterable[str], reason: SkipReason) -> None:
         """Record files or folders that are left out on purpose."""
         self.update(Skip(path, reason.one, 0, reason.many or reason.one, reason.advice) for path in paths)
 

@@ -7,9 +7,9 @@ import pickle
 import pytest
 
 from kcslice.errors import KcsliceError
-from kcslice.skipped import Reason, Skipped
+from kcslice.skipped import Skipped, SkipReason
 
-BUILT = Reason("not judged, since a build made it", "not judged, since a build made them", "remove the marker")
+BUILT = SkipReason("not judged, since a build made it", "not judged, since a build made them", "remove the marker")
 
 
 @pytest.fixture

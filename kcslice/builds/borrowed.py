@@ -2,7 +2,7 @@
 
 import re
 
-from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, is_beside
+from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, is_host_path
 
 _BETWEEN_NAMES = str.maketrans(dict.fromkeys("/(){}<>,:;=\\\"'", " "))
 
@@ -15,7 +15,7 @@ class Borrowers:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._naming: dict[str, dict[str, str]] = {}
-        for makefile in filter(is_beside, snapshot.makefiles):
+        for makefile in filter(is_host_path, snapshot.makefiles):
             text = snapshot.text(makefile) or ""
             for word in text.translate(_BETWEEN_NAMES).split():
                 if word.endswith((".o", *UNIT_SUFFIXES)):

@@ -27,7 +27,7 @@ from kcslice.reading.conditions import (
 )
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.listed import FlagKind, Requirement, Role
-from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_beside, is_c, is_makefile
+from kcslice.reading.snapshot import UNIT_SUFFIXES, Snapshot, folder_of, is_c, is_host_path, is_makefile
 from kcslice.reading.spelling import ENABLE, Spelling, spelling_of
 
 _KEPT_SOURCES = 64
@@ -176,7 +176,7 @@ class Code:
         for each in self.hosts(path):
             ways = self.build.sources.get(each, ())
             is_stray = self.build.is_known and not ways and each.endswith(UNIT_SUFFIXES) and not self.includers(each)
-            is_hosted = is_beside(each) or self._borrower(each) or any(way.role >= Role.HOST for way in ways)
+            is_hosted = is_host_path(each) or self._borrower(each) or any(way.role >= Role.HOST for way in ways)
             if is_stray or is_hosted or "/uapi/" in each:
                 return True
         return False
@@ -201,7 +201,7 @@ class Code:
         builtin, module = self.build.built(path, waived)
         ways = [choose(AS_MODULE, module, builtin)]
         for includer in self.includers(path):
-            if is_beside(includer):
+            if is_host_path(includer):
                 ways.append(atom(About.DOUBT, f"{includer} is compiled"))
             elif not (blocks := self.inclusions(includer, path)):
                 ways.append(both(self.compiled(includer), atom(About.DOUBT, f"{includer} includes {path}")))
@@ -215,7 +215,7 @@ class Code:
 
     def is_named(self, path: str) -> bool:
         """Whether a Makefile or an `#include` is known to lead to a source."""
-        includers = (includer for includer in self.includers(path) if not is_beside(includer))
+        includers = (includer for includer in self.includers(path) if not is_host_path(includer))
         return path in self.build.sources or any(self.inclusions(includer, path) for includer in includers)
 
     def inclusions(self, includer: str, path: str) -> list[tuple[Directive, Block | None]]:
@@ -286,8 +286,8 @@ class Code:
 
     def _reaches(self, definer: str, hosts: list[str]) -> bool:
         """Whether what a file defines may be in force in the first of the hosts."""
-        if is_beside(definer):
-            return any(map(is_beside, hosts)) or definer in self.build.inputs_of(None)
+        if is_host_path(definer):
+            return any(map(is_host_path, hosts)) or definer in self.build.inputs_of(None)
         if not all(host.endswith(UNIT_SUFFIXES) for host in hosts):
             return True
         if not is_c(definer):
@@ -300,7 +300,7 @@ class Code:
             if each.endswith(UNIT_SUFFIXES):
                 if each in hosts and (each != hosts[0] or each != definer):
                     return True
-            elif not is_beside(each) and any(host.startswith(_audience(each)) for host in hosts):
+            elif not is_host_path(each) and any(host.startswith(_audience(each)) for host in hosts):
                 return True
             if any(self._is_forced_on(each, host) for host in hosts):
                 return True

@@ -13,7 +13,7 @@ from kcslice.builds.code import Code
 from kcslice.builds.summaries import NOTHING, Scanner, Summary
 from kcslice.reading.c.bearing import bearing
 from kcslice.reading.conditions import Condition, options_in, rank
-from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_beside, is_c, is_makefile
+from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_c, is_host_path, is_makefile
 from kcslice.reading.spelling import ENABLE, HOST_PHASE
 from kcslice.stored import digest
 
@@ -104,7 +104,7 @@ class CodeFacts:
         yield from (("variable", name, path) for name in _ASSIGNED.findall(text) if name in self._code.tree.definitions)
         if _MARK in text:
             yield "marks", path, own
-        if is_beside(path):
+        if is_host_path(path):
             yield from (("borrows", stem, path, own) for stem in _OBJECT.findall(text))
 
     def _of_summary(self, path: str, summary: Summary) -> Iterator[_Fact]:

@@ -22,13 +22,13 @@ from kcslice.reading.conditions import (
     either,
     negated,
 )
-from kcslice.reading.kbuild.lists import SOURCE_SUFFIXES, Item
+from kcslice.reading.kbuild.lists import SOURCE_SUFFIXES, ListItem
 from kcslice.reading.kbuild.makefiles import Makefiles
 from kcslice.reading.kbuild.results import Basis, Exports, Makefile, common
 from kcslice.reading.kbuild.syntax import logical_lines
 from kcslice.reading.kbuild.words import OPAQUE, as_glob, is_sure, matching
 from kcslice.reading.listed import Flag, FlagKind, Line, Requirement, Role
-from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
+from kcslice.reading.snapshot import Snapshot, folder_of, is_host_path
 from kcslice.reading.spelling import Spelling
 
 _NAMES = ("Kbuild.src", "Kbuild", "Makefile")
@@ -71,7 +71,7 @@ class Way(NamedTuple):
         return self.source.items[self.position].composite or self.path
 
     @property
-    def item(self) -> Item:
+    def item(self) -> ListItem:
         item = self.source.items[self.position]
         if item.path == self.path:
             return item
@@ -134,7 +134,9 @@ class Kbuild:
         return read.basis.texts if read else ()
 
     def _uses_kbuild(self) -> bool:
-        paths = [path for path in self.snapshot.makefiles if path.rpartition("/")[2] in _NAMES and not is_beside(path)]
+        paths = [
+            path for path in self.snapshot.makefiles if path.rpartition("/")[2] in _NAMES and not is_host_path(path)
+        ]
         paths.sort(key=lambda path: path.count("/"))
         return any(_LIST.search(self.snapshot.text(path) or "") for path in paths[:_LOOKED_AT])
 
@@ -153,7 +155,7 @@ class Kbuild:
         # A recipe may enter any other, as it does those of boot loaders.
         included = {path for makefile in self.makefiles.values() for path in makefile.basis.texts}
         for path in sorted(self.snapshot.makefiles, key=lambda path: path.count("/")):
-            is_other = path in included or is_beside(path) or "/include/" in f"/{path}"
+            is_other = path in included or is_host_path(path) or "/include/" in f"/{path}"
             if not is_other and path == self._makefile_in(folder_of(path)):
                 if path not in self.makefiles:
                     entered = atom(About.UNKNOWN, f"make enters {folder_of(path)}")

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from operator import itemgetter
 
-from kcslice.builds.model import Comparison, Use
+from kcslice.builds.model import Use, VariableTest
 from kcslice.reading.kbuild.limits import TooLargeError
 from kcslice.reading.kbuild.syntax import MakeStatement, Verb, logical_lines, statements, without_comment
 from kcslice.reading.kbuild.templates import MakeSyntaxError
@@ -96,7 +96,7 @@ class MakefileText:
         text = self._text(path)
         return name in text and re.search(rf"\b{re.escape(name)}\s*[:+?!]?=", text) is not None
 
-    def comparisons(self, path: str, line: int = 0) -> Iterator[Comparison]:
+    def comparisons(self, path: str, line: int = 0) -> Iterator[VariableTest]:
         branches = self._branches(path) if path in self._known_branches or "eq" in self._text(path) else []
         at = bisect_left(branches, line, key=itemgetter(0))
         for number, branch in branches[at : at + 1] if line else branches:
@@ -106,7 +106,7 @@ class MakefileText:
                     if (found := _SOLE_REFERENCE.fullmatch(reference)) and "$" not in value:
                         is_equal, lines = branch.test.operator == "ifeq", range(number, branch.last_line + 1)
                         name, is_bare = found[found.lastindex or 0], "$" not in reference
-                        yield Comparison((path, number), name, value, is_equal, lines, branch.has_later, is_bare)
+                        yield VariableTest((path, number), name, value, is_equal, lines, branch.has_later, is_bare)
 
     def conditionals(self, line: Line) -> list[tuple[Line, bool]]:
         branches, found = self._branches(line[0]), []

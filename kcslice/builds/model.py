@@ -57,7 +57,7 @@ class Use(NamedTuple):
     """Whether its value decides which list a statement adds to."""
 
 
-class Comparison(NamedTuple):
+class VariableTest(NamedTuple):
     """A test of one variable against a fixed text."""
 
     line: Line
@@ -90,7 +90,7 @@ class BuildText(Protocol):
     def sets(self, name: str, path: str) -> bool:
         """Tell whether a build file seems to assign to a variable."""
 
-    def comparisons(self, path: str, line: int = 0) -> Iterator[Comparison]:
+    def comparisons(self, path: str, line: int = 0) -> Iterator[VariableTest]:
         """Yield those of a build file, or of one of its lines."""
 
     def conditionals(self, line: Line) -> list[tuple[Line, bool]]:

@@ -12,7 +12,7 @@ from kcslice.git.changes import ChangedFile
 from kcslice.project.discovery import Layout
 from kcslice.reading.c.bearing import bearing
 from kcslice.reading.config.names import candidates, lists_renames
-from kcslice.reading.snapshot import UNIT_SUFFIXES, is_beside, is_c, is_makefile, is_searched
+from kcslice.reading.snapshot import UNIT_SUFFIXES, is_c, is_host_path, is_makefile, is_searched
 from kcslice.rules.catalogue import names_of
 from kcslice.rules.rule import Kind
 
@@ -37,7 +37,7 @@ def can_matter(layout: Layout, changes: Sequence[ChangedFile]) -> bool:
 
 
 def _bears_on_links(layout: Layout, change: ChangedFile) -> bool:
-    if not change.path.endswith((".c", ".h", ".S")) or is_beside(change.path):
+    if not change.path.endswith((".c", ".h", ".S")) or is_host_path(change.path):
         return False
     if set(layout.settings.rules).isdisjoint(names_of(Kind.LINKS)):
         return False

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from kcslice.builds.code import Code
 from kcslice.git.changes import ChangedFile
 from kcslice.queries.explain_code import Target
-from kcslice.reading.snapshot import is_beside, is_c, is_makefile
+from kcslice.reading.snapshot import is_c, is_host_path, is_makefile
 
 
 def touched(code: Code, changes: Iterable[ChangedFile]) -> list[Target]:
     found: list[Target] = []
     for change in changes:
-        if not change.new or change.path not in code.snapshot.paths or is_beside(change.path):
+        if not change.new or change.path not in code.snapshot.paths or is_host_path(change.path):
             continue
         if is_c(change.path):
             stretches = [(0, 0)] if code.source(change.path) is None else change.written()

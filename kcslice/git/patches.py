@@ -16,7 +16,7 @@ from kcslice.files import Files
 from kcslice.git.checkouts import checkout_of
 from kcslice.git.repository import LINK, SUBMODULE, Repository, start_git
 from kcslice.git.revisions import Revision, RevisionFiles
-from kcslice.skipped import Reason, Skipped
+from kcslice.skipped import Skipped, SkipReason
 from kcslice.text import UnreadableError, decode, wide_encoding
 
 _DIFF = re.compile(rb"^(diff --git |--- .*\n\+\+\+ )", re.MULTILINE)
@@ -28,10 +28,10 @@ _COLOURED_HEAD = re.compile(rb"^(\x1b\[[0-9;]*m)+(diff |--- |@@ )", re.MULTILINE
 _PREFIXED = re.compile(rb"^diff --git a/(.+) b/\1\r?\n(?!similarity)", re.MULTILINE)
 _NO_PREFIX = re.compile(rb"^diff --git (.+) \1\r?$", re.MULTILINE)
 _NO_DIFF = "no unified diff found"
-_NO_PART = Reason(
+_NO_PART = SkipReason(
     "not checked, since it is a cover letter or a reply", "not checked, since each is a cover letter or a reply"
 )
-_WITHOUT_DIFF = Reason("not checked, since the mail has no diff", "not checked, since the mails have no diff")
+_WITHOUT_DIFF = SkipReason("not checked, since the mail has no diff", "not checked, since the mails have no diff")
 
 
 @dataclass(frozen=True)

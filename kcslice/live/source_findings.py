@@ -15,7 +15,7 @@ from kcslice.engine.request import Request
 from kcslice.engine.whole import check_inputs
 from kcslice.reading.conditions import options_in
 from kcslice.reading.listed import Role
-from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_beside, is_c
+from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_c, is_host_path
 from kcslice.rules.catalogue import names_of
 from kcslice.rules.rule import Kind
 
@@ -66,7 +66,7 @@ def built_by_options(build: Build) -> dict[str, list[str]]:
     files = ((path, way) for path, ways in build.sources.items() for way in ways if not path.endswith(".o"))
     found: dict[str, list[str]] = {}
     for path, way in chain(folders, files):
-        if way.role is not Role.SINGLE and not is_beside(path):
+        if way.role is not Role.SINGLE and not is_host_path(path):
             for option in options_in(*(when for step in way.requirements for when in (step.builtin, step.module))):
                 found.setdefault(option, []).append(path)
     return found

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from kcslice.files import is_within
 from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
-from kcslice.skipped import Reason, Skipped
+from kcslice.reading.snapshot import Snapshot, folder_of, is_host_path
+from kcslice.skipped import Skipped, SkipReason
 
-_FOR_THE_HOST = Reason("not judged, since programs for the host have options of their own")
-_OWN_TREE = Reason(
+_FOR_THE_HOST = SkipReason("not judged, since programs for the host have options of their own")
+_OWN_TREE = SkipReason(
     "not judged, since it has a Kconfig tree of its own, which --root picks",
     "not judged, since each has a Kconfig tree of its own, which --root picks",
 )
@@ -22,7 +22,7 @@ class OtherTrees:
         self._read = {folder_of(path) for path in tree.texts}
         self._tops = {".": ""}
         self._tool = _home_of(tree.dialect.tool_folder)
-        if is_beside(self._tool) or any(path.startswith(self._tool) for path in tree.texts):
+        if is_host_path(self._tool) or any(path.startswith(self._tool) for path in tree.texts):
             self._tool = ""
         else:
             self._tops[folder_of(self._tool)] = self._tool
@@ -33,10 +33,12 @@ class OtherTrees:
         if folders:
             skipped.update(snapshot.passed_over.only(lambda path: is_within(path.rstrip("/"), folders)))
             tops = snapshot.folders["."] if "." in folders else ()
-            skipped.pass_over((name + "/" for name in (*tops, *folders) if is_beside(name + "/")), _FOR_THE_HOST)
+            skipped.pass_over((name + "/" for name in (*tops, *folders) if is_host_path(name + "/")), _FOR_THE_HOST)
             if self._tool and is_within(folder_of(self._tool), folders):
                 skipped.pass_over([self._tool], _FOR_THE_HOST)
-            inside = (name + "/" for name in snapshot.folders if is_within(name, folders) and not is_beside(name + "/"))
+            inside = (
+                name + "/" for name in snapshot.folders if is_within(name, folders) and not is_host_path(name + "/")
+            )
             skipped.pass_over((folder_of(top) + "/" for top in map(self.top_above, inside) if top), _OWN_TREE)
         return skipped
 
@@ -44,12 +46,14 @@ class OtherTrees:
         """Raise an error if one of the files that the user named is in such a folder."""
         skipped = Skipped()
         for path in files:
-            if is_beside(path) or (self._tool and self.top_above(path) == self._tool):
+            if is_host_path(path) or (self._tool and self.top_above(path) == self._tool):
                 skipped.pass_over([path], _FOR_THE_HOST)
             elif top := self.top_above(path):
                 root = os.path.relpath(f"{self._snapshot.root}/{folder_of(top)}")
                 advice = f"pick that tree with --root {root}"
-                skipped.pass_over([path], Reason(f"not judged, since its options are those of {top}", advice=advice))
+                skipped.pass_over(
+                    [path], SkipReason(f"not judged, since its options are those of {top}", advice=advice)
+                )
             skipped.refuse([path])
 
     def top_above(self, path: str) -> str:

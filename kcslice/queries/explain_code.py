@@ -34,7 +34,7 @@ from kcslice.reading.conditions import (
     settled,
 )
 from kcslice.reading.kconfig.tree import Tree
-from kcslice.reading.snapshot import UNIT_SUFFIXES, is_beside, is_c
+from kcslice.reading.snapshot import UNIT_SUFFIXES, is_c, is_host_path
 
 _MOST_TRIALS = 2000
 """Of ways to share the lines among fewer configurations."""
@@ -221,7 +221,7 @@ class CodeQuestion:
             elif self.code.is_named(path):
                 yield f"{listing(self.code.includers(path), 3, 'or')} is compiled and includes {path}"
             else:
-                cause = "Kbuild does not" if is_beside(path) else "no Makefile that kcslice can read does"
+                cause = "Kbuild does not" if is_host_path(path) else "no Makefile that kcslice can read does"
                 yield f"something builds {path}; {cause}"
         for each, wanted in block.tests() if block else ():
             usual = settled(each.test, lambda atom, _: False if atom.about is About.DOUBT else None)

@@ -6,14 +6,16 @@ from itertools import islice
 
 from kcslice.files import Files
 from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
-from kcslice.skipped import Reason, Skipped
+from kcslice.skipped import Skipped, SkipReason
 
 _MOST_GLANCED = 5000
 """Entries of a folder that is passed over. It is named only if one of these would have been judged."""
 _OF_OTHER_PROGRAMS = (".git", ".hg", ".svn", ".repo", ".venv", ".cache")
-_HIDDEN = Reason("not judged, since it is hidden", "not judged, since they are hidden", "name a file to judge it")
-_BUILT = Reason("not judged, since a build made it", "not judged, since a build made them", "name a file to judge it")
-_LINKED = Reason(
+_HIDDEN = SkipReason("not judged, since it is hidden", "not judged, since they are hidden", "name a file to judge it")
+_BUILT = SkipReason(
+    "not judged, since a build made it", "not judged, since a build made them", "name a file to judge it"
+)
+_LINKED = SkipReason(
     "not judged, since it is a link that leads out of the tree",
     "not judged, since they are links that lead out of the tree",
     "name a file to judge it",
@@ -81,7 +83,7 @@ class FolderWalk:
         self._followed[real] = link
         return True
 
-    def _pass_over(self, folder: str, reason: Reason) -> None:
+    def _pass_over(self, folder: str, reason: SkipReason) -> None:
         names = islice(_names(os.path.join(self._root, folder), deep=True), _MOST_GLANCED)
         if any(map(self._is_wanted, names)):
             self.skipped.pass_over([folder], reason)

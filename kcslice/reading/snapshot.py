@@ -48,7 +48,7 @@ def is_makefile(path: str) -> bool:
     return _MAKEFILE.fullmatch(path, path.rfind("/") + 1) is not None and not path.endswith(_NOT_CODE)
 
 
-def is_beside(path: str) -> bool:
+def is_host_path(path: str) -> bool:
     """Whether a file is in a folder for the host's programs, which have options of their own under the same prefix."""
     return path.startswith(_BESIDE_THE_BUILD)
 

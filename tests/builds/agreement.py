@@ -12,7 +12,7 @@ from pathlib import Path
 from kcslice import Workspace
 from kcslice.reading.conditions import is_certain
 from kcslice.reading.listed import Role
-from kcslice.reading.snapshot import is_beside, is_c
+from kcslice.reading.snapshot import is_c, is_host_path
 from tests.builds.oracles import Lanes, LinuxMake, block_faults
 from tests.rules.configs.oracles import assignments
 
@@ -64,7 +64,9 @@ def _is_in_its_place(way):
 
 
 def sample_of_sources(code, number):
-    paths = sorted(p for p, s in code.index.summaries.items() if is_c(p) and not is_beside(p) and "CONFIG_" in s.tests)
+    paths = sorted(
+        p for p, s in code.index.summaries.items() if is_c(p) and not is_host_path(p) and "CONFIG_" in s.tests
+    )
     sources = map(code.source, random.Random(1).sample(paths, min(number, len(paths))))
     return (source for source in sources if source)
 
@@ -79,7 +81,7 @@ def main():
     root, conf = arguments.linux.resolve(), arguments.conf.resolve()
     code = Workspace(root).code()
     code.search(lambda: None)
-    own = [path for path in code.snapshot.paths if path.endswith(".c") and not is_beside(path)]
+    own = [path for path in code.snapshot.paths if path.endswith(".c") and not is_host_path(path)]
     certain = sum(is_certain(code.compiled(path)) for path in own)
     print(f"{certain} of {len(own)} C files ({certain / len(own):.1%}) have a condition with no unknown", flush=True)
     seeds = range(1, arguments.configurations + 1)

@@ -14,7 +14,7 @@ from kcslice.builds.links.files import OutlinedFile
 from kcslice.builds.links.program import Program
 from kcslice.builds.model import Listing
 from kcslice.reading.conditions import ALWAYS, AS_MODULE, NEVER, Condition, all_of, any_of, both, negated
-from kcslice.reading.snapshot import is_beside
+from kcslice.reading.snapshot import is_host_path
 from kcslice.reading.symbols.model import CALLABLE, INVOCATION, MACRO, MADE, Outline, Symbol
 from kcslice.reading.symbols.preprocessing import Preprocessed, names_in
 
@@ -98,7 +98,7 @@ class Links:
                     found.append(Mode(listing, False, phase, all_of([in_pass(builtin, now), now, negated(AS_MODULE)])))
                     found.append(Mode(listing, True, phase, all_of([in_pass(module, now), now, AS_MODULE])))
         here = self.questions.can_here
-        return [mode for mode in found if here(mode.condition) and not is_beside(path)]
+        return [mode for mode in found if here(mode.condition) and not is_host_path(path)]
 
     def faults(self, path: str) -> list[Fault]:
         """Return the faults of a source. Only one whose words can fail at all is read closely."""

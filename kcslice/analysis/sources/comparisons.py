@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator
 
 from kcslice.analysis.findings import Related
 from kcslice.analysis.sources.sources import Sources
-from kcslice.builds.model import Comparison
+from kcslice.builds.model import VariableTest
 from kcslice.reading.kconfig.dialects import Header
 from kcslice.reading.snapshot import is_makefile
 
 DEAD_IFEQ = "dead-ifeq"
 
 
-def option_comparisons(sources: Sources, path: str) -> Iterator[tuple[str, Comparison]]:
+def option_comparisons(sources: Sources, path: str) -> Iterator[tuple[str, VariableTest]]:
     return ((name, each) for each in sources.code.build.text.comparisons(path) if (name := _option_of(sources, each)))
 
 
-def _option_of(sources: Sources, comparison: Comparison) -> str:
+def _option_of(sources: Sources, comparison: VariableTest) -> str:
     """Return the option that is compared, unless something other than the configuration may give it a value."""
     tree, code = sources.tree, sources.code
     name = comparison.variable.removeprefix(code.spelling.prefix)
@@ -24,7 +24,7 @@ def _option_of(sources: Sources, comparison: Comparison) -> str:
     return name if is_option and code.spelling.header is not Header.ZEROS and not code.is_assigned(name) else ""
 
 
-def never_equal(sources: Sources, name: str, comparison: Comparison) -> bool:
+def never_equal(sources: Sources, name: str, comparison: VariableTest) -> bool:
     if comparison.is_bare:
         return comparison.value != comparison.variable
     return comparison.value not in ("", "y", *["m"] * ("tristate" in sources.tree.types(name)))

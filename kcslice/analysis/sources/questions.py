@@ -11,7 +11,7 @@ _Question = tuple[tuple[Condition, ...], int, bool, tuple[str, ...]]
 _OF_OPTIONS = frozenset(OF_OPTIONS)
 
 
-class Questions:
+class SourceQuestions:
     """The questions to one tree. Asking noted ones again needs neither the Makefiles nor the C."""
 
     def __init__(self, analysis: Analysis, is_free: Callable[[str], bool] | None = None) -> None:

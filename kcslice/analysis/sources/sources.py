@@ -9,7 +9,7 @@ from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.findings import Related
 from kcslice.analysis.sources.own_macros import cite_tests
 from kcslice.analysis.sources.places import directive_place, quoted, related_at, shortened
-from kcslice.analysis.sources.questions import Questions
+from kcslice.analysis.sources.questions import SourceQuestions
 from kcslice.analysis.wording import listing
 from kcslice.builds.code import Code, Source
 from kcslice.builds.model import Listing
@@ -55,7 +55,7 @@ class Sources:
         self.tree = analysis.tree
         self.code = code
         self.wants_hints = hints
-        self.questions = Questions(analysis, code.is_defined_elsewhere)
+        self.questions = SourceQuestions(analysis, code.is_defined_elsewhere)
         self.gates = self.questions.gates
         self.lines = code.build.text
         self._proofs: dict[tuple[Condition, int], ExclusionProof] = {}

@@ -9,7 +9,7 @@ from kcslice.builds.links.program import Program
 from kcslice.logic.graph import components
 from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, any_of, atom, both, either
 from kcslice.reading.listed import FlagKind
-from kcslice.reading.snapshot import folder_of, is_beside
+from kcslice.reading.snapshot import folder_of, is_host_path
 from kcslice.reading.symbols.model import MACRO, Include, Symbol
 
 _PUBLIC = ("include/", "include/uapi/")
@@ -146,7 +146,7 @@ class Includes:
         found: dict[str, list[str]] = {}
         for part in self.program.parts:
             for path in part.code.snapshot.paths:
-                if path.endswith((".h", ".c")) and not is_beside(path):
+                if path.endswith((".h", ".c")) and not is_host_path(path):
                     found.setdefault(path.rpartition("/")[2], []).append(part.prefix + path)
         return found
 

@@ -13,7 +13,7 @@ from kcslice.builds.model import Listing
 from kcslice.files import Files
 from kcslice.processes import share
 from kcslice.reading.conditions import ALWAYS, NEVER, About, Condition, all_of, any_of, atom, is_certain, negated
-from kcslice.reading.snapshot import Snapshot, folder_of, is_beside
+from kcslice.reading.snapshot import Snapshot, folder_of, is_host_path
 from kcslice.reading.symbols.model import CALL, DATA, FUNCTION, GUESS, MACRO, Outline
 from kcslice.reading.symbols.outlines import is_linker_script, outline
 from kcslice.reading.symbols.preprocessing import names_in
@@ -69,7 +69,7 @@ class Part:
         return sorted(
             path
             for path in paths
-            if (path.endswith(SOURCES) or (".lds" in path and is_linker_script(path))) and not is_beside(path)
+            if (path.endswith(SOURCES) or (".lds" in path and is_linker_script(path))) and not is_host_path(path)
         )
 
 
@@ -149,7 +149,7 @@ class Program:
             near = (
                 posixpath.normpath(f"{folder_of(own)}/{name}") for own in part.sources for name in found[own][1].split()
             )
-            borrowed = sorted({own for own in near if is_beside(own) and own in part.code.snapshot.paths})
+            borrowed = sorted({own for own in near if is_host_path(own) and own in part.code.snapshot.paths})
             part.public.read(borrowed)
             for own in (*part.sources, *borrowed):
                 path, (offered, included, _, _) = part.prefix + own, found[own]
@@ -165,7 +165,7 @@ class Program:
 
     @cached_property
     def header_paths(self) -> list[str]:
-        paths = (path for path in self.code.snapshot.paths if path.endswith(".h") and not is_beside(path))
+        paths = (path for path in self.code.snapshot.paths if path.endswith(".h") and not is_host_path(path))
         return sorted(path for path in paths if self.on_own_arch(path) != NEVER)
 
     def save(self) -> None:

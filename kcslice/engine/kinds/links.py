@@ -15,7 +15,7 @@ from kcslice.engine.inputs import Fact, Inputs, Outcome, Touched, Unit, Wanted
 from kcslice.engine.request import Request
 from kcslice.engine.scheduling import is_large
 from kcslice.engine.steering import encode_and_simulate
-from kcslice.reading.snapshot import is_beside
+from kcslice.reading.snapshot import is_host_path
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.links._rule import LinkRule
 from kcslice.rules.rule import Kind
@@ -73,7 +73,7 @@ class LinkInputs(Inputs):
 
     def present(self, units: Iterable[Unit]) -> list[Unit]:
         program = self.program
-        paths = {unit.path for unit in units if unit.path.endswith((*SOURCES, ".o")) and not is_beside(unit.path)}
+        paths = {unit.path for unit in units if unit.path.endswith((*SOURCES, ".o")) and not is_host_path(unit.path)}
         return [Unit(path) for path in sorted(paths) if program and (program.exists(path) or program.listings(path))]
 
     # What the units read. Any file can define a name that any other uses, so a whole check reads everything.

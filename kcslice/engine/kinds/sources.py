@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 from kcslice.analysis.claims import Claim
-from kcslice.analysis.sources.questions import Questions
+from kcslice.analysis.sources.questions import SourceQuestions
 from kcslice.analysis.sources.sources import Sources
 from kcslice.builds.code import Code
 from kcslice.builds.facts import CodeFacts
@@ -21,7 +21,7 @@ from kcslice.project.other_trees import OtherTrees
 from kcslice.reading.conditions import options_in
 from kcslice.reading.kconfig.model import SCALAR_TYPES
 from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
-from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_beside, is_c, is_makefile
+from kcslice.reading.snapshot import UNIT_SUFFIXES, folder_of, is_c, is_host_path, is_makefile
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.rule import Kind
 from kcslice.rules.sources._rule import SourceRule
@@ -111,7 +111,10 @@ class SourceInputs(Inputs):
         found = [
             path
             for path in paths
-            if (path in listed or (not is_beside(path) and (path in named or (path in existing and self._asks(path)))))
+            if (
+                path in listed
+                or (not is_host_path(path) and (path in named or (path in existing and self._asks(path))))
+            )
             and not top_above(path)
         ]
         if request.focus != request.tree.everywhere:
@@ -195,8 +198,8 @@ class SourceInputs(Inputs):
             encode_and_simulate(self.request.analysis(), self.request.tree.definitions)
 
     @cached_property
-    def _asked_again(self) -> Questions:
-        return Questions(self.request.analysis())
+    def _asked_again(self) -> SourceQuestions:
+        return SourceQuestions(self.request.analysis())
 
     def still_holds(self, questions: bytes) -> bool:
         return self._asked_again.still_hold(questions)
@@ -244,7 +247,7 @@ class SourceInputs(Inputs):
             claims += (claim for rule in rules if rule.of_options for claim in rule.of_options(sources, [path]))
             return [claim for claim in claims if not is_exempt(request.tree, claim, exemptions)]
         is_make = code.is_build_file(path) and not path.endswith(UNIT_SUFFIXES)
-        is_own = not is_beside(path)
+        is_own = not is_host_path(path)
         source = (
             code.source(path)
             if is_own and is_c(path) and not is_make and (self._asks(path) or path not in code.build.sources)
@@ -266,7 +269,7 @@ class SourceInputs(Inputs):
         skipped.update(self.code.skipped)
         skipped.refuse(files)
         left_out = self._other_trees.under(folders)
-        left_out.update(skipped.only(lambda path: not is_beside(path)))
+        left_out.update(skipped.only(lambda path: not is_host_path(path)))
         notes = left_out.notes()
         if not self.code.build.is_known:
             notes.append(
@@ -276,7 +279,7 @@ class SourceInputs(Inputs):
 
     def notes_of_change(self, changed: Collection[str], skipped: Skipped, has_findings: bool) -> list[str]:
         skipped.update(self._code.skipped if self._code else ())
-        notes = skipped.only(lambda path: path in changed and not is_beside(path)).notes()
+        notes = skipped.only(lambda path: path in changed and not is_host_path(path)).notes()
         if has_findings and may_be_sparse(checkout_of(self.request.files.root)):
             notes.append("in a sparse checkout, a C file that is left out may define a name or include a source")
         return notes

@@ -38,7 +38,7 @@ _ARCHIVES = ("/built-in.a", "/built-in.o", "/lib.a")
 _IN_PASSES = dict.fromkeys(("obj-y", "obj-m", "lib-y", "lib-m", "extra-y"), negated(IN_PBL)) | _PBL_LISTS
 
 
-class Item(NamedTuple):
+class ListItem(NamedTuple):
     role: Role
     path: str
     """The folder, or the source without its suffix, from the root. It may have unsure parts.
@@ -125,18 +125,18 @@ class _Lists:
             found[text, lines] = Requirement(lines, known.builtin, either(known.module, condition))
         return found
 
-    def objects(self, role: Role, word: str, steps: tuple[Requirement, ...]) -> Iterator[Item]:
+    def objects(self, role: Role, word: str, steps: tuple[Requirement, ...]) -> Iterator[ListItem]:
         """Yield the sources that the word can be made from: its own, and those that the Makefile's rules name."""
         if role is not Role.UNCLEAR and steps[-1].lines:
             self.understood.add((steps[-1].lines[0], word.rpartition("/")[2]))
         if not word.endswith((".o", OPAQUE)):
             return
         path = self.place(word)
-        yield Item(role, path.removesuffix(".o").removesuffix(".pbl"), word, steps)
+        yield ListItem(role, path.removesuffix(".o").removesuffix(".pbl"), word, steps)
         if self.sources or self.searched:
             yield from self.from_elsewhere(role, word, path, steps)
 
-    def from_elsewhere(self, role: Role, word: str, path: str, steps: tuple[Requirement, ...]) -> Iterator[Item]:
+    def from_elsewhere(self, role: Role, word: str, path: str, steps: tuple[Requirement, ...]) -> Iterator[ListItem]:
         rules = [*self.sources.get(path, ()), *self.sources.get("%", ())]
         spend(len(rules) + len(self.searched))
         for folder, condition, lines in self.searched:
@@ -146,14 +146,16 @@ class _Lists:
                 Requirement(lines, both(condition, self.evaluation.unknown())),
             )
             for name in dict.fromkeys((word, path)):
-                yield Item(Role.UNCLEAR, posixpath.normpath(f"{folder}/{name}").removesuffix(".o"), word, found_there)
+                yield ListItem(
+                    Role.UNCLEAR, posixpath.normpath(f"{folder}/{name}").removesuffix(".o"), word, found_there
+                )
         for target, source in rules:
             if (found := stem(target, path)) is not None:
                 made_from = posixpath.normpath(posixpath.splitext(source.text)[0].replace("%", found, 1))
                 if made_from != path.removesuffix(".o"):
-                    yield Item(role, made_from, word, steps)
+                    yield ListItem(role, made_from, word, steps)
 
-    def linked(self, builtin: Words, module: Words) -> Iterator[Item]:
+    def linked(self, builtin: Words, module: Words) -> Iterator[ListItem]:
         steps, built_in = self.steps(builtin, module), dict[str, list[Condition]]()
         for (text, _), step in steps.items():
             built_in.setdefault(text, []).append(step.builtin)
@@ -164,10 +166,10 @@ class _Lists:
             if text.endswith(("/", *_ARCHIVES, OPAQUE)):
                 folder = posixpath.dirname(text) if text.endswith(_ARCHIVES) else text
                 self.entered.update(step.lines[:1])
-                yield Item(Role.FOLDER, self.place(folder), text, (step,))
+                yield ListItem(Role.FOLDER, self.place(folder), text, (step,))
             yield from self.composite(Role.OBJECT, text, step)
 
-    def composite(self, role: Role, text: str, step: Requirement) -> Iterator[Item]:
+    def composite(self, role: Role, text: str, step: Requirement) -> Iterator[ListItem]:
         name = text.removesuffix(".o")
         if name in self.composites:
             always, optional, off = (
@@ -177,7 +179,7 @@ class _Lists:
             )
             for (part, _), own in self.steps(always, always + optional).items():
                 if part.endswith("/"):
-                    yield Item(Role.FOLDER, self.place(part), part, (step, own._replace(module=NEVER)))
+                    yield ListItem(Role.FOLDER, self.place(part), part, (step, own._replace(module=NEVER)))
                 yield from (item._replace(composite=self.place(name)) for item in self.objects(role, part, (step, own)))
             self.understood.update((line, text.rpartition("/")[2]) for line in step.lines[:1])
             unknown = self.evaluation.unknown
@@ -189,20 +191,20 @@ class _Lists:
             role = Role.SINGLE
         yield from self.objects(role, text, (step,))
 
-    def hosted(self) -> Iterator[Item]:
+    def hosted(self) -> Iterator[ListItem]:
         for word in self.read(*_HOST_LISTS):
             parts = self.read(f"{word.text}-objs", f"{word.text}-cxxobjs")
             for text, condition, lines in parts or [word._replace(text=word.text + ".o")]:
                 yield from self.objects(Role.HOST, text, (Requirement(lines, both(word.condition, condition)),))
 
-    def stray_folders(self, words: Iterable[Word]) -> Iterator[Item]:
+    def stray_folders(self, words: Iterable[Word]) -> Iterator[ListItem]:
         """Yield the folders that stand in some list of the Makefile's own."""
         for text, condition, lines in words:
             if text.endswith("/") and text[0].isalnum() and is_sure(text) and lines[0] not in self.entered:
                 doubt = atom(About.DOUBT, "{}:{} enters a folder".format(*lines[0]))
-                yield Item(Role.FOLDER, self.place(text), text, (Requirement(lines, both(condition, doubt)),))
+                yield ListItem(Role.FOLDER, self.place(text), text, (Requirement(lines, both(condition, doubt)),))
 
-    def unclear(self, words: Iterable[Word], from_root: bool) -> Iterator[Item]:
+    def unclear(self, words: Iterable[Word], from_root: bool) -> Iterator[ListItem]:
         for text, condition, lines in words:
             if not text.endswith((".o", *SOURCE_SUFFIXES)) or "%" in text or text[0] == "-" or not lines:
                 continue
@@ -218,7 +220,7 @@ class _Lists:
                 )
 
 
-def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
+def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[ListItem]:
     """Return the sources and folders that a Makefile asks Kbuild for."""
     lists = _Lists(evaluation, has_pbl)
     linked = lists.listed("obj-y", *_PBL_LISTS, *(_TOP_LISTS if is_top else ()))
@@ -229,7 +231,7 @@ def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
                 found += lists.objects(role, text, (step,))
     for (text, _), step in lists.steps(lists.listed("subdir-y", "subdir-m"), []).items():
         lists.entered.update(step.lines[:1])
-        found.append(Item(Role.VISIT, lists.place(text), text, (step,)))
+        found.append(ListItem(Role.VISIT, lists.place(text), text, (step,)))
     found += lists.hosted()
     if not evaluation.drives_kbuild:
         made_from = {id(source) for rules in lists.sources.values() for _, source in rules}
@@ -255,10 +257,10 @@ def items(evaluation: Evaluation, is_top: bool, has_pbl: bool) -> list[Item]:
     return list(dict.fromkeys(found))
 
 
-def _only_if(builtin: Condition, module: Condition, item: Item) -> Item:
+def _only_if(builtin: Condition, module: Condition, item: ListItem) -> ListItem:
     *outer, own = item.steps
     return item._replace(steps=(*outer, Requirement(own.lines, both(own.builtin, builtin), both(own.module, module))))
 
 
-def anything(folder: str, condition: Condition, lines: tuple[Line, ...]) -> Item:
-    return Item(Role.UNCLEAR, folder, OPAQUE, (Requirement(lines, condition),))
+def anything(folder: str, condition: Condition, lines: tuple[Line, ...]) -> ListItem:
+    return ListItem(Role.UNCLEAR, folder, OPAQUE, (Requirement(lines, condition),))

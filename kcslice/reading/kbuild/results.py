@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from kcslice.reading.conditions import ALWAYS, Condition, Table, from_rows, rank
 from kcslice.reading.kbuild.evaluation import MakeFault
 from kcslice.reading.kbuild.flags import ScopedFlag
-from kcslice.reading.kbuild.lists import Item
+from kcslice.reading.kbuild.lists import ListItem
 from kcslice.reading.kbuild.values import MakeValue
 from kcslice.reading.kbuild.variables import Variable
 from kcslice.reading.kbuild.words import OPAQUE, Word, as_glob
@@ -62,7 +62,7 @@ class Basis(NamedTuple):
 
 
 class MakefileOutput(NamedTuple):
-    items: list[Item]
+    items: list[ListItem]
     flags: list[ScopedFlag]
     exports: Exports
 
@@ -109,7 +109,9 @@ class Makefile:
 
         return MakefileOutput(
             [
-                Item(Role(role), path, word, tuple([Requirement(at, known[y], known[m]) for at, y, m in steps]), whole)
+                ListItem(
+                    Role(role), path, word, tuple([Requirement(at, known[y], known[m]) for at, y, m in steps]), whole
+                )
                 for (role, path), (word, whole, steps) in zip(self.targets, items, strict=True)
             ],
             [ScopedFlag(Flag(FlagKind(k), text, known[c], line), *scope) for k, text, c, line, scope in flags],
@@ -117,7 +119,7 @@ class Makefile:
         )
 
     @property
-    def items(self) -> list[Item]:
+    def items(self) -> list[ListItem]:
         return self._yield.items
 
     @property

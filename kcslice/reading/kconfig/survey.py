@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from kcslice.skipped import Reason
+from kcslice.skipped import SkipReason
 
 TOP_NAMES = ("Kconfig", "Config.in", "Config.uk", "config.in", "Kconfig.in")
 MAIN_MENU = re.compile(r"^[ \t]*mainmenu[ \t]+\S", re.MULTILINE)
@@ -13,7 +13,7 @@ OPTION = re.compile(r"^[ \t]*(?:menu)?config[ \t]+(\w+)[ \t]*(?:#.*)?$", re.MULT
 KCONFIG_NAME = re.compile(
     r"(?!.*\.(?:[ch]|py|sh|rst|txt|md|mk|cmake|orig|rej|bak|old|swp)$|.*~$)(?:[Kk]config|[Cc]onfig\.(?:in|uk|src)|Config\.|.*\.[Kk]config$)"
 )
-UNSOURCED = Reason("not checked, since nothing sources it", "not checked, since nothing sources them")
+UNSOURCED = SkipReason("not checked, since nothing sources it", "not checked, since nothing sources them")
 _FOREIGN = frozenset(("node_modules", "__pycache__", "venv"))
 
 

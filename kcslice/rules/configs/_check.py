@@ -16,14 +16,14 @@ from kcslice.reading.config.plans import BuildPlanner
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.rules.catalogue import to_run
 from kcslice.rules.configs._rule import ConfigRule, RuleInputs
-from kcslice.skipped import Reason, Skipped
+from kcslice.skipped import Skipped, SkipReason
 from kcslice.text import UnreadableError
 
 if TYPE_CHECKING:
     from kcslice.analysis.configs.loss_finder import LossFinder
 
-_NO_OPTION = Reason("left alone, since no line sets a Kconfig option")
-_OTHER_TREE = Reason(
+_NO_OPTION = SkipReason("left alone, since no line sets a Kconfig option")
+_OTHER_TREE = SkipReason(
     "not judged, since it seems to configure another tree",
     "not judged, since they seem to configure another tree",
     "name a file to judge it",

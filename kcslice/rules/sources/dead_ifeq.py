@@ -8,7 +8,7 @@ from kcslice.analysis.sources.comparisons import DEAD_IFEQ, never_equal, option_
 from kcslice.analysis.sources.places import shortened
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import related
-from kcslice.builds.model import Comparison
+from kcslice.builds.model import VariableTest
 from kcslice.rules.sources._rule import SourceRule
 
 _MEANT = {**dict.fromkeys(("n", "no", "0", "false", "off"), ""), **dict.fromkeys(("y", "yes", "1", "true", "on"), "y")}
@@ -21,12 +21,12 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
             yield sources.claim(RULE.name, name, *each.line, subject, details, _is_harmless(each))
 
 
-def _is_harmless(comparison: Comparison) -> bool:
+def _is_harmless(comparison: VariableTest) -> bool:
     """A test for m is often left from the time when the option was a tristate."""
     return comparison.value == "m" and not comparison.is_bare
 
 
-def _details(sources: Sources, name: str, comparison: Comparison) -> Details:
+def _details(sources: Sources, name: str, comparison: VariableTest) -> Details:
     tree, (keyword, outcome) = sources.tree, ("ifeq", "never") if comparison.is_equal else ("ifneq", "always")
     entry = next(entry for entry in tree.definitions[name] if entry.type)
     values = "y, m or empty" if entry.type == "tristate" else "y or empty"

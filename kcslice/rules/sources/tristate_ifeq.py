@@ -8,7 +8,7 @@ from kcslice.analysis.sources.comparisons import option_comparisons
 from kcslice.analysis.sources.places import shortened
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import related
-from kcslice.builds.model import Comparison, Use
+from kcslice.builds.model import Use, VariableTest
 from kcslice.reading.conditions import is_module
 from kcslice.reading.snapshot import folder_of
 from kcslice.rules.sources._rule import SourceRule
@@ -16,7 +16,7 @@ from kcslice.rules.sources._rule import SourceRule
 
 def check(sources: Sources, path: str) -> Iterator[Claim]:
     tree, text = sources.tree, sources.lines
-    tests: dict[str, list[Comparison]] = {}
+    tests: dict[str, list[VariableTest]] = {}
     for name, each in option_comparisons(sources, path) if tree.modules else ():
         if "tristate" in tree.types(name):
             tests.setdefault(name, []).append(each)
@@ -34,7 +34,7 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
             yield sources.claim(RULE.name, name, *first.line, text.text(first.line), details, is_hint)
 
 
-def _builds_nothing(sources: Sources, name: str, tests: list[Comparison], uses: list[Use]) -> bool:
+def _builds_nothing(sources: Sources, name: str, tests: list[VariableTest], uses: list[Use]) -> bool:
     """Tell whether this is the option's own Makefile, and has no use for it outside these branches."""
     inside = {line for each in tests for line in each.lines}
     is_nested = any(sources.lines.conditionals(each.line) for each in tests)
@@ -44,7 +44,7 @@ def _builds_nothing(sources: Sources, name: str, tests: list[Comparison], uses: 
     return any(use.names_list for use in uses) or not homes.isdisjoint((".", folder_of(tests[0].line[0])))
 
 
-def _details(sources: Sources, name: str, comparison: Comparison, is_hint: bool) -> Details:
+def _details(sources: Sources, name: str, comparison: VariableTest, is_hint: bool) -> Details:
     entry = next(entry for entry in sources.tree.definitions[name] if entry.type == "tristate")
     message = f"{name} can be m, which `{shortened(sources.lines.text(comparison.line))}` takes for n"
     return Details(

@@ -8,7 +8,7 @@ from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.sources.sources import Sources
 from kcslice.builds.summaries import is_configuration
 from kcslice.reading.kconfig.model import OPTIONS, REVERSE
-from kcslice.reading.snapshot import is_beside, is_makefile
+from kcslice.reading.snapshot import is_host_path, is_makefile
 from kcslice.rules.sources._rule import SourceRule
 
 
@@ -60,7 +60,7 @@ def _words_in_tables(sources: Sources) -> Iterator[str]:
     """A build may make code from a table that names options without their prefix, as it does from `mach-types`."""
     snapshot = sources.code.snapshot
     for path in (path for path in snapshot.paths if "." not in path.rpartition("/")[2]):
-        if not (path in sources.tree.texts or is_beside(path) or is_makefile(path) or is_configuration(path)):
+        if not (path in sources.tree.texts or is_host_path(path) or is_makefile(path) or is_configuration(path)):
             yield from (snapshot.text(path) or "").split()
 
 
