@@ -173,3 +173,15 @@ async def test_a_link_error_appears_on_saving_and_its_fix_is_in_kconfig(start_ed
     editor.apply((await editor.actions(path, finding))["Add `depends on HWMON || !HWMON` to EEPROM"].edit)
     assert "\tdepends on HWMON || !HWMON\n\tselect CRC8" in editor.text("drivers/Kconfig")
     await editor.diagnostics(path, lambda found: not found)
+
+
+async def test_a_finding_follows_a_header_that_changes_on_disk(start_editor, make_tree):
+    path, header = "widget/debug.c", "widget/local.h"
+    root = make_tree(FILES | {path: "#ifndef CONFIG_WIDGET_DEBUG\nint quiet;\n#endif\n", header: ""})
+    editor = await start_editor(root)
+    editor.open(path, language="c")
+    assert "dead-block" in codes(await editor.diagnostics(path))
+    (root / header).write_text("#undef CONFIG_WIDGET_DEBUG\n")
+    await editor.diagnostics(path, lambda found: "dead-block" not in codes(found))
+    (root / header).write_text("")
+    await editor.diagnostics(path, lambda found: "dead-block" in codes(found))
