@@ -48,7 +48,7 @@ class ExclusionProof(NamedTuple):
 
 
 class Sources:
-    """Valid for one `Code`, as it is before its search or after."""
+    """The questions that source rules ask. An instance serves one `Code`, as it is before its search or after."""
 
     def __init__(self, analysis: Analysis, code: Code, hints: bool = False) -> None:
         self.analysis = analysis
@@ -85,7 +85,7 @@ class Sources:
         return not self.questions.loosely_possible(condition)
 
     def needs_undefined(self, condition: Condition) -> list[str]:
-        """The numbers and strings that a condition needs to be undefined."""
+        """Return the numbers and strings that a condition needs to be undefined."""
         loosely, scalars = self.questions.loosely_possible, self.code.spelling.scalars
         names = [name for name in options_in(condition) if name in scalars]
         if not names or not loosely(condition):
@@ -104,7 +104,7 @@ class Sources:
         return all(self.is_undefined(phase + stem) for phase in ("", *phases))
 
     def arches_of(self, path: str) -> int:
-        """Of the architectures to report on, those that a file is a part of."""
+        """Return those of the architectures to report on that a file is a part of."""
         own = self.code.own_arch(path)
         return self.analysis.focus & (1 << self.tree.arches.index(own) if own else -1)
 
@@ -118,7 +118,7 @@ class Sources:
     def why_never(
         self, path: str, tests: Sequence[tuple[Block, bool]] = (), source: Source | None = None, arches: int = 0
     ) -> ExclusionProof:
-        """Why a file is never compiled with these outcomes of its tests. The first test is not cited."""
+        """Explain why a file is never compiled with these outcomes of its tests. The first test is not cited."""
         code = self.code
         outcomes = {block: block.test if wanted else negated(block.test) for block, wanted in tests}
         for outcome in list(outcomes.values())[:1]:
@@ -163,7 +163,7 @@ class Sources:
             self._drop_needless(outcomes, tried[len(tried) // 2 :], compiled, arches)
 
     def cite(self, way: Listing, step: Requirement) -> Iterator[Related]:
-        """The lines that make a step depend on anything."""
+        """Yield the lines that make a step depend on anything."""
         said = False
         is_folder = way.role in (Role.FOLDER, Role.VISIT) and step == way.requirements[-1]
         what = f"{way.path}/ is entered" if is_folder else f"{way.path.rpartition('/')[2]}.o is built"
@@ -234,7 +234,7 @@ class Sources:
         )
 
     def _values_given(self, condition: Condition, arches: int) -> Iterator[Related]:
-        """Why no user can leave such a number or string undefined."""
+        """Yield the reasons why no user can leave such a number or string undefined."""
         tree = self.tree
         for name in self.needs_undefined(condition):
             for line in [*tree.lines_of(name, "prompt", arches), *tree.lines_of(name, "default", arches)][:1]:
@@ -243,7 +243,7 @@ class Sources:
                 yield related_at(place, f"{name} is {tree.type_of(name, arches)}, so it is defined whenever {when}")
 
     def _arches_named(self, condition: Condition) -> int:
-        """Those that the condition leaves open, whatever the options are."""
+        """Return the architectures that a condition leaves open, whatever the options are."""
         encoder = self.analysis.encoder
         named = {each.subject for each in atoms(condition) if each.about is About.ARCH}
         if not named:

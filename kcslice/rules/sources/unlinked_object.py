@@ -31,7 +31,7 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
 
 
 def _as_module(sources: Sources, way: Listing, lost: Condition) -> list[tuple[Listing, Requirement]]:
-    """The folders on the way that can be in `obj-m` when the object is lost."""
+    """Return the folders on the way that can be in `obj-m` when the object is lost."""
     return [
         (above, step)
         for above in sources.code.build.route([way])[1:]
