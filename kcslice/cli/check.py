@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also judge these under the paths: configs (configuration files), sources (Makefiles and C), "
         "links (link errors)",
     )
-    parser.add_argument("--config", metavar="BASE", help="merge the named fragments over this configuration file")
+    parser.add_argument("--config", metavar="FILE", help="merge the named fragments over this configuration file")
     parser.add_argument("--witness-dir", metavar="DIR", help="write a .config here for each finding that has a trigger")
     parser.add_argument("--statistics", action="store_true", help="count findings by rule, and list their main causes")
     parser.add_argument("--fix", action="store_true", help="apply the fixes that a check of the result proves harmless")

@@ -16,7 +16,7 @@ _HEAD = """\
 `kcslice check` runs these rules on all architectures at once. "Never" holds on every one of them and for every
 toolchain, and comes with the source lines that prove it. "Can happen" comes with a witness: a few answers to prompts
 that trigger it, none of which can be left out. With `--arch`, only what exists on those architectures is reported, and
-"never" is still judged on all. [Meaning](meaning.md) says what is assumed, and [CI](ci.md) how to ignore a finding.
+"never" is still judged on all. [Meaning](meaning.md) says what is assumed. Any finding can be [ignored](ignoring.md).
 """
 
 

@@ -56,7 +56,7 @@ def test_bad_settings(text, message):
         parse(text, "f")
 
 
-@pytest.mark.parametrize("page", ["ci.md", "formats.md"])
+@pytest.mark.parametrize("page", ["ignoring.md", "formats.md"])
 def test_the_examples_of_the_manual_are_valid(page):
     examples = re.findall(r"```toml\n(.*?)```", (PROJECT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
     assert examples and all(parse(example, page) != Settings() for example in examples)

@@ -56,7 +56,7 @@ class ConfigCheck:
         paths = [path for path in paths if path not in others]
         if base and paths:
             if self.cache.file(base).flaws and not search.is_configuration(tree, self.cache.file(base)):
-                raise KcsliceError(f"{base}: no line sets a Kconfig option, so it is no base for --config")
+                raise KcsliceError(f"{base}: no line sets a Kconfig option, so --config cannot start from it")
             self._add(self._planner.merged(base, paths))
         else:
             self._add(build for path in paths for build in self._planner.builds(path))

@@ -55,10 +55,10 @@ def _finding(finder: LossFinder, losses: list[Loss]) -> Finding:
         verdict, advice, fix = f"is lost{context} unless an absent file selects what it needs", "", None
     elif loss.kind is LossKind.NEEDS_BASE and loss.missing:
         needs = "more, such as " * loss.missing.has_rivals + _lines(tree, loss.missing.lines)
-        verdict, text = f"is lost unless the base sets {needs}", ""
-        advice, fix = f"{_advice(tree, loss)}, or name the base with --config", _addition(tree, loss)
+        verdict, text = f"is lost unless the starting file sets {needs}", ""
+        advice, fix = f"{_advice(tree, loss)}, or name the starting file with --config", _addition(tree, loss)
     elif loss.kind is LossKind.NEEDS_BASE:
-        verdict, advice, fix = "is lost on the defaults", "name the base with --config", None
+        verdict, advice, fix = "is lost on the defaults", "name the starting file with --config", None
     elif asked.role is not LayerRole.OWN:
         # Other builds may need the line.
         advice, fix = _advice(tree, loss) if loss.missing else "", None
@@ -190,7 +190,7 @@ def _absence(finder: LossFinder, loss: Loss) -> tuple[str, tuple[Related, ...], 
 RULE = ConfigRule(
     name="ineffective-setting",
     severity="warning",
-    milder="hint if the toolchain or the base decides",
+    milder="hint if the toolchain or the starting file decides",
     summary="A line of a configuration file that will not take effect",
     check=check,
     manual="""

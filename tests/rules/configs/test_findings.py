@@ -101,7 +101,9 @@ def test_a_fragment_is_told_what_its_base_must_set(make_tree):
     root = make_tree({"Kconfig": BOUNDS, "test.config": "CONFIG_BOUNDS=y\n"})
     status, out, _ = run(root, "check", "test.config", "--fail-on", "warning")
     assert status == 0
-    assert out.startswith("test.config:1:1: hint: CONFIG_BOUNDS=y is lost unless the base sets CONFIG_SANITY=y")
+    assert out.startswith(
+        "test.config:1:1: hint: CONFIG_BOUNDS=y is lost unless the starting file sets CONFIG_SANITY=y"
+    )
     assert "BOUNDS" not in run(root, "check", "--include", "configs").out
     [finding] = findings_in(root, "CONFIG_SANITY=n CONFIG_BOUNDS=y", "test.config")
     assert finding.severity == "warning"
