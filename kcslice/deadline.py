@@ -31,7 +31,7 @@ def limited(seconds: float) -> Iterator[float]:
 
 
 def step() -> None:
-    """To be called for each file or option. Raises `ExhaustedError` soon after the deadline."""
+    """Raise `ExhaustedError` soon after the deadline. Call this for each file or option."""
     for limit in _limits:
         if not next(limit.steps) % _STEPS_PER_LOOK and time.monotonic() >= limit.ends:
             raise ExhaustedError(f"the time budget of {limit.seconds:g} s ran out")

@@ -55,7 +55,7 @@ class Files:
         return {path for path in self.overlay if not os.path.isabs(path) and is_wanted(path)}
 
     def glob(self, pattern: str) -> list[str]:
-        """As in the projects' own tools, `**` is no more than `*`."""
+        """Return the paths that match a pattern. As in the projects' own tools, `**` is no more than `*`."""
         parts, paths, listed = pattern.split("/"), [""], 0
         for part in parts:
             if not is_pattern(part):

@@ -188,7 +188,7 @@ class Workspace:
 
     @property
     def analysis(self) -> Analysis:
-        """Of the tree as it is now. It keeps all gates and verdicts that the edits since the last one left alone."""
+        """Return the analysis of the present tree. It keeps the gates and verdicts that the last edits left alone."""
         tree, analysis = self.tree, self._analysis
         if analysis is None or analysis.tree is not tree:
             if analysis is not None:
@@ -255,7 +255,7 @@ class Workspace:
         )
 
     def _assumptions(self, assume: "Assumed | None", paths: Sequence[str] = ()) -> tuple[list["Assumption"], int]:
-        """With the one architecture to ask on."""
+        """Resolve the assumptions and choose an architecture."""
         from kcslice.encoding.assumptions import resolve
 
         assumptions = resolve(self.tree, self.option, assume)
@@ -284,7 +284,7 @@ class Workspace:
         estimate: bool = False,
         seed: int = 0,
     ) -> "Count | Estimate | Unknown":
-        """In how many ways the configurations that agree with `assume` set the slice's options.
+        """Count the ways in which the configurations that agree with `assume` set the slice's options.
 
         Only with `estimate` can the result be an `Estimate`, which it is if counting is not quick.
         """
@@ -373,7 +373,7 @@ class Workspace:
         budget: Budget = DEFAULT_BUDGET,
         progress: Progress | None = None,
     ) -> "Coverage | Unknown":
-        """As few configurations as have the values and compile these `FILE`, `FILE:LINE` or `FILE:FIRST-LAST`.
+        """Find few configurations that have the values and compile each `FILE`, `FILE:LINE` or `FILE:FIRST-LAST`.
 
         With `other_arches`, what the architecture of `config` cannot build is built on another, from the defaults.
         """

@@ -53,7 +53,7 @@ def language_of(path: str, stated: str) -> DocumentLanguage:
 
 
 def path_of(uri: str, windows: bool = _WINDOWS) -> str:
-    """Empty if the URI names no file."""
+    """Return the path of a URI, which is empty if the URI names no file."""
     try:
         parts = urlsplit(uri, allow_fragments=False)
     except ValueError:

@@ -22,7 +22,7 @@ class Preferences:
     timeout: float | None = None
 
     def updated(self, given: object) -> "Preferences":
-        """With an editor's settings on top, which may stand under the key `kcslice`."""
+        """Return these preferences with an editor's settings on top, which may stand under the key `kcslice`."""
         if isinstance(given, dict) and "kcslice" in given:
             given = given["kcslice"]
         if not given:
@@ -48,11 +48,11 @@ class Preferences:
         return replace(self, settings=Settings(**tree).over(self.settings), **own)
 
     def for_workers(self) -> "Preferences":
-        """Without those that the server applies by itself, so that changing them starts no worker anew."""
+        """Drop the preferences that the server applies by itself, so that changing them starts no worker anew."""
         return replace(self, inlay_hints=False, code_lens=False)
 
     def within(self, folder: str) -> "Preferences":
-        """With the folders that the settings name counted from a workspace folder."""
+        """Return these preferences with their folders counted from a workspace folder."""
         given = {name: getattr(self.settings, name) for name in FOLDER_FIELDS}
         paths: dict[str, Any] = {k: os.path.join(folder, os.path.expanduser(path)) for k, path in given.items() if path}
         return replace(self, settings=replace(self.settings, **paths))

@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 
 
 class Cursor(NamedTuple):
-    """As the editor counts: from 0, and in its own units."""
+    """A position as the editor counts it: from 0, and in its own units."""
 
     line: int
     character: int

@@ -31,7 +31,7 @@ class Origin(NamedTuple):
 
 
 class Analysis:
-    """Valid for one tree. The encoder must have a base, and may outlive the analysis."""
+    """An analysis is valid for one tree. Its encoder must have a base, and may outlive it."""
 
     def __init__(self, encoder: Encoder, prover: Prover, focus: int) -> None:
         self.encoder = encoder
@@ -121,14 +121,14 @@ class Analysis:
         return arches & self.encoder.arches
 
     def arches_where(self, *literals: int) -> int:
-        """Of the architectures to report on, those on which the literals can hold together."""
+        """Return the architectures to report on where the literals can hold together."""
         encoder = self.encoder
         return encoder.arches_of(
             encoder.dimension.satisfiable_on(self.prover, *literals, context=encoder.present(self.focus))
         )
 
     def arches_surely(self, goal: int) -> int:
-        """As `arches_where`, but not by the say of an absent file or of a line with an error."""
+        """Return the architectures where a goal can hold without help from an absent file or a line with an error."""
         witnesses = self.witnesses
         goal = witnesses.closed(goal)
         arches = self.arches_where(goal)
@@ -149,7 +149,7 @@ class Analysis:
         return prove(self.encoder, self.prover, goal, arches or self.encoder.arches, subject) or []
 
     def brief_proof(self, goal: Goal, arches: int) -> list[Fact] | None:
-        """None if it is too long to be read."""
+        """Return a proof that the goal cannot hold, or None if it is too long to be read."""
         return prove(self.encoder, self.prover, goal, arches, brief=True)
 
     def why_never(self, details: Details, goal: Goal, arches: int, subject: str) -> Details:
@@ -182,7 +182,7 @@ class Analysis:
         return list(found)
 
     def origin(self, name: str) -> Origin:
-        """Of an option that is dead on all architectures. Each is worked out once, however long the chain."""
+        """Return the origin of an option that is dead everywhere. Each is worked out once, however long the chain."""
         origins, arches, entered, stack = self._origins, self.encoder.arches, set(), [name]
         while stack:
             top = stack[-1]

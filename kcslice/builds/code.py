@@ -128,7 +128,7 @@ class Code:
                     self._unsure_includers.setdefault(path, []).extend(includers)
 
     def includers(self, path: str) -> list[str]:
-        """Of a header, only those that name it by a path."""
+        """Return the files that include this one. For a header, these are only those that name it by a path."""
         return sorted({*self._includers.get(path, ()), *self._unsure_includers.get(path, ())})
 
     def hosts(self, path: str) -> list[str]:

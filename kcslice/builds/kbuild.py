@@ -219,7 +219,7 @@ class Kbuild:
                 self.sources.update(dict.fromkeys(names, ways))
 
     def _ways_in(self, makefile: Makefile) -> Iterator[tuple[int, Way]]:
-        """With one for each file or folder that an unsure path can be."""
+        """Yield a Makefile's items, with one for each file or folder that an unsure path can be."""
         glob = self.snapshot.glob
         for position, (role, path) in enumerate(makefile.targets):
             if is_sure(path):

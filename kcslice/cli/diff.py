@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> Status:
 
 
 def _commits(repository: "Repository", first: str, second: str | None) -> tuple[str, str | None]:
-    """As `git diff` reads its arguments. The second is None for the working tree."""
+    """Resolve the arguments as `git diff` does. The second commit is None for the working tree."""
     if ".." not in first:
         return repository.commit(first), None if second is None else repository.commit(second)
     if second is not None:

@@ -124,7 +124,7 @@ class Watch:
         print(text.render(results, colour), end="", flush=True)
 
     def _count(self, saved: list[str]) -> list[dict[str, str | None]]:
-        """Of the paths that were named and of the subsystems that were saved. Text is printed as it comes."""
+        """Count the named paths and the subsystems that were saved. Text is printed as it comes."""
         tree, found = self._findings.analysis.tree, {}
         for path in dict.fromkeys([*(self._paths if self._arguments.paths else ()), *saved[:_MOST_COUNTS]]):
             self._line.show(f"counting {path}")

@@ -87,7 +87,7 @@ def _mode_asked(encoder: LineEncoder, kind: str, lines: list[Tri]) -> Tri:
 
 
 def _chosen(encoder: LineEncoder, choice: str, candidates: dict[str, int], types: dict[str, str]) -> dict[str, int]:
-    """At most one of the candidates."""
+    """Return for each candidate when the choice picks it. At most one is picked."""
     circuit = encoder.circuit
     if encoder.base is None:
         # The user can pick any candidate, so the defaults add no configuration but the one without a member.

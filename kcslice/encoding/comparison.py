@@ -28,7 +28,7 @@ _BASES = {"int": 10, "hex": 16}
 
 
 def _prefix(text: str, base: int) -> tuple[int, int]:
-    """As C's `strtol`: the number at the start of the text, and its length. Base 0 goes by the text."""
+    """Return the number that starts a text, and its length, as C's `strtol` does. Base 0 goes by the text."""
     if not base:
         bare = text.lstrip().lstrip("+-")
         base = 16 if bare[:2] in ("0x", "0X") else 8 if bare[:1] == "0" else 10
@@ -49,7 +49,7 @@ def number(case: Case) -> int | None:
 
 @lru_cache(1 << 16)
 def _python_number(case: Case) -> int | None:
-    """As `number`, for kconfiglib, which reads with Python's `int`."""
+    """Read a number as kconfiglib does, with Python's `int`."""
     kind, text = case
     try:
         return "nmy".index(text) if kind == "tristate" else int(text, _BASES.get(kind, 0))

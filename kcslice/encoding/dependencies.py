@@ -77,7 +77,7 @@ def reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | 
 
 
 def folded_reads(tree: Tree, name: str, arches: int) -> Iterator[tuple[str, Property | Entry]]:
-    """As `reads`, without the names that the tool simplifies away before it looks for loops."""
+    """Yield what `reads` does, without the names that the tool simplifies away before it looks for loops."""
     entries = [entry for entry in tree.definitions.get(name, ()) if entry.arches & arches]
     # A dependency that is n swallows all conditions of its entry.
     is_off = bool(entries) and all(_is_switched_off(tree, entry, arches) for entry in entries)

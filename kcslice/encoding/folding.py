@@ -27,7 +27,7 @@ def _is_folded(tree: Tree, line: Property) -> bool:
 
 
 def _folded(tree: Tree, expression: Expression, negated: bool) -> Expression:
-    """With each `!` moved inwards, as the tool does first."""
+    """Fold an expression, with each `!` moved inwards as the tool does first."""
     if isinstance(expression, str):
         return {"y": "n", "n": "y"}.get(expression, ("!", expression)) if negated else expression
     operator, *operands = expression

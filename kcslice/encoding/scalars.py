@@ -113,7 +113,7 @@ def _as(encoder: LineEncoder, atom: Expression, kind: str) -> Cases:
 
 
 def _copied(encoder: LineEncoder, atom: Expression) -> Cases:
-    """As `LineEncoder.cases`, except that `conf` copies a bool or tristate as the text n, whatever its value."""
+    """Return an atom's cases as `conf` copies them: a bool or tristate is the text n, whatever its value."""
     assert isinstance(atom, str)
     cases = encoder.cases(atom)
     if not is_name(atom) or encoder.semantics.kconfiglib:

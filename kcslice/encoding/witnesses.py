@@ -102,7 +102,7 @@ class Witnesses:
         return self.prover.example([*goals, self.encoder.present(arch)], given, lambda on: self._cost(on, arch))
 
     def find(self, goals: Sequence[int], arch: int, given: Sequence[int] = ()) -> Witness | None:
-        """On the architecture with this bit."""
+        """Find a witness of the goals on the architecture whose bit is `arch`."""
         example = self.example(goals, arch, given)
         if example is None:
             return None

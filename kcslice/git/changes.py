@@ -40,7 +40,7 @@ class ChangedFile:
 
 
 def changes_between(root: str, repository: Repository | None, before: Revision, after: Revision) -> list[ChangedFile]:
-    """In the order of their paths. Of the working tree, it takes in new files unless git ignores them."""
+    """Return the changed files, sorted by path. The working tree's new files count unless git ignores them."""
     disk = Files(root)
     if repository is None or before.listing is None or before.is_sparse:
         old, new = (RevisionFiles(root, repository, revision) for revision in (before, after))

@@ -53,7 +53,7 @@ def is_for_another(top: str) -> bool:
 
 
 def environment_for(top: str) -> dict[str, str]:
-    """In which git, started at this top, works on this repository."""
+    """Return the environment in which git, started at this top, works on this repository."""
     # A hook inherits how its caller wants paths matched, and `check-ignore` refuses to work with that.
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_PATHSPECS")}
     if is_for_another(top):

@@ -104,7 +104,7 @@ class Repository:
         raise KcsliceError(f"unknown revision '{revision}' in {self.top}")
 
     def head(self) -> str:
-        """Empty before the first commit."""
+        """Return the commit of HEAD, which is empty before the first commit."""
         return self.find("HEAD")
 
     def merging(self) -> list[str]:
@@ -200,7 +200,7 @@ class Repository:
         return GitIndex(self._output("ls-files", "--stage", "-z").split(b"\0")[:-1])
 
     def ignored(self, paths: Iterable[str]) -> set[str]:
-        """Those of these paths that git does not track and is told to ignore."""
+        """Return those of the paths that git does not track and is told to ignore."""
         question = "".join(f"./{path}\0" for path in paths)
         answer = question and self._run("check-ignore", "-z", "--stdin", given=question, fine=128)
         return {path[2:] for path in answer.split("\0") if path}
@@ -231,7 +231,7 @@ class Repository:
         return os.fsdecode(self._output(*words, given=given, fine=fine))
 
     def _output(self, *words: str, given: str = "", fine: int = 0) -> bytes:
-        """Of a command whose exit status is at most `fine`."""
+        """Return the output of a git command, whose exit status must be at most `fine`."""
         process = start_git(words, self.top, self._environment)
         output, complaint = process.communicate(os.fsencode(given))
         if not 0 <= process.returncode <= fine:

@@ -50,7 +50,7 @@ WORKING_TREE = Revision("the working tree")
 
 
 def working_tree(repository: Repository) -> Revision:
-    """With the files that a sparse checkout leaves out, as the index has them."""
+    """Return the working tree, with the files that a sparse checkout leaves out as the index has them."""
     left_out = repository.left_out if may_be_sparse(repository.top) else None
     return Revision(WORKING_TREE.label, left_out, is_sparse=True) if left_out else WORKING_TREE
 

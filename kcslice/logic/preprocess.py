@@ -61,7 +61,7 @@ class Reduced:
         return len(set(self.variables()) - self.shown)
 
     def variables(self) -> list[int]:
-        """Those that occur in a clause, ascending."""
+        """Return the variables that occur in a clause, in ascending order."""
         return sorted(set(map(abs, chain.from_iterable(self.clauses))))
 
     def normalise(self) -> None:

@@ -79,7 +79,7 @@ class Solver:
                 self.meter.check()
 
     def holds(self, literal: int) -> bool:
-        """In the last solution. An input that the solver has not met is false."""
+        """Tell whether a literal holds in the last solution. An input that the solver has not met is false."""
         if self._model is None:
             self._model = self._native.get_model() or []
         number = self._numbers.get(abs(literal), 0)
@@ -91,7 +91,7 @@ class Solver:
         return {literals[number] if number > 0 else -literals[-number] for number in self._native.get_core() or ()}
 
     def minimal_core(self, fixed: Sequence[int], candidates: Sequence[int]) -> list[int]:
-        """Of candidates that have no solution with the `fixed` literals, some from which none can be left out.
+        """Shrink candidates that have no solution with the `fixed` literals, until none can be left out.
 
         Earlier candidates are dropped first, as long as there are few; of many, all that the solver did not use are
         dropped at once. The last call must have been the one that found no solution.

@@ -20,7 +20,7 @@ class Ternary:
         self._false = [self.full, 0]
 
     def lanes(self, literal: int) -> int:
-        """Those in which the literal is settled as true."""
+        """Return the lanes in which the literal is settled as true."""
         if abs(literal) >= len(self._true):
             self._update()
         return self._true[literal] if literal > 0 else self._false[-literal]

@@ -135,7 +135,7 @@ def _table(formula: Formula, shares: Shares, stream: TextIO, exact: bool) -> Ite
 
 
 def percent(part: int, whole: int, exact: bool = True) -> str:
-    """Only none and all are shown as 0% and 100%, and only if they are exact. An estimate has no decimals."""
+    """Format a share. Only an exact none or all is shown as 0% or 100%. An estimate has no decimals."""
     if not exact:
         hundredths = (200 * part + whole) // (2 * whole)
         return "<1%" if hundredths == 0 else ">99%" if hundredths == 100 else f"{hundredths}%"

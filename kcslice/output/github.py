@@ -12,7 +12,7 @@ _COMMANDS = {"error": "error", "warning": "warning", "hint": "notice"}
 
 
 def render(results: Results) -> str:
-    """In a job, it also writes the summary."""
+    """Return GitHub's annotations. In a job, also write the summary."""
     name = cache(partial(path_from, project_of(results.root), results.root))
     lines = []
     for finding, witness in results.shown():

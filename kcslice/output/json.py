@@ -30,7 +30,7 @@ def render(results: Results) -> str:
 
 
 def dump(document: object) -> str:
-    """In ASCII without control characters, and so safe for any terminal and locale."""
+    """Return JSON in ASCII without control characters, which is safe for any terminal and locale."""
     return json.dumps(document, indent=2).replace("\x7f", "\\u007f") + "\n"
 
 

@@ -44,7 +44,7 @@ def fragments(formula: Formula, result: Samples, seed: int, tree: Tree | None) -
 
 
 def lines(all_fragments: Iterable[list[str]]) -> Iterator[str]:
-    """With an empty line between two samples."""
+    """Yield the lines of all samples, with an empty line between two."""
     for index, fragment in enumerate(all_fragments):
         yield from ["", *fragment] if index else fragment
 

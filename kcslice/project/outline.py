@@ -107,7 +107,7 @@ class TreeOutline:
 
     @property
     def keywords(self) -> set[str]:
-        """Those that tell tools apart."""
+        """Return the keywords in the text that tell tools apart."""
         return {"".join(groups) for groups in _KEYWORD.findall(self.text)}
 
     @property
@@ -307,7 +307,7 @@ class TreeOutline:
         return _Values({"": value})
 
     def _alternatives(self, variant: _Variant, paths: list[str]) -> list[str]:
-        """Without the files that are read anyway, that one of the others sources, or that start a tree of their own."""
+        """Drop the files that are read anyway, that one of the others sources, or that start a tree of their own."""
         fresh = [path for path in paths if path not in variant.seen and not os.path.isdir(self._files.absolute(path))]
         sourced = {
             self._anchored(_Source(keyword, written, path), self._expanded(variant, written))

@@ -233,7 +233,7 @@ def _has_main_menu(path: str) -> bool:
 
 
 def _is_top(path: str) -> bool:
-    """By its text alone."""
+    """Tell by its text alone whether a file is a top file."""
     if os.path.splitext(path)[1] in (".c", ".h", ".py", ".rst", ".md") or not os.path.isfile(path):
         return False
     text = _text(path) if os.path.getsize(path) < _LARGEST_TOP else ""

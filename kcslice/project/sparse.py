@@ -10,7 +10,7 @@ from kcslice.project.settings import Settings
 
 
 def view_of(start: str, given: Settings) -> Files | None:
-    """None if the disk has the whole tree."""
+    """Return the files of a sparse checkout, or None if the disk has the whole tree."""
     if not may_be_sparse(os.path.realpath(given.root or start)):
         return None
     from kcslice.git.revisions import sparse_view

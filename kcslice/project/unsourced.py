@@ -86,7 +86,7 @@ def _unread(dialect: Dialect, files: Files, read: Collection[str], found: set[st
 
 
 def _identity(files: Files, path: str) -> object:
-    """Equal for the names that links give one file."""
+    """Return a value that is equal for all names that links give one file."""
     try:
         status = os.stat(files.absolute(path))
     except (OSError, ValueError):

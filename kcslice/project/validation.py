@@ -33,7 +33,7 @@ _SHAPES: dict[object, _Shape] = {
 
 
 def field_types(owner: type) -> dict[str, object]:
-    """Of the fields that hold plain values."""
+    """Return the types of the fields that hold plain values."""
     return {name: kind for name, kind in get_type_hints(owner).items() if kind in _SHAPES}
 
 

@@ -21,7 +21,7 @@ _OWN_MARK = "c kcslice "
 
 
 def is_dimacs(path: str) -> bool:
-    """By its name, or else by its header."""
+    """Tell whether a file is DIMACS, by its name or else by its header."""
     if path.lower().endswith(_SUFFIXES) and not os.path.isdir(path):
         return True
     try:

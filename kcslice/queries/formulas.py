@@ -240,7 +240,7 @@ class Formula(ABC):
     def count_or_estimate(
         self, per_option: bool = False, budget: Budget = DEFAULT_BUDGET, progress: Progress | None = None, seed: int = 0
     ) -> Count | Estimate | Unknown:
-        """Like `count`, but if the budget runs out, the result is what was known by then."""
+        """Count the configurations. If the budget runs out, return what was known by then."""
         return self._last(Aim.COUNT, per_option, budget, progress, seed)
 
     def estimates(
@@ -351,7 +351,7 @@ class Formula(ABC):
         )
 
     def export(self, kind: str, budget: Budget = DEFAULT_BUDGET, progress: Progress | None = None) -> Export | Unknown:
-        """As a `cnf` or an `nnf` file."""
+        """Return the formula as the text of a `cnf` or an `nnf` file."""
         from kcslice.ddnnf.nnf import format_nnf
         from kcslice.logic.dimacs import format_dimacs
 

@@ -143,7 +143,7 @@ def choose(test: Condition, then: Condition, otherwise: Condition) -> Condition:
 
 
 def settled(condition: Condition, decide: Callable[[Atom, bool], bool | None]) -> Condition:
-    """With some atoms fixed. `decide` is told of each place of an atom whether the condition wants it true there."""
+    """Fix some atoms of a condition. `decide` is told at each place of an atom whether it is wanted true there."""
     known: dict[tuple[Condition, bool], Condition] = {}
 
     def member(each: "str | Condition", is_wanted: bool) -> Condition:

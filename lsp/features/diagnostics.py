@@ -71,7 +71,7 @@ def of_report(view: DocumentView, findings: Iterable[Finding], unknown: str) -> 
 
 
 def quick_fixes(view: DocumentView, findings: Sequence[Finding]) -> list[CodeAction]:
-    """Those that mend come before those that ignore."""
+    """Return the quick fixes. Those that mend come before those that ignore."""
     fixes = [(finding, finding.fix) for finding in findings if finding.fix]
     help_ends = {entry.help[1] for entry in view.entries if entry.help} if findings else set()
     fixes += [(finding, _ignoring(view, finding, help_ends)) for finding in findings if _can_be_ignored(finding)]

@@ -95,7 +95,7 @@ def consequences(forced: Mapping[str, Sequence[str]], together: Sequence[str]) -
 
 
 def built(paths: Sequence[str], folder: str) -> list[str]:
-    """Those in the option's own folder come first, and are named from there."""
+    """List what an option builds. Paths in its own folder come first, and are named from there."""
     inside = posixpath.join(folder, "")
     ordered = sorted(paths, key=lambda path: (not path.startswith(inside), path))
     return [f"**Builds** {_names(path.removeprefix(inside) or path for path in ordered)}"] if paths else []

@@ -104,7 +104,7 @@ class DocumentView:
         return self.range(Place(self.path, first, 1, len(self.text_at(self.path, last)) + 1), last)
 
     def location(self, place: Place) -> Location | None:
-        """None in the text that stands in for a generated file."""
+        """Return the location of a place, or None in the text that stands in for a generated file."""
         if is_stand_in(place.path):
             return None
         return {"uri": self.uri(place.path), "range": self.range(place)}

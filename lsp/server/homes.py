@@ -17,7 +17,7 @@ from kcslice.reading.prefix import USUAL_PREFIX
 
 @dataclass(frozen=True)
 class Home:
-    """Equal for the files of one tree."""
+    """The tree that a file belongs to. It is equal for the files of one tree."""
 
     root: str
     top: str = ""

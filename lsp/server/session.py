@@ -109,7 +109,7 @@ class Session(LanguageServer):
         return self._homes[path]
 
     def project_of(self, document: Document, load: bool) -> Project | None:
-        """With `load`, the tree is read if it has not been."""
+        """Return the project of a document. With `load`, its tree is read if it has not been."""
         home = self.home_of(document)
         if load and home not in self.projects and (home.is_found or document.language is DocumentLanguage.KCONFIG):
             self.projects[home] = Project(self._start(home), self._origins.pop(home.root, None), self)

@@ -44,7 +44,7 @@ class CodeFiles:
         self._watched: frozenset[str] = frozenset()
 
     def follow(self, update: Update) -> None:
-        """To be called before the mirror applies it."""
+        """Note what an update outdates. Call this before the mirror applies it."""
         self._sources.files_changed(map(self._workspace.relative, update.on_disk))
         edited = [*update.closed, *(document.path for document in update.documents)]
         self._judged.difference_update(edited, update.on_disk)

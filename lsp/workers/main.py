@@ -31,7 +31,7 @@ class NothingToDoError(Exception):
 
 
 def start_collecting() -> None:
-    """To be called once the tree has been read. It is left out of all collections, each of which would be a pause."""
+    """Start the garbage collector once the tree is read. The tree is left out, since scanning it would be a pause."""
     if not gc.isenabled():
         gc.freeze()
         gc.set_threshold(*_COLLECTION_THRESHOLDS)

@@ -44,7 +44,7 @@ class Mirror:
         self.root = ways[0] if ways else self.files.root
 
     def name(self, path: str) -> str:
-        """Of a document, in the tree."""
+        """Return the tree's name for a document."""
         written, aliases = self._written(path), self._aliases.get(path)
         return aliases[0] if aliases and written not in self._aliases_among else written
 
@@ -57,7 +57,7 @@ class Mirror:
         return [self._written(path), *self._aliases.get(path, ())]
 
     def path(self, name: str) -> str:
-        """Of a file that is not open, as the editor would name it."""
+        """Return the path of a file that is not open, as the editor would name it."""
         return os.path.normpath(os.path.join(self.root, name))
 
     def apply(self, update: Update) -> None:
@@ -123,11 +123,11 @@ class Mirror:
                     self._overlay(document, may_be_new=False)
 
     def opened(self) -> dict[str, Document]:
-        """By each of their names in the tree."""
+        """Return the open documents, under each of their names in the tree."""
         return {name: document for path, document in self.documents.items() for name in self._names(path)}
 
     def saved_texts(self) -> dict[str, str]:
-        """Of the tree's files. What an unsaved buffer brings is news, even if the buffer was there from the start."""
+        """Return the saved texts of the tree's files. So what an unsaved buffer brings is new, even at the start."""
         tree, opened, disk = self.tree(), self.opened(), Files(self.files.root)
         texts = tree.texts.items() if tree else ()
         return {

@@ -100,7 +100,7 @@ class Cubes:
 
     @property
     def diving_steps(self) -> int:
-        """Those after the first dive."""
+        """Return the number of steps since the first dive."""
         return self.steps - self._first_steps
 
     @property

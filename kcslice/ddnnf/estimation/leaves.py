@@ -25,7 +25,7 @@ class Leaves:
         self.evaluation = NodeValues(search.table.nodes)
 
     def compile(self, component: Component, path: Sequence[int]) -> Leaf | None:
-        """None if it is not easy after all. `path` leads to the component, and has a solution."""
+        """Compile a component, or return None if it is not easy after all. `path` leads to it, and has a solution."""
         search, (variables, _, _) = self.search, component
         if not variables & self.projected:
             return Leaf(TRUE, 1)

@@ -47,7 +47,7 @@ class Weights:
 
     @property
     def mean(self) -> float:
-        """As a binary logarithm."""
+        """Return the binary logarithm of the mean."""
         return math.log2(self.total) - math.log2(self.dives) - _FRACTION_BITS
 
     @property
@@ -57,5 +57,5 @@ class Weights:
 
     @property
     def variance(self) -> float:
-        """Of the mean, relative to its square."""
+        """Return the variance of the mean, relative to the mean's square."""
         return max(0, 1 / self.effective - 1 / self.dives)

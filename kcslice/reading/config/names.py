@@ -28,7 +28,7 @@ def has_possible_name(path: str) -> bool:
 
 
 def candidates(paths: Iterable[str]) -> list[str]:
-    """Those that a search takes up."""
+    """Return the paths that a search for configuration files takes up."""
     likely = [path for path in paths if "conf" in path or path.endswith(_SUFFIXES)]
     likely = [path for path in likely if "kconfig/tests/" not in path]
     return sorted({p for p in likely if has_possible_name(p) and posixpath.basename(p) not in _MADE_BY_A_BUILD})

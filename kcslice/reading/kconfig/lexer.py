@@ -414,7 +414,7 @@ class Lexer(k.Kconfig):  # type: ignore[misc]
         return line[start:end].strip(), line, len(line) - len(line[end:].lstrip())
 
     def _expand_str(self, line: str, start: int) -> tuple[str, int]:
-        """Also hides each `$`, which kconfiglib would look up in this process's environment."""
+        """Expand a string, and hide each `$`, which kconfiglib would look up in this process's environment."""
         macros, parts, at = self._macros, [], start + 1
         in_path = line.split(None, 1)[0].endswith("source")
         while match := k._string_special_search(line, at):

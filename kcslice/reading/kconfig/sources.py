@@ -44,7 +44,7 @@ class SourceResolver:
         return text
 
     def forget(self) -> None:
-        """To be called when a file has come or gone."""
+        """Forget the stand-ins. Call this when a file has come or gone."""
         self._stand_ins = None
 
     def is_optional(self, name: str) -> bool:

@@ -228,7 +228,7 @@ class Tree:
         return not is_stand_in(path) and not (self.dialect.base and os.path.isabs(path))
 
     def uses(self, forms: Container[Form]) -> dict[tuple[str, int, Form], int]:
-        """By file and line, where the tree's own files have these forms, with the architectures."""
+        """Return the architectures on which the tree's own files have these forms, by file, line and form."""
         found: dict[tuple[str, int, Form], int] = {}
         for unit in self.units:
             for form, line, arches in unit.uses if unit.uses and self.is_own(unit.path) else ():
@@ -269,7 +269,7 @@ class Tree:
                     yield Place(path, line + offset, word.start() + 1, word.end() + 1)
 
     def place(self, path: str, line: int, name: str = "") -> Place:
-        """Of a name in a statement; of the statement's first line where the name is not written out."""
+        """Return the place of a name in a statement, or of its first line if the name is not written out."""
         if name and (found := next(self.mentions(path, line, name), None)):
             return found
         text = "".join(self.source_lines(path, line)[:1]).rstrip()

@@ -149,7 +149,7 @@ def _removal(asked: RequestedValue) -> Fix | None:
 
 
 def _addition(tree: Tree, loss: Loss) -> Fix | None:
-    """Only where the place of the new lines cannot matter."""
+    """Return the fix that adds the missing lines, but only where their place cannot matter."""
     assert loss.missing
     names, number = [name for name, _ in loss.missing.lines], loss.asked.line.number
     if loss.asked.role is not LayerRole.OWN or any(name in loss.config.last or name in tree.choices for name in names):

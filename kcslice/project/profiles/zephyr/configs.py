@@ -53,7 +53,7 @@ class ZephyrMerger:
 
     @cached_property
     def _targets(self) -> list[_Target]:
-        """Those that the tree is read for."""
+        """Return the board targets that the tree is read for."""
         files, found = self._cache.files, []
         for board in boards_of(self._dialect, files).values():
             folders = [files.name(posixpath.join(self._dialect.base, folder)) for folder in board.folders]

@@ -30,7 +30,7 @@ class _Node:
 
 
 def _nodes(text: str) -> list[_Node]:
-    """Of the merged source that a build writes, in which each node stands once."""
+    """Parse the merged source that a build writes, in which each node stands once."""
     nodes: list[_Node] = []
     stack: list[_Node] = []
     words: list[str] = []

@@ -36,7 +36,7 @@ class Node:
 
 
 def read(files: Files, path: str) -> Node:
-    """From the parser's events, so that no tag is acted on and no alias multiplies the text. Bad YAML ends the list."""
+    """Read YAML as events, so that no tag is acted on and no alias multiplies the text. Bad YAML ends the list."""
     import yaml
 
     top = Node()

@@ -57,7 +57,7 @@ def _places(own: str, base: str) -> _Places:
 
 
 def boards_of(dialect: Dialect, files: Files) -> dict[str, Board]:
-    """By name, with those of an application and its modules. Their folders count from Zephyr's tree."""
+    """Return the boards by name, also an application's and its modules'. Their folders count from Zephyr's tree."""
     base = Files(dialect.base) if dialect.base else files
     return _boards(base, _places(dialect.variables.get("APPLICATION_SOURCE_DIR", ""), base.root))
 
