@@ -87,5 +87,5 @@ def is_pattern(path: str) -> bool:
 
 
 def is_within(path: str, scope: Sequence[str]) -> bool:
-    """Whether a path is one of these, or in one of these folders. `.` is the root."""
+    """Tell whether a path is one of these, or in one of these folders. `.` is the root."""
     return any(place == "." or f"{path}/".startswith(f"{place}/") for place in scope)

@@ -28,7 +28,7 @@ _written_since_trim: dict[str, int] = {}
 
 
 def cache_folder() -> str:
-    """Where entries are kept. `XDG_CACHE_HOME` counts on every system, if it is an absolute path."""
+    """Return the folder of the entries. `XDG_CACHE_HOME` counts on every system, if it is an absolute path."""
     base = os.environ.get("XDG_CACHE_HOME", "")
     if os.path.isabs(base):
         return os.path.join(base, "kcslice")

@@ -82,7 +82,7 @@ def normalise(text: str) -> str:
 
 
 def is_conflict_marker(line: str) -> bool:
-    """Whether git wrote this line to mark a merge conflict."""
+    """Tell whether git wrote this line to mark a merge conflict."""
     return _CONFLICT.match(line) is not None
 
 

@@ -336,7 +336,7 @@ class Workspace:
         budget: Budget = DEFAULT_BUDGET,
         progress: Progress | None = None,
     ) -> "Explanation | Unknown":
-        """Why these values are impossible, or the prompts to change in `config`, or in the defaults, to reach them."""
+        """Return why these values are impossible, or the prompts to change in `config` or in the defaults."""
         from kcslice.analysis.starting_point import StartingPoint
         from kcslice.queries.explain import Explanation, explain
 

@@ -35,7 +35,7 @@ class Document:
 
     @property
     def is_code(self) -> bool:
-        """Whether the rules for Makefiles and C judge it."""
+        """Tell whether the rules for Makefiles and C judge it."""
         name = os.path.basename(self.path)
         return self.language is DocumentLanguage.SOURCE and (is_c(name) or is_makefile(name))
 

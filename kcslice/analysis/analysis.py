@@ -53,7 +53,7 @@ class Analysis:
 
     @cached_property
     def switches(self) -> set[str]:
-        """What a maintainer writes to switch something off. Some projects let the user turn `DEPRECATED` on."""
+        """Return what a maintainer writes to switch something off. Some projects let the user turn `DEPRECATED` on."""
         retired = [] if self.possible(self.encoder.value("DEPRECATED").tri[0]) else ["DEPRECATED"]
         return {"n", *self.tree.dialect.meant_dead, *retired}
 
@@ -87,7 +87,7 @@ class Analysis:
         return list(sites.values())
 
     def lines(self, sites: Iterable[Site], *kinds: str) -> Iterator[list[Property]]:
-        """For each source line of these kinds, its properties. Entries that a syntax error touches are passed over."""
+        """Yield the properties of each source line of these kinds. Entries with a syntax error are passed over."""
         doubtful, in_depends = self.tree.doubtful, "depends" in kinds
         for site in sites:
             found: dict[int, list[Property]] = {}
@@ -101,12 +101,12 @@ class Analysis:
                 yield from found.values()
 
     def is_known(self, name: str) -> bool:
-        """Whether an option's value follows from its lines. With a syntax error or in a loop, it does not."""
+        """Tell whether an option's value follows from its lines. With a syntax error or in a loop, it does not."""
         self.encoder.value(name)
         return name in self.tree.definitions and name not in self.tree.doubtful and name not in self.encoder.cycles
 
     def is_live(self, entry: Entry) -> bool:
-        """Whether a bool or tristate can be on; for anything else, whether its dependencies can hold."""
+        """Tell whether a bool or tristate can be on; for anything else, whether its dependencies can hold."""
         name, encoder = entry.name, self.encoder
         if not name or not self.is_known(name):
             return False
@@ -204,7 +204,7 @@ class Analysis:
         return any(self.is_meant(cause, arches) for cause in self.causes(name, arches))
 
     def is_meant(self, name: str, arches: int) -> bool:
-        """Whether a dead option is switched off on purpose, by its own lines."""
+        """Tell whether a dead option is switched off on purpose, by its own lines."""
         tree, switches = self.tree, self.switches
         for fact in self.death(name, arches):
             if isinstance(fact, Property):

@@ -27,7 +27,7 @@ def argue(
 
 
 def _in_order(tree: Tree, facts: Sequence[Fact], subject: str, start: Sequence[Property]) -> list[Fact]:
-    """All that is said of an option, and then, depth first, of each option that this mentions."""
+    """Return all that is said of an option, and then, depth first, of each option that this mentions."""
     by_name: dict[str, list[Fact]] = {}
     by_block: dict[Entry, list[Fact]] = {}
     for fact in facts:
@@ -127,7 +127,7 @@ class _Gists:
         return [line for line in self.tree.selectors.get(name, ()) if line.arches & self.arches and not line.high]
 
     def _selectors(self, name: str) -> None:
-        """Where the proof takes the selectors of an option one by one: what they have in common."""
+        """Say what the selectors of an option have in common, where the proof takes them one by one."""
         selects = self._selects(name)
         needs = [[each for each in dependency_lines(self.tree, s.entry)[0] if each in self.lines] for s in selects]
         cited = [line for line in selects if line in self.lines or line.entry.name in self.about]

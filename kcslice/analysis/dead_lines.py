@@ -15,7 +15,7 @@ INTENDED = ", which looks intended"
 
 
 def is_parked(analysis: Analysis, lines: list[Property]) -> bool:
-    """Whether the line is switched off on purpose, as by `if BROKEN`."""
+    """Tell whether the line is switched off on purpose, as by `if BROKEN`."""
     tree, encoder, arches = analysis.tree, analysis.encoder, analysis.arches_of(lines)
 
     def is_switch(name: str) -> bool:

@@ -80,7 +80,7 @@ class Finding:
 
     @property
     def key(self) -> tuple[str, str, str, str]:
-        """What stays the same when lines move."""
+        """Return what stays the same when lines move."""
         return self.rule, self.symbol, self.path, self.subject
 
 

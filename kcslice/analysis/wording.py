@@ -11,7 +11,7 @@ from kcslice.text import listing as listing
 
 
 def title(entry: Entry) -> str:
-    """What a message calls an entry."""
+    """Return what a message calls an entry."""
     if entry.name and not is_choice(entry.name):
         return entry.name
     return f'the {entry.kind} "{entry.prompt}"' if entry.prompt else f"this {entry.kind}"

@@ -214,7 +214,7 @@ class Code:
         return any_of(ways)
 
     def is_named(self, path: str) -> bool:
-        """Whether a Makefile or an `#include` is known to lead to a source."""
+        """Tell whether a Makefile or an `#include` is known to lead to a source."""
         includers = (includer for includer in self.includers(path) if not is_host_path(includer))
         return path in self.build.sources or any(self.inclusions(includer, path) for includer in includers)
 
@@ -248,7 +248,7 @@ class Code:
     # Names
 
     def is_defined_elsewhere(self, option: str) -> bool:
-        """Whether a name that no Kconfig file of the tree defines is given a value by anything else."""
+        """Tell whether a name that no Kconfig file of the tree defines is given a value by anything else."""
         macros = (self.spelling.prefix + option, ENABLE + option)
         if option in self.old_names or self.build.assigns(macros[0]) or self.build.defines(macros[0], None):
             return True
@@ -285,7 +285,7 @@ class Code:
         return [path for pattern, path in self._pasted if fnmatchcase(macro, pattern)]
 
     def _reaches(self, definer: str, hosts: list[str]) -> bool:
-        """Whether what a file defines may be in force in the first of the hosts."""
+        """Tell whether what a file defines may be in force in the first of the hosts."""
         if is_host_path(definer):
             return any(map(is_host_path, hosts)) or definer in self.build.inputs_of(None)
         if not all(host.endswith(UNIT_SUFFIXES) for host in hosts):
@@ -319,7 +319,7 @@ def _old_names(tree: Tree, snapshot: Snapshot) -> set[str]:
 
 
 def _audience(header: str) -> str:
-    """What the paths of the files that can include a header by its bare name start with."""
+    """Return what the paths of the files that can include a header by its bare name start with."""
     above, public, _ = f"/{header}".partition("/include/")
     if public:
         return "" if not above or above.startswith("/arch/") else above[1:] + "/"

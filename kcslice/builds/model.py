@@ -31,7 +31,7 @@ class Listing(Protocol):
 
     @property
     def word(self) -> str:
-        """How the build file spells it."""
+        """Return how the build file spells it."""
 
     @property
     def line(self) -> Line | None:
@@ -39,7 +39,7 @@ class Listing(Protocol):
 
     @property
     def requirements(self) -> tuple[Requirement, ...]:
-        """What this build file asks for it. That of the composite comes first, and its own comes last."""
+        """Return what this build file asks for it. That of the composite comes first, and its own comes last."""
 
     @property
     def target(self) -> str:
@@ -105,7 +105,7 @@ class Build(Protocol):
 
     @property
     def is_known(self) -> bool:
-        """Whether the tree has a build system that kcslice reads. If not, everything here is empty."""
+        """Tell whether the tree has a build system that kcslice reads. If not, everything here is empty."""
 
     @property
     def sources(self) -> Mapping[str, Sequence[Listing]]:
@@ -113,7 +113,7 @@ class Build(Protocol):
 
     @property
     def entrances(self) -> Mapping[str, Sequence[Listing]]:
-        """For each build file that another one leads to, the listings of its folder."""
+        """Return, for each build file that another one leads to, the listings of its folder."""
 
     @property
     def inputs(self) -> Mapping[str, bytes | None]:

@@ -151,7 +151,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _out_of_time(arguments: argparse.Namespace, reason: str) -> int:
-    """For a command that did not get as far as its question."""
+    """Report that the time ran out before a command got as far as its question."""
     if arguments.command == "check":
         from kcslice.cli.check import show_nothing_known
 

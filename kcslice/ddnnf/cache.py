@@ -26,7 +26,7 @@ def compile_cached(
     budget: Budget = DEFAULT_BUDGET,
     progress: Progress | None = None,
 ) -> Ddnnf | Unknown:
-    """What `compile_cnf` returns, from the cache if it is there. `Unknown` is never kept."""
+    """Return what `compile_cnf` returns, from the cache if it is there. `Unknown` is never kept."""
     if circuit := recall(cnf, techniques):
         return circuit
     from kcslice.ddnnf.compiler import compile_cnf

@@ -33,7 +33,7 @@ class Ddnnf:
 
     @cached_property
     def widths(self) -> list[int]:
-        """For each node, the most literals that one way through it sets."""
+        """Return, for each node, the most literals that one way through it sets."""
         widths: list[int] = []
         extend_widths(widths, self.nodes, len(self.nodes))
         return widths

@@ -6,7 +6,7 @@ _DIRECT_BITS = 2000  # Fewer than 640 digits, the lowest limit that an interpret
 
 
 def decimal_text(number: int) -> str:
-    """All digits of `number`."""
+    """Return all digits of `number`."""
     if number.bit_length() <= _DIRECT_BITS:
         return str(number)
     exact = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)

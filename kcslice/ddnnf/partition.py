@@ -24,7 +24,7 @@ _LONG = 6
 def dissect(
     clauses: Sequence[list[int]], shown: Container[int], meter: Meter, sliced_weight: int
 ) -> list[list[int]] | None:
-    """All variables in groups, the outermost cut last; None if KaHyPar is absent or fails."""
+    """Return all variables in groups, the outermost cut last; None if KaHyPar is absent or fails."""
     if importlib.util.find_spec("kahypar") is None:
         return None
     edges = _equivalent_variables(clauses)

@@ -72,7 +72,7 @@ def compile_part(
 def _plans(
     plain: SearchInput, fresh: Iterator[int], techniques: Techniques, meter: Meter
 ) -> Iterator[tuple[SearchInput, Order, int] | None]:
-    """For each turn the search that joins, if any, with its share of the steps. An order is made only on demand."""
+    """Yield the search that joins in each turn, if any, with its share of the steps. Orders are made on demand."""
 
     def greedy(problem: SearchInput, deferring: bool) -> Order:
         if techniques.tree_decomposition:

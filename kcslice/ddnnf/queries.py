@@ -20,7 +20,7 @@ def count(circuit: Ddnnf, assumptions: Iterable[int] = ()) -> int:
 
 
 def variable_counts(circuit: Ddnnf, assumptions: Iterable[int] = ()) -> dict[int, int]:
-    """For each projected variable, the count with that variable true."""
+    """Return, for each projected variable, the count with that variable true."""
     return _Question(circuit, assumptions).variable_counts()
 
 
@@ -77,7 +77,7 @@ class NodeValues:
         return result
 
     def flows(self, parts: Mapping[int, int]) -> defaultdict[int, int]:
-        """How much passes through each literal, if these parts enter the nodes. It is exact for their values."""
+        """Return how much passes through each literal, if these parts enter the nodes. It is exact for their values."""
         through_node = defaultdict(int, parts)
         through_literal: defaultdict[int, int] = defaultdict(int)
         for index in range(max(parts, default=-1), -1, -1):

@@ -48,7 +48,7 @@ def encode(encoder: LineEncoder, choice: str, kind: str, arches: int) -> Value:
 
 
 def _input_lines(encoder: LineEncoder, types: dict[str, str]) -> list[tuple[str, Tri]]:
-    """What the lines of the input `.config` say of the members, in their order: the base's, then the new answers."""
+    """Return what the input `.config` says of the members, in order: the base's lines, then the new answers."""
     assert encoder.base is not None
     kept, new = {}, []
     for name, kind in types.items():

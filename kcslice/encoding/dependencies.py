@@ -45,7 +45,7 @@ def visibility_lines(entry: Entry) -> list[Property]:
 
 
 def is_extensible(tree: Tree, choice: str) -> bool:
-    """Whether an absent file can add members: by the choice's name, or because it is sourced inside the choice."""
+    """Tell whether an absent file can add members: by the choice's name, or because it is sourced inside the choice."""
     return not choice.startswith("<choice of ") or any(
         absent.path == entry.path and entry.line < absent.line < entry.end_line
         for entry in tree.definitions.get(choice, ())

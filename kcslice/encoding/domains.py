@@ -130,7 +130,7 @@ class Domains:
 
 
 def is_unknown_name(tree: Tree, atom: str) -> bool:
-    """Whether this undefined name may be an option in a part of the tree that is missing or unreadable."""
+    """Tell whether this undefined name may be an option in a part of the tree that is missing or unreadable."""
     may_exist = tree.open or tree.dialect.foreign_names or atom in tree.doubtful
     return may_exist and is_name(atom) and atom not in tree.definitions and not is_number(atom)
 

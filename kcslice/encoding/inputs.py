@@ -55,7 +55,7 @@ class Input(NamedTuple):
 
 
 def origin(key: Hashable) -> Input:
-    """What any key of the circuit is about, also one that is a part of a pick among several values."""
+    """Return what any key of the circuit is about, also one that is a part of a pick among several values."""
     whole = key.key if isinstance(key, Pick) else key
     if isinstance(whole, Variant):
         return Input(Who.VARIANT, whole.dimension)

@@ -128,7 +128,7 @@ class LineEncoder(ABC):
     # Lines
 
     def relax(self, fact: Property | Entry, part: Hashable, tri: Tri) -> Tri:
-        """What a source line contributes. Explanations override this to switch lines off."""
+        """Return what a source line contributes. Explanations override this to switch lines off."""
         return tri
 
     def relax_cases(self, line: Property, cases: Cases, kind: str) -> Cases:
@@ -152,7 +152,7 @@ class LineEncoder(ABC):
         return -not_low, -not_high
 
     def requirement(self, line: Property) -> Tri:
-        """What a `depends on`, `if` or `visible if` line asks, where its entry exists."""
+        """Return what a `depends on`, `if` or `visible if` line asks, where its entry exists."""
         if not line.arches & self.arches:
             return YES
         tri = self.relax(line, 0, self.expression(line.value))
@@ -197,7 +197,7 @@ class LineEncoder(ABC):
         return tri
 
     def force(self, line: Property) -> Tri:
-        """How high a `select` or `imply` line pushes its target."""
+        """Return how high a `select` or `imply` line pushes its target."""
         name = line.entry.name
         if not line.arches & self.arches:
             return NO
@@ -211,7 +211,7 @@ class LineEncoder(ABC):
         return self.weakened(line, force) if self.semantics.weak_not_n else force
 
     def weakened(self, line: Property, tri: Tri) -> Tri:
-        """What a `select`, an `imply` or a prompt gives where `X != n` is read as `X`: m in place of y if `X` is m."""
+        """Return what a `select`, `imply` or prompt gives where `X != n` is read as `X`: m for y if `X` is m."""
         for source, weak, arches in weakenings(self.tree, line):
             high = self.relax(source, 0, self.expression(weak))[1]
             tri = tri[0], self.circuit.both(tri[1], self.circuit.either(high, -self.present(arches)))

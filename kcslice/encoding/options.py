@@ -74,7 +74,7 @@ def free(encoder: LineEncoder, name: str, who: Who) -> Value:
 
 
 def direct_dependency(encoder: LineEncoder, name: str) -> Tri:
-    """What a `select` is measured against. In `conf`, a definition without dependencies adds nothing to it."""
+    """Return what a `select` is measured against. In `conf`, a definition without dependencies adds nothing to it."""
     tree, tris, constrained = encoder.tree, [], 0
     for entry in deciding(tree, name):
         if entry.arches & encoder.arches and entry.kind != "configdefault":

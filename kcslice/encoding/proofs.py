@@ -116,7 +116,7 @@ class _Relaxed(Encoder):
         return circuit.all(circuit.select(a, b, -b) for a, b in pairs)
 
     def weight(self, name: str) -> int:
-        """How many options its definition brings in."""
+        """Return how many options its definition brings in."""
         tree = self.tree
         members = sum(len(tree.members[choice]) for choice in tree.choices.get(name, ()))
         return len(tree.selectors.get(name, ())) + (members if members >= _LONG_CHOICE else 0)
@@ -207,7 +207,7 @@ def prove(
 
 
 def _is_deliberate(encoder: Encoder, fact: Any) -> bool:
-    """Whether a fact may be there to switch something off. Of several reasons, that one is given."""
+    """Tell whether a fact may be there to switch something off. Of several reasons, that one is given."""
     meant = encoder.tree.dialect.meant_dead
     if isinstance(fact, Property):
         return fact.kind == "depends" and any(atom == "n" or atom in meant for atom in atoms(fact.value))

@@ -32,7 +32,7 @@ def weakenings(tree: Tree, line: Property) -> Iterator[tuple[Property, Expressio
 
 
 def _without_m(tree: Tree, expression: Expression, negated: bool, beside: list[Expression]) -> Expression:
-    """What is y when the rewritten expression is. `conf` first moves each `!` inwards; this part is under one if
+    """Return what is y when the rewritten expression is. `conf` first moves each `!` inwards; this part is under one if
     `negated`. It also first joins `X = y || X = m` to `X != n`, and `X != n` with a conjunct `beside` it to `X = m`."""
     if isinstance(expression, str):
         return expression

@@ -134,7 +134,7 @@ class Witnesses:
     def _holds(
         self, goal: int, fixed: list[int], groups: dict[Input, list[int]], keys: list[Input], trials: list[list[Input]]
     ) -> list[bool]:
-        """For each trial, whether the goal holds under all toolchains without the groups that it names."""
+        """Return, for each trial, whether the goal holds under all toolchains without the groups that it names."""
         block, full = (1 << _TOOLCHAINS) - 1, (1 << _TOOLCHAINS * len(trials)) - 1
         kept = dict.fromkeys(keys, full)
         for index, trial in enumerate(trials):
@@ -193,7 +193,7 @@ class Witnesses:
 
     @cached_property
     def _owners(self) -> dict[str, str]:
-        """For a probe or unknown, the first option that uses it: a name says more than a shell command."""
+        """Return the first option that uses each probe or unknown, since a name says more than a shell command."""
         owners: dict[str, str] = {}
         for entry in self.encoder.tree.entries:
             for line in (*entry.depends, *entry.properties) if entry.name and not is_choice(entry.name) else ():

@@ -79,7 +79,7 @@ class Batch:
             self._reads.setdefault(reader, []).append(name)
 
     def must_wait(self, new: Candidate) -> bool:
-        """Whether the fix touches the text of another, or may add to an entry what another adds too."""
+        """Tell whether the fix touches the text of another, or may add to an entry what another adds too."""
         for other in self.by_path.get(new.path, ()):
             is_same = (other.fix.line, other.fix.text) == (new.fix.line, new.fix.text)
             adds_lines = other.entry is new.entry and (_is_insertion(other.fix) or _is_insertion(new.fix))

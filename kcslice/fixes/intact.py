@@ -21,12 +21,12 @@ def embedding_mark(tree: Tree, path: str) -> str:
 
 
 def leaves_file_intact(tree: Tree, path: str, fixes: Sequence[Fix]) -> bool:
-    """Whether these edits, which must not overlap, together leave all other statements and help texts as they are."""
+    """Tell whether these edits, which must not overlap, leave all other statements and help texts as they are."""
     return _is_intact(tree, path, tree.texts[path], fixes)
 
 
 def leaves_entry_intact(tree: Tree, entry: Entry, fix: Fix) -> bool:
-    """Whether one edit in an entry leaves all else as it is. Only the statements around it are read."""
+    """Tell whether one edit in an entry leaves all else as it is. Only the statements around it are read."""
     starts = [line.line for line in (*entry.depends, *entry.properties)] + [entry.help[0] - 1 if entry.help else 0]
     first = max([entry.line, *(start for start in starts if start < fix.line)])
     lines, last = tree.file_lines(entry.path), fix.end_line + (fix.end_column > 1)

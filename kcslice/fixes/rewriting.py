@@ -34,7 +34,7 @@ def edited(text: str, fixes: Iterable[Fix]) -> str:
 
 
 def overlap(one: Fix, other: Fix) -> bool:
-    """Whether two fixes in one file cannot both be applied."""
+    """Tell whether two fixes in one file cannot both be applied."""
     starts = (one.line, one.column), (other.line, other.column)
     ends = (one.end_line, one.end_column), (other.end_line, other.end_column)
     if (starts[0], ends[0], one.text) == (starts[1], ends[1], other.text):

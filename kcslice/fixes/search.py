@@ -227,7 +227,7 @@ def _id(finding: Finding, fix: Fix) -> _FixId:
 
 
 def _is_in_change(tree: Tree, finding: Finding, changed: Mapping[str, Container[int]]) -> bool:
-    """Whether the change wrote the finding's line, or a line of the entry that its fix edits."""
+    """Tell whether the change wrote the finding's line, or a line of the entry that its fix edits."""
     if finding.line in changed.get(finding.path, ()) or finding.fix is None:
         return True
     path = finding.fix.path or finding.path

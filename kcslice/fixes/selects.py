@@ -63,13 +63,13 @@ class _Fault:
 
     @cached_property
     def can_step_back(self) -> bool:
-        """Whether a dependency can help, which it cannot for a board, an architecture or a mere helper."""
+        """Tell whether a dependency can help, which it cannot for a board, an architecture or a mere helper."""
         tree, name = self.tree, self.selector
         is_derived = bool(tree.lines_of(name, "default") and self.line.entry.depends)
         return name not in tree.choices and (is_derived or bool(tree.lines_of(name, "prompt")))
 
     def is_extra(self, parts: list[Expression]) -> bool:
-        """Whether the selector evidently does without the target, as it does without a fast path for one machine."""
+        """Tell whether the selector evidently does without the target, as without a fast path for one machine."""
         if self.line.condition == "y":
             return False
         if self.tree.lines_of(self.target, "prompt") or all(part[0] == "!" for part in parts):
@@ -83,7 +83,7 @@ class _Fault:
         return self.encoder.meet(self.force, self._all(parts))
 
     def keeps_to(self, parts: Sequence[Expression], allowed: Tri, name: str = "") -> bool:
-        """Whether a select of the target, or of this option, stays within what is allowed once the parts limit it."""
+        """Tell whether a select of the target, or of this option, stays allowed once the parts limit it."""
         ways = self.excess(name or self.target, self._limited(parts), allowed)
         return not any(map(self.analysis.possible, ways))
 
@@ -91,12 +91,12 @@ class _Fault:
         return self.analysis.possible(self._limited(parts)[0])
 
     def takes_too_much(self, parts: Sequence[Expression], fine: int) -> bool:
-        """Whether the parts stop the select where it is `fine`, as another definition of the target can make it."""
+        """Tell whether the parts stop the select where it is `fine`, as by another definition of the target."""
         several = len(self.tree.definitions[self.target]) > 1
         return several and self.analysis.possible(self.force[0], -self._all(parts)[0], fine)
 
     def takes_it_elsewhere(self, parts: Sequence[Expression]) -> bool:
-        """Whether a dependency would hide the selector on an architecture that does not have the target."""
+        """Tell whether a dependency would hide the selector on an architecture that does not have the target."""
         others = self.arches & ~self.tree.defined_on(self.target)
         return bool(others) and self.analysis.possible(
             self.force[0], -self._all(parts)[0], self.encoder.present(others)
@@ -117,7 +117,7 @@ class _Fault:
         return milder if self.keeps_to(milder, self.allowed) else parts
 
     def can_depend_on(self, parts: list[Expression]) -> bool:
-        """Whether the dependency neither makes a loop nor moves the fault to the options that select the selector."""
+        """Tell whether the dependency neither makes a loop nor moves the fault to the selector's own selectors."""
         encoder, parts = self.encoder, self.while_selecting(parts)
         if selects := [line for line in self.tree.selectors.get(self.selector, ()) if line.kind == "select"]:
             pushed = encoder.highest([encoder.force(line) for line in selects])
@@ -148,7 +148,7 @@ class _Fault:
         return add_lines(self.tree, self.line, texts + [f"select {name}{condition}" for name in names])
 
     def _is_helper(self, name: str) -> bool:
-        """Whether the option is code that anyone may select, as against a fact about the machine."""
+        """Tell whether the option is code that anyone may select, as against a fact about the machine."""
         tree = self.tree
         if not tree.is_boolean(name) or name in tree.choices or CAPABILITY.search(name):
             return False
@@ -161,7 +161,7 @@ class _Fault:
         return not users or not all(user.name in tree.choices or user.path.startswith("arch/") for user in users)
 
     def _reads(self, names: list[str], wanted: str) -> bool:
-        """Whether the value of one of these names is computed from the wanted one, on an architecture of the line."""
+        """Tell whether one of these names is computed from the wanted one, on an architecture of the line."""
 
         def reads(arch: int) -> bool:
             return any(wanted in self.analysis.upstream(name, arch) for name in names)

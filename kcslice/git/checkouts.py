@@ -38,7 +38,7 @@ def is_in_hook() -> bool:
 
 
 def is_for_another(top: str) -> bool:
-    """Whether git's variables speak of another repository than this, as they do in a hook of one around it."""
+    """Tell whether git's variables speak of another repository than this, as they do in a hook of one around it."""
     own = _git_folder(top)
     if not os.path.isdir(own):
         return False

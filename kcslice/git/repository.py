@@ -141,7 +141,7 @@ class Repository:
     # Files
 
     def staged(self, commit: str) -> list[FileChange]:
-        """How the index differs from a commit, or from nothing."""
+        """Return how the index differs from a commit, or from nothing."""
         if commit not in self._changes:
             base = commit or self._run("hash-object", "-t", "tree", "--stdin").strip()
             self._changes[commit] = self._differences(base)

@@ -144,7 +144,7 @@ class RevisionFiles(Files):
         return found
 
     def is_untracked(self, path: str) -> bool:
-        """Whether this file comes from the disk although the revision is not the working tree."""
+        """Tell whether this file comes from the disk although the revision is not the working tree."""
         return not self.revision.is_on_disk and self._locate(path) is None
 
     def _listed(self, pattern: str) -> Iterator[str]:

@@ -45,7 +45,7 @@ class IncrementalSolver:
                 self.meter.check()
 
     def attempt(self, assumptions: Sequence[int], propagations: int) -> bool | None:
-        """Whether there is a solution; None if that takes more than so many propagations."""
+        """Tell whether there is a solution; None if that takes more than so many propagations."""
         self.meter.check()
         self.solver.prop_budget(propagations)
         # Without `expect_interrupt`, PySAT takes over Ctrl-C and jumps out of the solver's C++ frames.
@@ -132,7 +132,7 @@ class _Partition:
         self.classes = [group for group in groups.values() if len(group) > 1]
 
     def _refute(self, assumptions: list[int]) -> bool:
-        """Whether the assumptions are impossible. If they are not, their solution splits the classes."""
+        """Tell whether the assumptions are impossible. If they are not, their solution splits the classes."""
         if not self.oracle.solve(assumptions):
             self.oracle.solver.add_clause([-literal for literal in assumptions])
             return True

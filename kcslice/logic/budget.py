@@ -66,7 +66,7 @@ class Meter:
             self._progress()
 
     def follow_parent(self) -> None:
-        """For a forked copy: it reports to nobody, has the memory budget anew, and ends when its parent has."""
+        """Set up a forked copy, which reports to nobody, has the memory budget anew, and ends when its parent has."""
         parent = os.getppid()
         self.is_forked, self._resident_at_start = True, _resident_bytes()
         self._progress = lambda: os.getppid() == parent or os._exit(0)

@@ -113,7 +113,7 @@ class Circuit:
         return known[literal] if literal > 0 else -known[-literal]
 
     def first(self, conditions: Iterable[int]) -> list[int]:
-        """For each condition, that it is the first to hold; and last, that none does."""
+        """Return a literal for each condition being the first to hold, and a last one for none holding."""
         found, none = [], TRUE
         for condition in conditions:
             found.append(self.both(none, condition))

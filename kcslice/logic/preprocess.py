@@ -57,7 +57,7 @@ class Reduced:
 
     @property
     def sliced(self) -> int:
-        """How many sliced variables are left."""
+        """Return how many sliced variables are left."""
         return len(set(self.variables()) - self.shown)
 
     def variables(self) -> list[int]:

@@ -63,7 +63,7 @@ class Prover:
             self.meter = before
 
     def possible(self, *literals: int) -> bool:
-        """Whether some input makes them all true. Raises `ExhaustedError` when the meter's budget runs out."""
+        """Tell whether some input makes them all true. Raises `ExhaustedError` when the meter's budget runs out."""
         self.questions += 1
         if FALSE in literals:
             return False

@@ -16,7 +16,7 @@ _MAX_CONFLICTS = 40
 def search(
     gates: Gates, goals: Iterable[int], cost: Callable[[int], float], true: dict[int, int], patience: int = 4000
 ) -> bool | None:
-    """Whether the goals can hold beside the literals in `true`; None if that takes more than a few conflicts.
+    """Tell whether the goals can hold beside the literals in `true`; None if that takes more than a few conflicts.
 
     `true` must hold `TRUE`, and maps each literal to 0. It gains those that make the goals hold, or else stays as it
     was. Where there are several ways, the literal of the lowest cost is tried first. `patience` bounds the sum, over

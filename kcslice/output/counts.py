@@ -19,7 +19,7 @@ Shares = Mapping[str, Mapping[str, int]]
 
 
 def readable(count: int) -> str:
-    """All digits if they are few, and else the first three with the power of ten."""
+    """Return all digits if they are few, and else the first three with the power of ten."""
     digits = decimal_text(count)
     if len(digits) <= _MOST_DIGITS:
         return digits
@@ -27,7 +27,7 @@ def readable(count: int) -> str:
 
 
 def pretty(count: int, rounding: str = ROUND_HALF_UP) -> str:
-    """For an editor: 97,646,736 or 1.9 times 10^19."""
+    """Format a count for an editor, as 97,646,736 or 1.9 times 10^19."""
     return (
         f"{count:,}"
         if count < _PRETTY_LIMIT

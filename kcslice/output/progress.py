@@ -18,7 +18,7 @@ def note(message: str) -> None:
 
 @contextmanager
 def log_shown() -> Iterator[None]:
-    """For `-v`. A tree may be looked for more than once, but each line is said once."""
+    """Show the log for `-v`. A tree may be looked for more than once, but each line is said once."""
     import logging
 
     class Handler(logging.Handler):

@@ -52,7 +52,7 @@ def path_from(folder: str, root: str, path: str) -> str:
 
 
 def fingerprints(findings: Iterable[Finding]) -> Iterator[str]:
-    """For each finding, a name of its own that stays the same when lines move."""
+    """Yield, for each finding, a name of its own that stays the same when lines move."""
     import hashlib
 
     seen: Counter[tuple[str, ...]] = Counter()

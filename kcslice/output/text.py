@@ -130,7 +130,7 @@ def _cut(proof: list[str], room: int) -> list[str]:
 
 
 def _members(fold: Fold, name: Callable[[str], str], room: int) -> list[str]:
-    """All but the first."""
+    """Return all but the first."""
     first, *others = (member.finding for member in fold.members)
     if first.message == fold.headline:
         apart = [other for other in others if (other.path, other.line) != (first.path, first.line)]

@@ -112,7 +112,7 @@ class TreeOutline:
 
     @property
     def has_entries_under_members(self) -> bool:
-        """Whether an entry of a choice depends on an earlier one, which Linux has refused since 6.11."""
+        """Tell whether an entry of a choice depends on an earlier one, which Linux has refused since 6.11."""
         for block in _CHOICE.findall(self.text):
             earlier: set[str] = set()
             for name, needed in _IN_CHOICE.findall(block):
@@ -209,7 +209,7 @@ class TreeOutline:
         yield variant
 
     def _is_plainly_known(self, variant: _Variant, source: _Source) -> bool:
-        """Whether its path has no open variable, or starts with one that is the root."""
+        """Tell whether its path has no open variable, or starts with one that is the root."""
         written = self._expanded(variant, source.written)
         found = _VARIABLE.match(written)
         return self._starts_at_root(variant, written[found.end() :]) if found else "$" not in written
@@ -259,7 +259,7 @@ class TreeOutline:
         return _Values({"": given})
 
     def _parts(self, variant: _Variant, source: _Source, head: str, tail: str) -> _Values | None:
-        """For a variable inside a path, such as `arch/$(SRCARCH)/Kconfig`."""
+        """Return the values of a variable inside a path, such as `arch/$(SRCARCH)/Kconfig`."""
         pattern = self._anchored(source, f"{head}\0{tail}")
         before, _, after = pattern.partition("\0")
         shape = re.compile(f"{_as_regex(before)}([^/]+){_as_regex(after)}")
@@ -268,7 +268,7 @@ class TreeOutline:
         return _Values(named, before + "{}" if after.startswith("/") and "{" not in before else "") if named else None
 
     def _folders(self, variant: _Variant, source: _Source, name: str, tail: str) -> _Values | None:
-        """For a variable that starts a path, such as `$(TOP)/lib/Kconfig`."""
+        """Return the values of a variable that starts a path, such as `$(TOP)/lib/Kconfig`."""
         files, depth = self._files, tail.count("/")
         default = re.search(rf'^\s*config {name}\n(?:[ \t].*\n)*?[ \t]+default "([^"$\n]+)"', self._text(variant), re.M)
         if default and self._matches(self._anchored(source, default[1] + tail)):
@@ -327,7 +327,7 @@ def _as_regex(pattern: str) -> str:
 
 
 def _is_hinted(variable: str, folder: str) -> bool:
-    """Whether a word of the variable's name, such as PLATFORM or RIOTCPU, names a folder on the way."""
+    """Tell whether a word of the variable's name, such as PLATFORM or RIOTCPU, names a folder on the way."""
     words = [word for word in variable.lower().split("_") if len(word) > 2 and word not in _VAGUE_WORDS]
     first, *rest = (part.lower().removesuffix("s") for part in folder.split("/")[:2])
     return any(

@@ -98,7 +98,7 @@ def is_at_root(found: Found) -> bool:
 
 
 def find_in(folder: str) -> Found:
-    """For a folder that the user or a settings file has named."""
+    """Find the tree in a folder that the user or a settings file has named."""
     for name in TOP_NAMES:
         if os.path.lexists(os.path.join(folder, name)):
             return Found(folder, os.path.join(folder, name))
@@ -206,7 +206,7 @@ def _surely_reaches(outer: Found, path: str) -> bool:
 
 
 def _reaches(outer: Found, path: str) -> bool:
-    """Whether the tree of a top file may source a file in the folder of another. If not, the two are unrelated."""
+    """Tell whether the tree of a top file may source a file in the folder of another. If not, the two are unrelated."""
     if not outer.top or outer.top == path:
         return False
     files = Files(outer.root)
@@ -241,7 +241,7 @@ def _is_top(path: str) -> bool:
 
 
 def _is_part(found: Found) -> bool:
-    """Whether a file shows nothing of being the top of a tree."""
+    """Tell whether a file shows nothing of being the top of a tree."""
     return not _has_main_menu(found.top) and not _SOURCE.search(_text(found.top))
 
 

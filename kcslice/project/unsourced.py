@@ -21,7 +21,7 @@ _MOST_NAMED = 6
 
 
 def is_read(tree: "Tree", path: str) -> bool:
-    """Whether the tree reads this file, or one in this folder."""
+    """Tell whether the tree reads this file, or one in this folder."""
     return path == "." or path in tree.texts or any(name.startswith(path + "/") for name in tree.texts)
 
 

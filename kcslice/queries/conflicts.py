@@ -33,7 +33,7 @@ def analyse(tree: Tree, assumptions: Sequence[Assumption], meter: Meter) -> Anal
 
 
 def conflict(analysis: Analysis, assumptions: Sequence[Assumption], arches: int) -> Conflict:
-    """For assumptions that hold on none of these architectures."""
+    """Explain why the assumptions hold on none of these architectures."""
     tree, encoder = analysis.tree, analysis.encoder
     needed = list(assumptions)
     for assumption in assumptions:

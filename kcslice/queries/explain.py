@@ -65,7 +65,7 @@ def explain(
 def changes_for(
     tree: Tree, goal: Goal, named: Sequence[Assumption], arch: int, start: StartingPoint | None, meter: Meter
 ) -> Explanation:
-    """For a goal that is possible on this architecture. `named` are the numbers and strings that it is about."""
+    """Find the changes for a goal that is possible on this architecture. `named` are its numbers and strings."""
     base, notes = start.values if start else {}, []
     named = [*named, *(start.probed if start else ())]
 

@@ -153,7 +153,7 @@ class CodeQuestion:
         return self.analysis.arches_where(*self._wanted, *map(self.sources.gates.of, conditions))
 
     def is_plain(self) -> bool:
-        """Whether the Makefiles alone show a way to each target, so that the rest of the tree need not be searched."""
+        """Tell whether the Makefiles alone show a way to each target, so that the tree need not be searched."""
         return all(
             (
                 target.path in self.code.build.sources

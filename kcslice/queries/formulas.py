@@ -119,7 +119,7 @@ class CompiledSlice:
         return queries.count(self.circuit, self._literals(assume))
 
     def shares(self, assume: Mapping[str, str] | None = None) -> dict[str, dict[str, int]]:
-        """For each option, in how many of the configurations it is n, m and y."""
+        """Return, for each option, in how many of the configurations it is n, m and y."""
         total, counts = self.count(assume), queries.variable_counts(self.circuit, self._literals(assume))
         found = {}
         for name, variables in self.variables.items():
@@ -189,15 +189,15 @@ class Formula(ABC):
 
     @property
     def notes(self) -> list[str]:
-        """What a reader of the answers should know."""
+        """Return what a reader of the answers should know."""
         return []
 
     @abstractmethod
     def conflict(self, meter: Meter) -> Conflict:
-        """For a formula without a solution."""
+        """Explain why the formula has no solution."""
 
     def signatures(self) -> dict[int, int] | None:
-        """For each projected variable, its values in some solutions, as bits."""
+        """Return, for each projected variable, its values in some solutions, as bits."""
         return None
 
     def complete(self, drawn: Iterable[dict[str, str]], meter: Meter) -> Iterator[Sample]:
@@ -371,5 +371,5 @@ class Formula(ABC):
 
 
 def is_inside(variables: Variables, assumption: Assumption) -> bool:
-    """Whether an assumption is a conjunction of projected literals."""
+    """Tell whether an assumption is a conjunction of projected literals."""
     return assumption.name in variables and assumption.value is not None

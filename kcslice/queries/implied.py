@@ -51,7 +51,7 @@ class Implications:
 
     @cached_property
     def _options(self) -> dict[str, dict[str | None, int]]:
-        """For each option, when it has each value. None stands for all values that cannot be listed."""
+        """Return, for each option, when it has each value. None stands for all values that cannot be listed."""
         encoder, found = self._encoder, {}
         for name in encoder.tree.definitions:
             kind = "" if is_choice(name) else encoder.tree.type_of(name, encoder.arches)

@@ -35,7 +35,7 @@ class Reason:
 def reasons(
     encoder: Encoder, prover: Prover, assumptions: Sequence[Assumption], forced: Values, anyway: Values
 ) -> dict[str, Reason]:
-    """For the `forced` values, causes first. `anyway` holds the values that options have without assumptions."""
+    """Return the reasons of the `forced` values, causes first. `anyway` holds the values without assumptions."""
     return _Spreading(encoder, prover, assumptions, forced, anyway).run()
 
 

@@ -49,7 +49,7 @@ def is_makefile(path: str) -> bool:
 
 
 def is_host_path(path: str) -> bool:
-    """Whether a file is in a folder for the host's programs, which have options of their own under the same prefix."""
+    """Tell whether a file is among the host's programs, which have options of their own under the same prefix."""
     return path.startswith(_BESIDE_THE_BUILD)
 
 
@@ -113,7 +113,7 @@ class Snapshot:
 
     @cached_property
     def paths(self) -> set[str]:
-        """All files but the hidden ones and those that builds have made."""
+        """Return all files but the hidden ones and those that builds have made."""
         found = self._disk.paths
         return (found - self.differing) | {path for path in self.differing if self.files.is_file(path)}
 
@@ -135,7 +135,7 @@ class Snapshot:
 
     @property
     def linked_folders(self) -> dict[str, str]:
-        """For each link to a folder whose files `paths` has under another name, that name. Both end in `/`."""
+        """Map each link to a folder to the other name under which `paths` has its files. Both end in `/`."""
         _ = self.paths
         return self._disk.walk.links
 

@@ -42,7 +42,7 @@ class Spelling:
 
     @property
     def phases(self) -> dict[str, Condition]:
-        """What each early stage puts before the names of options, and that it is the one being built."""
+        """Return what each early stage puts before the names of options, and that it is the one being built."""
         return {f"{name}_": self.passes[f"{self.prefix}{name}_BUILD"] for name in _PHASES if self.phase_makefile}
 
     @property

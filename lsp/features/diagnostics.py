@@ -58,7 +58,7 @@ def note(view: DocumentView, code: str, message: str) -> Diagnostic:
 
 
 def faded(view: DocumentView, lines: range) -> Diagnostic:
-    """For the inside of a dead block. The finding itself stands on the directive, so that only that is underlined."""
+    """Fade the inside of a dead block. The finding stands on the directive, so that only that is underlined."""
     span = view.whole_lines(lines[0], lines[-1])
     item = Diagnostic(range=span, severity=Level.HINT, source=SOURCE, code="dead-block", message="never compiled")
     item["tags"] = [Tag.UNNECESSARY]

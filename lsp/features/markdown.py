@@ -30,5 +30,5 @@ def code(text: str) -> str:
 
 
 def plain(markdown: str) -> str:
-    """For editors that show no Markdown: undoes `escape` and `code`, and drops bold type."""
+    """Undo `escape` and `code`, and drop bold type, for editors that show no Markdown."""
     return _MARKUP.sub(lambda match: match[2] or "", markdown)

@@ -143,7 +143,7 @@ class DocumentView:
 
     @property
     def _wrappers(self) -> tuple[str, ...]:
-        """What U-Boot writes before a name in place of the prefix."""
+        """Return what U-Boot writes before a name in place of the prefix."""
         return tuple(
             self.prefix + text for text in ("IS_ENABLED(", "VAL(", "$(PHASE_)", "$(XPL_)", "$(SPL_)", "$(SPL_TPL_)")
         )

@@ -47,7 +47,7 @@ class Loss:
 
     @property
     def is_news(self) -> bool:
-        """Whether it is a hint that someone who asks about this very file must hear."""
+        """Tell whether it is a hint that someone who asks about this very file must hear."""
         if self.kind is LossKind.NEEDS_BASE and self.config.build.presumed:
             return self.missing is not None and self.asked.role is LayerRole.OWN
         is_own = self.asked.role is LayerRole.OWN and not self.is_for_some_targets
@@ -186,7 +186,7 @@ class LossFinder:
             yield Loss(config, asked, LossKind.UNDEFINED, is_base or asked.is_off)
 
     def _leaves_on(self, config: MergedConfig, meant: str) -> bool:
-        """Whether the option that a misspelt line was meant to turn off stays on."""
+        """Tell whether the option that a misspelt line was meant to turn off stays on."""
         if meant in config.last or not self.tree.is_boolean(meant):
             return False
         return self.outcomes.holds(self.outcomes.encoder.literal(meant, None), self._lanes[config])
@@ -213,7 +213,7 @@ class LossFinder:
         return Loss(config, asked, LossKind.NEEDS_TOOLCHAIN, True, cause)
 
     def _is_only_tuned(self, name: str) -> bool:
-        """Whether the tree only gives defaults to an option of an absent module."""
+        """Tell whether the tree only gives defaults to an option of an absent module."""
         tree = self.tree
         is_tuned = all("defconfig" in entry.path for entry in tree.definitions[name])
         return tree.open and is_tuned and not tree.lines_of(name, "prompt")

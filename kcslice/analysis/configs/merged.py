@@ -29,11 +29,11 @@ class RequestedValue:
 
     @property
     def is_refused(self) -> bool:
-        """Whether the text is no value of the option's type. `is not set` says nothing of an int, hex or string."""
+        """Tell whether the text is no value of the type. `is not set` says nothing of an int, hex or string."""
         return bool(self.kind) and self.value is None and self.line.text is not None
 
     def is_meant(self, tree: Tree) -> bool:
-        """Whether someone wanted the value. Nobody wanted what a tool wrote as n, or for an option without a prompt."""
+        """Tell whether someone wanted the value. Nobody wanted what a tool wrote as n, or where no prompt is."""
         return not self.file.is_generated or (self.value != "n" and bool(tree.lines_of(self.name, "prompt")))
 
 

@@ -99,7 +99,7 @@ class Outcomes:
         return bool(self._ternary.lanes(literal) >> self._width * surroundings + index & 1)
 
     def can(self, literal: int, index: int) -> bool:
-        """Whether the literal holds in some surroundings."""
+        """Tell whether the literal holds in some surroundings."""
         if self._ternary.lanes(literal) >> index & self._thrice:
             return True
         if self.holds(-literal, index):

@@ -31,7 +31,7 @@ def choice_of(tree: Tree, name: str, arch: int) -> str:
 
 
 def is_foreign_say(tree: Tree, key: Hashable) -> bool:
-    """Whether an input stands for what an absent file does to an option or choice that the tree itself defines."""
+    """Tell whether an input stands for what an absent file does to an option or choice that the tree itself defines."""
     who, subject, _ = origin(key)
     return who is Who.EXTERNAL and (subject in tree.definitions or " " in subject)
 

@@ -37,7 +37,7 @@ class UnknownBase:
         return holds(self.encoder, Assumption(asked.name, asked.value))
 
     def possible_with(self, fragment: MergedConfig) -> Callable[[int], bool]:
-        """Whether some base makes a literal true once the fragment is merged over it."""
+        """Return a test of whether some starting file makes a literal true once the fragment is merged over it."""
         circuit, build = self.encoder.circuit, fragment.build
         answers = {name: value for name, value in fragment.answers.items() if name not in build.presumed}
         picks = {choice_of(self.encoder.tree, n, build.arches): n for n, value in answers.items() if value == "y"}

@@ -122,7 +122,7 @@ class Cubes:
 
     @property
     def is_complete(self) -> bool:
-        """Whether the bound is the count."""
+        """Tell whether the bound is the count."""
         return self._root.is_complete
 
     def dive(self) -> None:
@@ -153,7 +153,7 @@ class Cubes:
 
     @property
     def has_modes(self) -> bool:
-        """Whether a few variables seem to decide nearly all others, as a choice of boards does.
+        """Tell whether a few variables seem to decide nearly all others, as a choice of boards does.
 
         The heaviest cube can then be anywhere, and the dives so far say nothing of those that they have not met.
         """

@@ -47,7 +47,7 @@ class Fork:
     """Whether the side that leaves more freedom has been probed throughout."""
 
     def literal(self, value: bool) -> int:
-        """For the oracle."""
+        """Return the solver's literal for this value of the hub."""
         return self.hub + 1 if value else -self.hub - 1
 
 

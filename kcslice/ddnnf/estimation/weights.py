@@ -52,7 +52,7 @@ class Weights:
 
     @property
     def effective(self) -> float:
-        """How many dives of equal weight would tell as much."""
+        """Return how many dives of equal weight would tell as much."""
         return self.total**2 / self.squares if self.total else 0
 
     @property

@@ -31,7 +31,7 @@ _MODULES = 'config MODULES\n\tbool "Loadable modules"\n\tmodules\n'
 
 
 def is_driver(files: Files) -> bool:
-    """Whether a folder holds a Linux module. A whole project that uses Kbuild defines all that it names."""
+    """Tell whether a folder holds a Linux module. A whole project that uses Kbuild defines all that it names."""
     if MAIN_MENU.search(files.text_or_empty("Kconfig")) or not files.exists("Kconfig"):
         return False
     makefile = files.text_or_empty("Makefile")

@@ -122,7 +122,7 @@ def read(tree: Tree, files: Files, path: str, text: str | None = None) -> Config
 
 
 def _has_needless_prefix(tree: Tree, name: str) -> bool:
-    """Whether a name starts with `CONFIG_` in a project that has no prefix, and whose options do not start so."""
+    """Tell whether a name starts with `CONFIG_` in a project that has no prefix, and whose options do not start so."""
     if not name.startswith(USUAL_PREFIX) or name in tree.definitions:
         return False
     return _bare(tree, name) in tree.definitions or not any(n.startswith(USUAL_PREFIX) for n in tree.definitions)

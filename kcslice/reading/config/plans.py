@@ -74,7 +74,7 @@ class BuildPlanner:
         return likely_arch(self._tree, (line.name for layer in layers for line in layer.lines), self._focus)
 
     def _is_whole(self, file: ConfigFile) -> bool:
-        """Whether a build takes the file by itself, and merges it with no other."""
+        """Tell whether a build takes the file by itself, and merges it with no other."""
         name = posixpath.basename(file.path)
         if name.startswith(self._tree.dialect.configs.whole_names):
             return True

@@ -15,7 +15,7 @@ _USUAL_SETTING = re.compile(rf"\s*(?:#\s*)?({USUAL_PREFIX}[\w-]+)(?:\s*=| is not
 
 
 def is_configuration(tree: Tree, file: ConfigFile) -> bool:
-    """Whether it is written as the configuration of some Kconfig tree."""
+    """Tell whether it is written as the configuration of some Kconfig tree."""
     prefix, known = tree.dialect.prefix, tree.definitions
     signs = len(file.includes) + sum(bool(prefix) or line.name in known for line in file.lines)
     others = len(file.lines) + len(file.includes) - signs
@@ -33,7 +33,7 @@ def is_configuration(tree: Tree, file: ConfigFile) -> bool:
 
 
 def is_for_tree(tree: Tree, files: Files, file: ConfigFile) -> bool:
-    """Whether the file configures this tree.
+    """Tell whether the file configures this tree.
 
     A project also keeps configurations of others, such as the kernels that it builds, and of its own samples.
     """

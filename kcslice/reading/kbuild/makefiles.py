@@ -221,7 +221,7 @@ class Makefiles:
 
     @cached_property
     def _shared(self) -> dict[str, Variable]:
-        """What every folder's Makefile starts with."""
+        """Return what every folder's Makefile starts with."""
         top, fixed = self._main[1], self._fixed
         prelude = Evaluation(_Asked(self.snapshot, self.spelling, None), ".", fixed, fixed, True, True)
         try:

@@ -80,7 +80,7 @@ class Variable:
 
     @property
     def is_constant(self) -> bool:
-        """Whether it is one plain text in all configurations."""
+        """Tell whether it is one plain text in all configurations."""
         return all(
             not condition and isinstance(content, MakeValue) and not any(word.condition for word in content.words)
             for content, condition, _ in self._log

@@ -150,6 +150,6 @@ class Dialect:
 
     @property
     def syntax(self) -> str:
-        """All that bears on how a file is parsed."""
+        """Return all that bears on how a file is parsed."""
         own = sorted(self.grammar.own_tokens), sorted(self.grammar.own_statements)
         return repr((dict(self.spellings), self.has_set_and_float, self.semantics.kconfiglib, own))

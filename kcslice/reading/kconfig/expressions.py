@@ -81,12 +81,12 @@ def unpack(expression: Expression) -> Expression | Quoted | Opaque | Probe | Dou
 
 
 def is_unknown(atom: Atom) -> bool:
-    """Whether it is `Opaque`, a `Probe` or a `Doubt`."""
+    """Tell whether it is `Opaque`, a `Probe` or a `Doubt`."""
     return atom[0] == "$"
 
 
 def is_name(atom: str) -> bool:
-    """Whether an atom could name an option."""
+    """Tell whether an atom could name an option."""
     return atom[0] not in '"$\1' and atom not in TRISTATES
 
 

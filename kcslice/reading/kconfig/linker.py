@@ -104,7 +104,7 @@ class FileLinker:
         return unit
 
     def is_sourced(self) -> bool:
-        """Whether the file that is being linked is not the top one."""
+        """Tell whether the file that is being linked is not the top one."""
         return len(self._open) > 1 + bool(self.dialect.wrapper)
 
     def _drop_sources(self, unit: LinkedFile) -> bool:

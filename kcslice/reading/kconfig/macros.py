@@ -172,7 +172,7 @@ class Preprocessor:
         return self._mark(f"$({','.join(arguments)})")
 
     def old_variable(self, name: str, in_path: bool) -> str | None:
-        """What `$NAME` stands for; None where it is plain text."""
+        """Return what `$NAME` stands for; None where it is plain text."""
         if not (in_path or self._dialect.variables_in_strings):
             return None
         return self.call([name])

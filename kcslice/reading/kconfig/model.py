@@ -87,7 +87,7 @@ class Property:
         self.arches = arches
 
     def meaning(self) -> tuple[object, ...]:
-        """All that bears on configurations, and no position."""
+        """Return all that bears on configurations, and no position."""
         return self.kind, "" if self.kind == "prompt" else self.value, self.high, self.condition, self.arches
 
 
@@ -143,7 +143,7 @@ class Entry:
             block = block.parent
 
     def meaning(self) -> tuple[object, ...]:
-        """All that bears on configurations, enclosing blocks included, and no position."""
+        """Return all that bears on configurations, enclosing blocks included, and no position."""
         return tuple(
             (
                 entry.kind,
@@ -158,7 +158,7 @@ class Entry:
 
 
 def is_stand_in(path: str) -> bool:
-    """Whether a path names text that stands in for a generated file. Such a file is on no disk."""
+    """Tell whether a path names text that stands in for a generated file. Such a file is on no disk."""
     return path.startswith("$(")
 
 

@@ -93,7 +93,7 @@ class Parser:
 
 
 def plain_statement(line: str) -> Statement | None:
-    """What the lexer would make of the commonest lines, in a fifth of its time; None for any other line."""
+    """Return what the lexer would make of the commonest lines, in a fifth of its time; None for any other line."""
     found = _PLAIN.match(line)
     if found is None:
         return None
@@ -134,7 +134,7 @@ def _take_out_conflicts(lines: list[str]) -> list[Line]:
 
 
 def _is_deeper(lines: list[str], at: int, line: str) -> bool:
-    """Whether the next line with text is indented further than this one."""
+    """Tell whether the next line with text is indented further than this one."""
     following = next((lines[index] for index in range(at, len(lines)) if lines[index].strip()), "")
     return _indent(following) > _indent(line)
 

@@ -51,7 +51,7 @@ class SourceResolver:
         return _any_matches(name.removeprefix(self._dialect.base + "/"), self._dialect.optional)
 
     def resolve(self, statement: Statement, origin: str) -> Sourced:
-        """For a line in the file `origin`."""
+        """Return what a `source` line in the file `origin` stands for."""
         files, dialect, written = self._files, self._dialect, statement.value
         if not statement.is_known:
             return self._unknown(written)
@@ -90,7 +90,7 @@ class SourceResolver:
         return Sourced([], "" if self.is_optional(written) else written.removeprefix(self._files.root + "/"))
 
     def _other_places(self, written: str, origin: str) -> Iterator[str]:
-        """Where a file may be that is not where its path says."""
+        """Yield the places where a file may be that is not where its path says."""
         files, dialect = self._files, self._dialect
         if dialect.grammar.loose_sources:
             yield files.name(posixpath.join(posixpath.dirname(origin), written))

@@ -181,11 +181,11 @@ class Tree:
         return reduce(operator.or_, self.choices.get(name, {}).values(), 0)
 
     def is_member(self, entry: Entry) -> bool:
-        """Whether this definition is the one that makes its option a member of a choice."""
+        """Tell whether this definition is the one that makes its option a member of a choice."""
         return entry in self._member_entries
 
     def is_transitional(self, name: str) -> bool:
-        """Whether the option is only read from an old `.config`, and never written."""
+        """Tell whether the option is only read from an old `.config`, and never written."""
         return any("transitional" in entry.flags for entry in self.definitions.get(name, ()))
 
     def lines_of(self, name: str, kind: str, arches: int = -1) -> list[Property]:
@@ -199,7 +199,7 @@ class Tree:
 
     @cached_property
     def entry_counts(self) -> Counter[int]:
-        """How many entries exist on exactly each set of architectures."""
+        """Return how many entries exist on exactly each set of architectures."""
         return Counter(entry.arches for entry in self.entries)
 
     @cached_property
@@ -224,7 +224,7 @@ class Tree:
         return [entry for entry in self.entries if entry.path in files]
 
     def is_own(self, path: str) -> bool:
-        """Whether a file is neither a base's nor a stand-in for a generated one."""
+        """Tell whether a file is neither a base's nor a stand-in for a generated one."""
         return not is_stand_in(path) and not (self.dialect.base and os.path.isabs(path))
 
     def uses(self, forms: Container[Form]) -> dict[tuple[str, int, Form], int]:
@@ -262,7 +262,7 @@ class Tree:
         return textwrap.dedent("\n".join(lines).expandtabs()).strip()
 
     def mentions(self, path: str, line: int, name: str) -> Iterator[Place]:
-        """Where a name is written in the statement that starts at a line."""
+        """Yield the places of a name in the statement that starts at a line."""
         for offset, text in enumerate(self.source_lines(path, line)):
             for word in _QUOTED_OR_WORD.finditer(text):
                 if word[0] == name:

@@ -98,7 +98,7 @@ class ConfigCheck:
 
     @property
     def paths(self) -> list[str]:
-        """All files that the builds merge."""
+        """Return all files that the builds merge."""
         return list(dict.fromkeys(path for build in self.all_builds for path in build.paths))
 
     def keep_only(self, paths: Collection[str]) -> None:

@@ -30,7 +30,7 @@ def check(evidence: RuleInputs) -> Iterator[Finding]:
 
 
 def _selects(outcomes: "Outcomes", lane: int, asked: "RequestedValue", select: Property) -> bool:
-    """Whether the select acts wherever the line takes effect. Buildroot's random configurations have neither."""
+    """Tell whether the select acts wherever the line takes effect. Buildroot's random configurations have neither."""
     encoder = outcomes.encoder
     takes_effect, acts = encoder.literal(asked.name, asked.value), encoder.force(select)[0]
     return outcomes.can(takes_effect, lane) and not outcomes.can(encoder.circuit.both(takes_effect, -acts), lane)

@@ -53,7 +53,7 @@ def _holds(encoder: Encoder, line: Property) -> tuple[int, int]:
 
 
 def in_force(encoder: Encoder, name: str, kind: str) -> dict[Property, int]:
-    """For each line of an option, that it is the first to apply."""
+    """Return, for each line of an option, a literal for its being the first to apply."""
     circuit, found, none = encoder.circuit, {}, -FALSE
     for line in encoder.tree.lines_of(name, kind, encoder.arches):
         may, does = _holds(encoder, line)
@@ -91,7 +91,7 @@ def _is_fallback(line: Property) -> bool:
 
 
 def _is_copy(line: Property) -> bool:
-    """Whether its own entry has the very same line before it."""
+    """Tell whether its own entry has the very same line before it."""
     return any(other.line < line.line and other.meaning() == line.meaning() for other in line.entry.properties)
 
 

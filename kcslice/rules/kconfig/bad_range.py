@@ -58,7 +58,7 @@ def _reversed(analysis: Analysis, line: Property, kind: str) -> int:
 
 
 def _is_foreign(analysis: Analysis, *lines: Property) -> bool:
-    """Whether a value on these lines may be copied from an unknown. That one might be odd is no fault of the tree."""
+    """Tell whether a value on these lines may be copied from an unknown. If that is odd, the tree is not at fault."""
     tree = analysis.tree
     found = [atom for line in lines for atom in (line.value, line.high) if atom and isinstance(atom, str)]
     if tree.type_of(lines[0].entry.name) == "int" and any(atom.lower().startswith("0x") for atom in found):

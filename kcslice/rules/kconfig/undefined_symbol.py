@@ -35,7 +35,7 @@ def check(analysis: Analysis, sites: list[Site]) -> Iterator[Claim]:
 
 
 def _is_constant(tree: Tree, line: Property, name: str) -> bool:
-    """Whether a word without quotes is there as a value."""
+    """Tell whether a word without quotes is there as a value."""
     if is_number(name) or is_unknown(name):
         return True
     if name in truth_atoms(line.condition) or line.kind in ("select", "imply", "depends", "visible"):

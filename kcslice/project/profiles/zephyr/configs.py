@@ -31,7 +31,7 @@ class _Target(NamedTuple):
         return "BUILD_FOR_" + FUNCTIONS["normalize_upper"](self.name)
 
     def stems(self, with_revision: bool = True) -> list[str]:
-        """How files are named after it, in the order of merging. A board's only SoC may be left out."""
+        """Return how files are named after it, in the order of merging. A board's only SoC may be left out."""
         board, soc, *rest = self.name.split("/")
         stems = ["_".join([board, *rest])] * self.has_one_soc + ["_".join([board, soc, *rest])]
         return stems + [
