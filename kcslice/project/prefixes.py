@@ -21,7 +21,7 @@ _SETTING = re.compile(r"""(?:-D|^(?:export[ \t]+)?|\s)CONFIG_[ \t]*[:?]?=[ \t]*[
 
 def inferred_prefix(files: Files, tool: str, options: set[str]) -> str | None:
     """Ask the build, the tool and the configuration files in turn. Return None if none of them tells."""
-    for name in ("Makefile", *(f"{tool}/{name}" for name in ("Makefile", "Makefile.am") if tool)):
+    for name in ("Makefile", *sorted(files.glob(f"{tool}/Makefile*" if tool else "Makefile?*"))):
         if (found := _SETTING.search(files.text_or_empty(name))) and found.string[found.end() :][:1] != "$":
             _log.info("the prefix is '%s': %s says so", found[1], name)
             return found[1]

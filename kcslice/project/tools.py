@@ -19,7 +19,8 @@ _FOLDERS = ("scripts/kconfig", "[Kk]config*", "*/[Kk]config*", "*/config", "*/*/
 _TOOL_HOME = re.compile(r"script|tool|util|support|conf|extra|host", re.IGNORECASE)
 _TOOL_DEPTH = 3
 _MOST_FOLDERS = 500
-_LEXERS = ("lexer.l", "zconf.l", "zconf.gperf", "kconf_id.c", "zconf.hash.c_shipped")
+_SCANNERS = ("lexer.l", "zconf.l")
+_LEXERS = (*_SCANNERS, "zconf.gperf", "kconf_id.c", "zconf.hash.c_shipped")
 _BUILD_FILES = ("Makefile", "CMakeLists.txt", "SConstruct", "meson.build", "requirements.txt", "pyproject.toml")
 _KCONFIGLIB = re.compile(r"kconfiglib|\b(menuconfig|genconfig|guiconfig)\.py\b", re.IGNORECASE)
 _WRITES_ZEROS = re.compile(r"KCONFIG_NEGATIVES|#define (?:CONFIG_%s|(?:%s){2,3}|\{\}\{\}) 0\\n")
@@ -68,9 +69,10 @@ def with_carried_tool(dialect: Dialect, files: Files, folder: str) -> Dialect:
     if "sym_calc_value" in symbol:
         dialect = _with_rules(dialect, files, folder, symbol)
         if _has_keyword(lexer, "endchoice"):
+            scanner = _texts(files, folder, _SCANNERS)
             dialect = replace(
                 dialect,
-                grammar=_grammar(f"the tool in {folder}", lexer, parser, dialect.semantics),
+                grammar=_grammar(f"the tool in {folder}", lexer, scanner, parser, dialect.semantics),
                 preprocessor=files.exists(f"{folder}/preprocess.c"),
                 spellings={**(OLDEST_SPELLINGS if _has_keyword(lexer, "requires") else {}), **dialect.spellings},
             )
@@ -108,9 +110,10 @@ def _has_keyword(lexer: str, word: str) -> bool:
     return re.search(rf'"{word}"|^{word},', lexer, re.MULTILINE) is not None
 
 
-def _grammar(tool: str, lexer: str, parser: str, semantics: Semantics) -> Grammar:
+def _grammar(tool: str, lexer: str, scanner: str, parser: str, semantics: Semantics) -> Grammar:
+    """`scanner` is the part of `lexer` that is written for flex. Some trees have only the code made from it."""
     lacks = {form: not _has_keyword(lexer, word) for form, word in _KEYWORDS.items()}
-    lacks[Form.DASHED_HELP] = "---" not in lexer
+    lacks[Form.DASHED_HELP] = bool(scanner) and "---" not in lexer
     lacks[Form.TRISTATE_CHOICE] = not semantics.old_choices
     if parser:
         lacks[Form.MODULES] = re.search(r"config_option:\s*T_MODULES", parser) is None
@@ -134,6 +137,9 @@ def with_inferred_tool(dialect: Dialect, files: Files, outline: TreeOutline) -> 
     """Follow the tool of a project that kcslice does not know."""
     if folder := tool_folder(files):
         return with_carried_tool(dialect, files, folder)
+    if files.exists("lkc.h"):
+        # The root is not the tool's alone, so nothing in it is passed over.
+        return replace(with_carried_tool(dialect, files, "."), tool_folder="")
     dialect = _with_likely_tool(dialect, files, outline)
     return with_habits(with_patches(dialect, tool_patches(files)), outline.text)
 
