@@ -6,7 +6,7 @@ from kcslice.analysis.analysis import TOO_LONG, Analysis
 from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Details
 from kcslice.analysis.findings import Related
-from kcslice.analysis.wording import listing, related, undefined_names
+from kcslice.analysis.wording import listing, related, undefined_dependency, undefined_names
 from kcslice.encoding.proofs import Defined, Fact, Goal
 from kcslice.reading.kconfig.expressions import conjuncts, is_name, show, truth_atoms
 from kcslice.reading.kconfig.model import Property
@@ -40,6 +40,8 @@ def why_dead(analysis: Analysis, details: Details, goal: Goal, lines: list[Prope
     details = replace(details, rests_on_values=True)
     blamed = _blame(analysis, details, lines)
     facts = analysis.brief_proof(goal, arches)
+    if blamed is details and (undefined := undefined_dependency(analysis.tree, facts or ())):
+        blamed = replace(details, cause=undefined, cause_rule="undefined-symbol")
     reasons = (*blamed.related, *argue(analysis.tree, facts or [], arches, line.entry.name, lines))
     is_plain = facts is not None and blamed is details and all(_is_plain(fact, line) for fact in facts)
     fix = details.fix and replace(details.fix, safe=details.fix.safe and is_plain and not analysis.tree.given.pins)

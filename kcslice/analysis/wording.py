@@ -1,10 +1,10 @@
 """Facts of a proof, in Kconfig's words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from kcslice.analysis.findings import Related
 from kcslice.encoding.proofs import Dead, Defined, Fact
-from kcslice.reading.kconfig.expressions import MODULE, atoms, is_number, show
+from kcslice.reading.kconfig.expressions import MODULE, atoms, conjuncts, is_number, show
 from kcslice.reading.kconfig.model import REVERSE, Entry, Property, is_choice
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.text import listing as listing
@@ -21,6 +21,12 @@ def related(tree: Tree, where: Entry | Property, message: str, name: str = "") -
     entry = where if isinstance(where, Entry) else where.entry
     place = tree.place(entry.path, where.line, name or (entry.name if entry is where else ""))
     return Related(place.path, place.line, place.column, place.end_column, message)
+
+
+def undefined_dependency(tree: Tree, proof: Iterable[Fact]) -> str:
+    """Return an undefined name that by itself makes a dependency in a proof false, if there is one."""
+    lines = (fact for fact in proof if isinstance(fact, Property) and fact.kind == "depends")
+    return next((name for line in lines for name in undefined_names(tree, line) if name in conjuncts(line.value)), "")
 
 
 def undefined_names(tree: Tree, line: Property) -> list[str]:

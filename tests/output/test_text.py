@@ -156,3 +156,13 @@ def test_the_only_line_that_turns_an_option_on_is_told_as_such(make_tree):
         "CPU has no prompt and no default, and only BOARD turns it on",
         "BOARD depends on MMU",
     ]
+
+
+def test_a_block_that_needs_an_undefined_name_is_one_finding_and_loses_no_line(make_tree):
+    shared = option("TIMER", "default n") + option("WATCHDOG", "default n")
+    kconfig = f"{option('CHIP')}if CHIP\n{shared}endif\nif OLD_CHIP\n{shared}{option('DMA')}{option('RTC')}endif\n"
+    root = make_tree(kconfig)
+    headlines = [line for line in run(root, "check").out.splitlines() if line.startswith("Kconfig")]
+    assert len(headlines) == 1 and "options are dead because OLD_CHIP is defined nowhere" in headlines[0]
+    run(root, "check", "--fix")
+    assert (root / "Kconfig").read_text() == kconfig

@@ -6,7 +6,7 @@ from functools import partial
 from kcslice.analysis.analysis import Analysis, Site
 from kcslice.analysis.argument import argue
 from kcslice.analysis.claims import Claim, Details
-from kcslice.analysis.wording import listing, undefined_names
+from kcslice.analysis.wording import listing, undefined_dependency, undefined_names
 from kcslice.reading.kconfig.model import OPTIONS, Entry, Property
 from kcslice.rules.rule import KconfigRule
 
@@ -53,6 +53,10 @@ def _dead(analysis: Analysis, entry: Entry) -> Details:
     near = [other for other in suggested if other != name]
     untyped = [n for line in lines for n in line.names if n in tree.definitions and not tree.types(n)]
     typeless = untyped[0] if untyped and root == name and not tree.open else ""
+    if root != name:
+        because = f"{root} can never be enabled"
+    else:
+        because = f"{undefined} is defined nowhere" if (undefined := undefined_dependency(tree, facts)) else ""
     return Details(
         severity="hint" if meant else "error" if tree.lines_of(name, "prompt") else "warning",
         at=name,
@@ -61,7 +65,7 @@ def _dead(analysis: Analysis, entry: Entry) -> Details:
         related=argue(tree, facts, arches & tree.defined_on(name), name),
         cause=typeless if root == name else root,
         cause_rule="missing-type" if typeless else "",
-        headline="" if root == name or meant else f"options are dead because {root} can never be enabled",
+        headline=f"options are dead because {because}" if because and not meant else "",
         help=f"did you mean {listing(dict.fromkeys(filter(None, near)), word='or')}?" if any(near) else "",
     )
 
