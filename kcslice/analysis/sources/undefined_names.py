@@ -45,6 +45,8 @@ def undefined_names(sources: Sources, source: Source) -> Iterator[UndefinedName]
         deadline.step()
         if not (name := _missing_option(sources, source.path, use)) or use.written in source.blocks.definitions:
             continue
+        if name == use.written and not use.is_asked and _has_own_switches(sources, source):
+            continue
         line, line_end = line + text.count("\n", counted, start), max(line_end, text.rfind("\n", counted, start))
         comments, counted = comments or Comments(text), start
         if not comments.hides(start) and not _is_parameter(source, use) and not _is_switched_off(source, line):
@@ -104,6 +106,12 @@ def _is_near(sources: Sources, name: str, path: str) -> bool:
     folder = folder_of(path) + "/"
     places = [folder_of(entry.path) + "/" for entry in sources.tree.definitions[name]]
     return "_" in name or any(place == folder or (place == "./" and name != "DEBUG") for place in places)
+
+
+def _has_own_switches(sources: Sources, source: Source) -> bool:
+    """Tell whether a file tests no option, and defines macros that are named like options. Such names are its own."""
+    is_configured = sources.code.spelling.prefix in source.text
+    return not is_configured and not sources.tree.definitions.keys().isdisjoint(source.blocks.definitions)
 
 
 def _is_parameter(source: Source, use: _Use) -> bool:

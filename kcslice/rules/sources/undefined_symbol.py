@@ -85,9 +85,9 @@ RULE = SourceRule(
     manual="""
 A `CONFIG_` name that a Makefile reads, or that C tests in an `#if` or with `IS_ENABLED` and its kin, although no
 Kconfig file, `#define`, `-D` flag or assignment in the tree defines it. The finding suggests a near name. An option's
-name without its prefix is reported too, unless it is defined as a macro or a variable somewhere. When a change removes
-an option, `--staged` and `--since` report every use that is left outside comments. If the change renames the option,
-they suggest its new name, and never another.
+name without its prefix is reported too, unless it is defined as a macro or a variable somewhere, or the file never uses
+the prefix and defines other such names for itself. When a change removes an option, `--staged` and `--since` report
+every use that is left outside comments. If the change renames the option, they suggest its new name, and never another.
 
 ```c wrong
 #ifdef CONFIG_SPM

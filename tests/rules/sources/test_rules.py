@@ -63,6 +63,15 @@ def test_undefined_names(make_tree):
     assert helps == {"DRIVRE": "did you mean CONFIG_DRIVER?", "SMP": "did you mean CONFIG_SMP?"}
 
 
+@pytest.mark.parametrize(
+    ("head", "is_reported"),
+    [("#define BUS 0", False), ("#define LANES 0", True), ("#define BUS CONFIG_BUS", True)],
+)
+def test_a_program_may_have_switches_that_are_named_like_options(make_tree, head, is_reported):
+    mark = "    ^^^ warning: SMP is defined nowhere; the option lacks its prefix\n" * is_reported
+    judge(make_tree, {"main.c": f"{head}\n#if SMP\n{mark}#endif\n"}, "undefined-symbol")
+
+
 def test_what_a_build_has_left_in_the_tree_defines_nothing(make_tree):
     files = {
         "include/generated/autoconf.h": "#define CONFIG_OLD 1\n",
