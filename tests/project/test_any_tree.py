@@ -119,6 +119,14 @@ def test_a_missing_file_that_git_ignores_is_a_generated_one(make_tree, ignored, 
     assert findings(opened(root)) == ([] if is_generated else [("syntax-error", "")])
 
 
+@pytest.mark.parametrize(
+    ("folder", "is_generated"), [("generated", True), ("a/generated", True), ("degenerated", False)]
+)
+def test_a_missing_file_in_a_folder_named_generated_is_absent(make_tree, folder, is_generated):
+    root = make_tree(f'mainmenu "Pump"\nsource "{folder}/parts.in"\n')
+    assert findings(opened(root)) == ([] if is_generated else [("syntax-error", "")])
+
+
 def test_a_generated_file_is_read_from_the_build(make_tree):
     root = make_tree({".gitignore": "/made/", "Config.in": "source made/Config.in\n"})
     build = make_tree({"made/Config.in": "config MADE\n\tdef_bool y\n"}, "build")

@@ -13,6 +13,8 @@ from kcslice.reading.kconfig.model import is_stand_in
 
 WRAPPER = "$(top)"
 """The path of `Dialect.wrapper`."""
+_GENERATED = ("generated/*", "*/generated/*")
+"""A build makes these in any project, often outside the checkout, where git need not ignore them."""
 
 
 class SourceResolver:
@@ -76,7 +78,7 @@ class SourceResolver:
         if is_optional or self.is_optional(path) or (dialect.grammar.loose_sources and is_pattern(written)):
             return Sourced([])
         is_built = dialect.build and dialect.build_variables and files.absolute(path).startswith(dialect.build)
-        if is_built or _any_matches(path, dialect.generated) or is_ignored(files, path):
+        if is_built or _any_matches(path, (*dialect.generated, *_GENERATED)) or is_ignored(files, path):
             return Sourced([], path if posixpath.isabs(written) else written.removeprefix("./"))
         return Sourced([path])
 
