@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from operator import itemgetter
 
-from kcslice.builds.model import Use, VariableTest
+from kcslice.builds.model import VariableTest, VariableUse
 from kcslice.reading.kbuild.limits import TooLargeError
 from kcslice.reading.kbuild.syntax import MakeStatement, Verb, logical_lines, statements, without_comment
 from kcslice.reading.kbuild.templates import MakeSyntaxError
@@ -79,7 +79,7 @@ class MakefileText:
         name: str = re.split(r"\s*[:+?]?=", self.text(line).removeprefix("//kbuild:"))[0]
         return name if "$" in name else ""
 
-    def uses(self, path: str) -> Iterator[Use]:
+    def uses(self, path: str) -> Iterator[VariableUse]:
         text = _COMMENT.sub(lambda found: re.sub(".", " ", found[0]), self._text(path))
         line, counted, line_start = 1, 0, -1
         for found in _USE.finditer(text):
@@ -88,7 +88,7 @@ class MakefileText:
             line, counted = line + text.count("\n", counted, start), start
             column = start - line_start
             place = Place(path, line, column, column + end - start)
-            yield Use(
+            yield VariableUse(
                 text[start:end], place, found[1] or found[4] or "", bool(_LIST.search(text, max(0, start - 11), start))
             )
 

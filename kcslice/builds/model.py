@@ -46,7 +46,7 @@ class Listing(Protocol):
         """The object or composite that it is linked as, without a suffix. As a module, that is the module's path."""
 
 
-class Use(NamedTuple):
+class VariableUse(NamedTuple):
     """One place where a build file reads a variable."""
 
     name: str
@@ -84,7 +84,7 @@ class BuildText(Protocol):
     def computed_list(self, line: Line) -> str:
         """Return the name of the list that a statement adds to if that name is computed, and else nothing."""
 
-    def uses(self, path: str) -> Iterator[Use]:
+    def uses(self, path: str) -> Iterator[VariableUse]:
         """Yield the variables that a build file reads by name, outside its comments."""
 
     def sets(self, name: str, path: str) -> bool:

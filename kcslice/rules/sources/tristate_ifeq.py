@@ -8,7 +8,7 @@ from kcslice.analysis.sources.comparisons import option_comparisons
 from kcslice.analysis.sources.places import shortened
 from kcslice.analysis.sources.sources import Sources
 from kcslice.analysis.wording import related
-from kcslice.builds.model import Use, VariableTest
+from kcslice.builds.model import VariableTest, VariableUse
 from kcslice.reading.conditions import is_module
 from kcslice.reading.snapshot import folder_of
 from kcslice.rules.sources._rule import SourceRule
@@ -20,7 +20,7 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
     for name, each in option_comparisons(sources, path) if tree.modules else ():
         if "tristate" in tree.types(name):
             tests.setdefault(name, []).append(each)
-    uses: dict[str, list[Use]] = {}
+    uses: dict[str, list[VariableUse]] = {}
     for use in text.uses(path) if tests else ():
         uses.setdefault(use.name, []).append(use)
     for name, (first, *others) in tests.items():
@@ -34,7 +34,7 @@ def check(sources: Sources, path: str) -> Iterator[Claim]:
             yield sources.claim(RULE.name, name, *first.line, text.text(first.line), details, is_hint)
 
 
-def _builds_nothing(sources: Sources, name: str, tests: list[VariableTest], uses: list[Use]) -> bool:
+def _builds_nothing(sources: Sources, name: str, tests: list[VariableTest], uses: list[VariableUse]) -> bool:
     """Tell whether this is the option's own Makefile, and has no use for it outside these branches."""
     inside = {line for each in tests for line in each.lines}
     is_nested = any(sources.lines.conditionals(each.line) for each in tests)
