@@ -46,40 +46,48 @@ class Kernel:
         letters = {words[-1]: words[-2] for line in listed.stdout.splitlines() if len(words := line.split()) > 1}
         return letters, module and module[1]
 
-    def may_define(self, name):
-        """Return the sources with the name on a line that is not indented, or in assembly."""
-        patterns = ["-e", rf"^([^[:space:]/].*)?\b{name}\b", "-e", rf"(EXPORT|SYM_|ENTRY|globl).*\b{name}\b"]
-        command = ["git", "grep", "-lF", name, "--", "*.c", "*.S"]
-        having = subprocess.run(command, cwd=self.tree, capture_output=True, text=True).stdout.split()
-        found = subprocess.run(
-            ["grep", "-lE", *patterns, os.devnull, *having], cwd=self.tree, capture_output=True, text=True
+    def may_define(self, names):
+        """Return the sources with one of the names on a line that is not indented, or after a word of assembly."""
+        command = ["git", "grep", "-wF", *(f"-e{name}" for name in names), "--", "*.c", "*.S"]
+        lines = subprocess.run(command, cwd=self.tree, capture_output=True, text=True, errors="replace").stdout
+        return sorted(
+            set(re.findall(r"^([^:\n]*)\.[cS]:(?:[^\s/]|.*(?:EXPORT|SYM_|ENTRY|globl))", lines, re.MULTILINE))
         )
-        return [path[:-2] for path in found.stdout.split()]
+
+
+class PartialMake(LinuxMake):
+    """Enters only the folders on the way to some sources."""
+
+    def built_of(self, values, stems):
+        self.stems = stems
+        return self.built(values)
+
+    def _folder(self, folder, values, exported):
+        is_wanted = folder == "." or any(stem.startswith(folder + "/") for stem in self.stems)
+        return super()._folder(folder, values, exported) if is_wanted else [[]] * 5
 
 
 def verdict(kernel, oracle, finding):
     """Return whether a finding is real, and what the tools showed."""
     kernel.configure(finding["trigger"]["settings"])
     stem, names = finding["path"][:-2], finding["identifiers"]
-    builtin, modular = oracle.built(kernel.values)
+    others = [each for each in kernel.may_define(names) if each != stem] if "compile" not in finding["message"] else []
+    builtin, modular = oracle.built_of(kernel.values, [stem, *others])
     if stem not in builtin | modular:
         return False, "make does not build the file"
-    (kernel.folder / f"{stem}.o").unlink(missing_ok=True)
-    made = kernel.make(f"{stem}.o")
-    if made.returncode:
+    others = [each for each in others if each in builtin | modular]
+    for each in (stem, *others):
+        (kernel.folder / f"{each}.o").unlink(missing_ok=True)
+    made = kernel.make(*(f"{each}.o" for each in (stem, *others)))
+    if failed := [each for each in (stem, *others) if not (kernel.folder / f"{each}.o").exists()]:
         errors = [line for line in made.stderr.splitlines() if "error" in line]
-        named = [line for line in errors if any(re.search(rf"\b{name}\b", line) for name in names)]
-        return bool(named), (named or errors or ["it does not compile"])[0]
-    own, own_module = kernel.symbols(stem)
+        named = [line for line in errors if stem in failed and any(re.search(rf"\b{name}\b", line) for name in names)]
+        return bool(named), (named or errors or [f"{failed[0]}.o is not made"])[0]
+    (own, own_module), found = kernel.symbols(stem), [(each, *kernel.symbols(each)) for each in others]
     if "twice" in finding["message"]:
-        other = finding["message"].split()[-1][:-2]
-        kernel.make(f"{other}.o")
-        both = [name for name in names if {own.get(name), kernel.symbols(other)[0].get(name)} <= set("TDBR")]
-        return bool(both) and other in builtin | modular, f"both objects define {both}"
+        both = [n for n in names for _, letters, _ in found if {own.get(n), letters.get(n)} <= set("TDBR")]
+        return bool(both), f"two objects define {both}"
     for name in (name for name in names if own.get(name) == "U"):
-        definers = [each for each in kernel.may_define(name) if each in builtin | modular and each != stem]
-        kernel.make(*(f"{each}.o" for each in definers)) if definers else None
-        found = [(each, *kernel.symbols(each)) for each in definers]
         defining = [(each, module) for each, letters, module in found if letters.get(name, "U") in "TDBRWVC"]
         if stem in builtin:
             is_supplied = any(each in builtin for each, _ in defining)
@@ -124,8 +132,8 @@ def main():
     found = [f for f in found if f["rule"] == "link-error" and f["trigger"]["arch"] in TOOLS]
     found = [f for f in found if any(text in f["path"] for text in given.only)]
     sample = random.Random(given.seed).sample(found, min(given.count, len(found)))
-    oracle, real = LinuxMake(given.linux), 0
-    for finding in sorted(sample, key=lambda finding: finding["trigger"]["arch"]):
+    oracle, real = PartialMake(given.linux), 0
+    for finding in sample:
         kernel = Kernel(given.linux, given.build, finding["trigger"]["arch"])
         is_real, shown = (
             (bool(line := whole_link(kernel, finding)), line) if given.link else verdict(kernel, oracle, finding)

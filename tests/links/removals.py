@@ -16,8 +16,7 @@ import sys
 from pathlib import Path
 
 from kcslice import Settings, Workspace
-from tests.builds.oracles import LinuxMake
-from tests.links.confirm import Kernel
+from tests.links.confirm import Kernel, PartialMake
 
 SAMPLE = "lib/bcd"
 
@@ -50,7 +49,7 @@ def without(tree, case):
 
 class Judge:
     def __init__(self, tree, build):
-        self.tree, self.kernel, self.oracle = tree, Kernel(tree, build, "x86"), LinuxMake(tree)
+        self.tree, self.kernel, self.oracle = tree, Kernel(tree, build, "x86"), PartialMake(tree)
         self.workspace = Workspace(tree, Settings(arch=("x86",)))
         self.exporters = {}
         for path, name in re.findall(
@@ -99,13 +98,11 @@ class Judge:
             or subprocess.run(command, cwd=kernel.folder, capture_output=True).returncode
         ):
             return None
-        builtin, _ = self.oracle.built(kernel.values)
-        needed = (
-            name
-            for name, letter in kernel.symbols("driver")[0].items()
-            if letter == "U" and not name.startswith("__x86")
-        )
-        lost = (name for name in needed if name in self.exporters and builtin.isdisjoint(self.exporters[name]))
+        undefined = (name for name, letter in kernel.symbols("driver")[0].items() if letter == "U")
+        needed = [name for name in undefined if name in self.exporters and not name.startswith("__x86")]
+        stems = [case["source"], *(stem for name in needed for stem in self.exporters[name])]
+        builtin, _ = self.oracle.built_of(kernel.values, stems)
+        lost = (name for name in needed if builtin.isdisjoint(self.exporters[name]))
         return next(lost, None) if case["source"] in builtin else None
 
 

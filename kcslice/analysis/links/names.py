@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
+from kcslice import deadline
 from kcslice.analysis.links.questions import Questions
 from kcslice.builds.links.definitions import Definitions
 from kcslice.builds.links.files import OutlinedFile
@@ -173,6 +174,7 @@ class FileScope:
     def _once(self, key: object, meanwhile: _Result, compute: Callable[[], _Result]) -> _Result:
         """`meanwhile` is the answer to a macro or function that comes back to itself."""
         if key not in self._known:
+            deadline.step()
             self._known[key] = meanwhile
             with suppress(RecursionError):
                 self._known[key] = compute()

@@ -121,7 +121,7 @@ class _Reach:
         before, now = self.old.definitions.of(name), self.new.definitions.of(name)
         if not before or not now:
             return False
-        possibly, pairs = self.new.questions.possibly, zip(before[2:], now[2:], strict=True)
+        possibly, pairs = self.new.questions.possibly, zip(before[1:], now[1:], strict=True)
         targets = {each.compilation.target for each in before.definitions}
         ways = [*pairs, *((before.for_module(target), now.for_module(target)) for target in sorted(targets))]
         return name in self._under_weakened or any(

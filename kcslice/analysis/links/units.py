@@ -10,7 +10,7 @@ from kcslice.builds.links.files import OutlinedFile
 from kcslice.reading.conditions import ALWAYS, NEVER, Condition, both, either, negated
 from kcslice.reading.spelling import IN_PBL
 from kcslice.reading.symbols.flow import Use
-from kcslice.reading.symbols.model import CALL, CALLABLE, DATA, FUNCTION, INVOCATION, KEPT, MACRO, STATIC, WEAK, Symbol
+from kcslice.reading.symbols.model import CALL, CALLABLE, DATA, FUNCTION, INVOCATION, KEPT, MACRO, STATIC, Symbol
 from kcslice.reading.symbols.outlines import expansion
 from kcslice.reading.symbols.preprocessing import names_in
 
@@ -126,9 +126,6 @@ class Unit:
 
     def _is_named_elsewhere(self, item: Item) -> bool:
         return any(user is not item for user in self._mentioning[item.symbol.name])
-
-    def is_weak(self, name: str) -> bool:
-        return any(symbol.flags & WEAK for symbol in self.scope.own.get(name, ()))
 
 
 def _stems(name: str) -> list[str]:

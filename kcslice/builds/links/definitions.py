@@ -58,7 +58,6 @@ class Supply(NamedTuple):
     """All that the tree has of one name."""
 
     definitions: list[Definition]
-    exports: list[Definition]
     builtin: Condition
     anywhere: Condition
     exported: Condition
@@ -175,4 +174,4 @@ class Definitions:
         anywhere = either(builtin, any_of(each.module for each in definitions))
         exported = any_of(way for each in exports for way in (each.builtin, each.module))
         exported = exported if exported in (anywhere, NEVER) else both(exported, anywhere)
-        return Supply(definitions, exports, builtin, anywhere, exported)
+        return Supply(definitions, builtin, anywhere, exported)

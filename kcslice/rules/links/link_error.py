@@ -9,6 +9,7 @@ from kcslice.analysis.links.citing import cite_blocks, cite_definition, cite_lis
 from kcslice.analysis.links.clashes import Clash, clashes
 from kcslice.analysis.links.gaps import Gap, Gaps
 from kcslice.analysis.links.links import Fault, Lack
+from kcslice.analysis.sources.places import related_at
 from kcslice.encoding.witnesses import Witness
 from kcslice.fixes.links import link_fixes
 from kcslice.reading.conditions import NEVER, both, negated
@@ -95,8 +96,12 @@ def _cited(gaps: Gaps, path: str, gap: Gap, fault: Fault) -> Iterator[Related]:
     ] or built
     for definition in list({each.path: each for each in beside}.values())[:_MOST_DEFINITIONS]:
         yield from cite_definition(links, definition, options)
-    if not gap.culprit or fault.reached:
-        yield from list(cite_listing(links, path, fault.mode.listing, set()))[: not gap.culprit]
+    if not gap.culprit:
+        yield from list(cite_listing(links, path, fault.mode.listing, set()))[:1]
+    if fault.reached:
+        use = fault.site.use
+        message = f"the linker keeps this use, through {', '.join(fault.reached)}"
+        yield related_at(place_of(links, path, use.line, use.name), message)
 
 
 def _twice(gaps: Gaps, clash: Clash, witness: Witness) -> Details:
