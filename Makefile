@@ -76,3 +76,8 @@ links: .venv/installed
 	$(BIN)/python -m tests.links.confirm $(LINUX) $(BUILD)
 	$(BIN)/python -m tests.links.confirm $(LINUX) $(BUILD) --link --count 3
 	$(BIN)/python -m tests.links.removals $(LINUX) $(BUILD)
+
+# What the rules for links say of real commits: make linked-commits REPOSITORY=... COMMITS=150, in a checkout to spare.
+.PHONY: linked-commits
+linked-commits: .venv/installed
+	$(BIN)/python -m tests.links.commits $(REPOSITORY) $(COMMITS)
