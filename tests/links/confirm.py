@@ -46,13 +46,24 @@ class Kernel:
         letters = {words[-1]: words[-2] for line in listed.stdout.splitlines() if len(words := line.split()) > 1}
         return letters, module and module[1]
 
-    def may_define(self, names):
-        """Return the sources with one of the names on a line that is not indented, or after a word of assembly."""
-        command = ["git", "grep", "-wF", *(f"-e{name}" for name in names), "--", "*.c", "*.S"]
-        lines = subprocess.run(command, cwd=self.tree, capture_output=True, text=True, errors="replace").stdout
-        return sorted(
-            set(re.findall(r"^([^:\n]*)\.[cS]:(?:[^\s/]|.*(?:EXPORT|SYM_|ENTRY|globl))", lines, re.MULTILINE))
-        )
+
+def may_define(tree, names):
+    """Return for each name the sources with it on a line that is not indented, or after a word of assembly."""
+    command = [
+        "git",
+        "grep",
+        "-P",
+        rf"^([^\s/].*|.*(EXPORT|SYM_|ENTRY|globl).*)?\b({'|'.join(names)})\b",
+        "--",
+        "*.c",
+        "*.S",
+    ]
+    found = {name: set() for name in names}
+    for line in subprocess.run(command, cwd=tree, capture_output=True, text=True, errors="replace").stdout.splitlines():
+        path, _, text = line.partition(":")
+        for name in found.keys() & set(re.findall(r"\w+", text)):
+            found[name].add(path[:-2])
+    return found
 
 
 class PartialMake(LinuxMake):
@@ -67,11 +78,13 @@ class PartialMake(LinuxMake):
         return super()._folder(folder, values, exported) if is_wanted else [[]] * 5
 
 
-def verdict(kernel, oracle, finding):
+def verdict(kernel, oracle, definers, finding):
     """Return whether a finding is real, and what the tools showed."""
     kernel.configure(finding["trigger"]["settings"])
     stem, names = finding["path"][:-2], finding["identifiers"]
-    others = [each for each in kernel.may_define(names) if each != stem] if "compile" not in finding["message"] else []
+    others = sorted({each for name in names for each in definers[name]} - {stem}) * (
+        "compile" not in finding["message"]
+    )
     builtin, modular = oracle.built_of(kernel.values, [stem, *others])
     if stem not in builtin | modular:
         return False, "make does not build the file"
@@ -132,11 +145,14 @@ def main():
     found = [f for f in found if f["rule"] == "link-error" and f["trigger"]["arch"] in TOOLS]
     found = [f for f in found if any(text in f["path"] for text in given.only)]
     sample = random.Random(given.seed).sample(found, min(given.count, len(found)))
+    definers = may_define(given.linux, {name for finding in sample for name in finding["identifiers"]})
     oracle, real = PartialMake(given.linux), 0
     for finding in sample:
         kernel = Kernel(given.linux, given.build, finding["trigger"]["arch"])
         is_real, shown = (
-            (bool(line := whole_link(kernel, finding)), line) if given.link else verdict(kernel, oracle, finding)
+            (bool(line := whole_link(kernel, finding)), line)
+            if given.link
+            else verdict(kernel, oracle, definers, finding)
         )
         real += is_real
         print(

@@ -194,6 +194,7 @@ SHAPES = (
     "/* int {0}(void) {{ }} */ // int {0};",
     "#define MAKE_{0}(n) int n##_made(void) {{ return 1; }}\nMAKE_{0}({0})",
     "#ifdef CONFIG_A\nint {0}(int a) {{\n#else\nint {0}(void) {{\n#endif\n\treturn 0;\n}}",
+    "int {0}(void)\n#ifdef CONFIG_B\n{{ return 1; }}\n#else\n{{ return 2; }}\n#endif",
     "#if 0\nint {0}(void) {{ it's no C\n#endif",
 )
 

@@ -107,6 +107,23 @@ CASES = {
         },
         [LACKS_I2C],
     ),
+    "a branch that every caller's constant shuts": (
+        card(
+            "#include <linux/i2c.h>\nstatic int get(int on_bus) { return on_bus ? i2c_read(1) : 0; }\n"
+            "int probe(void) { return get(0) + get(IS_BUILTIN(CONFIG_I2C)); }"
+        ),
+        [],
+    ),
+    "two libraries that so far were only selected together": (
+        card("int a(void);\nint b(void);\nint probe(void) { return a() + b(); }", 'bool "Card"')
+        | {
+            "lib/Kconfig": '+config A\n\tbool\nconfig B\n\tbool\nconfig BOTH\n\tbool "Both"\n\tselect A\n\tselect B',
+            "lib/Makefile": "+obj-$(CONFIG_A) += a.o\nobj-$(CONFIG_B) += b.o",
+            "lib/a.c": "int a(void) { return 1; }",
+            "lib/b.c": "int b(void) { return 1; }",
+        },
+        [(f"CARD can fail to link without {n}: it needs {n.lower()}", f"add `select {n}` to CARD") for n in "AB"],
+    ),
     "a local variable hides a global": (
         card("extern const char *last_message;\nint get(void) { int last_message = 1; return last_message; }"),
         [],

@@ -8,7 +8,10 @@ from functools import cached_property
 from kcslice.analysis.links.links import Fault, Lack, Links, Mode
 from kcslice.analysis.links.questions import required
 from kcslice.builds.links.definitions import in_pass
+from kcslice.encoding.dependencies import dependency_lines
+from kcslice.encoding.inputs import USER
 from kcslice.encoding.witnesses import Witness
+from kcslice.logic.circuit import FALSE
 from kcslice.reading.conditions import (
     ALWAYS,
     Condition,
@@ -25,6 +28,7 @@ from kcslice.reading.spelling import PBL_OPTION
 from kcslice.reading.symbols.preprocessing import names_in
 
 _MOST_CANDIDATES = 24
+_FEW_SELECTORS = 30
 
 
 @dataclass(eq=False)
@@ -70,8 +74,7 @@ class Gaps:
         for bit in [first, *(bit for bit in analysis.encoder.bits if bit & arches & ~first)][:4]:
             for index, condition in enumerate(conditions):
                 goal = self._questions.literal(condition)
-                is_possible = analysis.possible(goal, analysis.encoder.present(bit))
-                if is_possible and (found := witnesses.find([goal], bit, witnesses.ordinary(True))):
+                if analysis.possible(goal, analysis.encoder.present(bit)) and (found := self._find(condition, bit)):
                     if not found.assumes:
                         return index, found
                     # Neither value of a plain unknown is the usual one, so the fault must show under both.
@@ -79,6 +82,38 @@ class Gaps:
                         best = index, found
                     break
         return best
+
+    def _find(self, condition: Condition, arch: int) -> Witness | None:
+        """First leave all prompts alone but those near the condition's options.
+
+        Keeping a library off takes a thousand selectors off, which is slow to search for, and most are off by default.
+        """
+        analysis, goal = self.links.analysis, self._questions.literal(condition)
+        witnesses, near = analysis.witnesses, self._near(options_in(condition))
+
+        def value(variable: int) -> int:
+            who, subject, _ = witnesses.origin(variable)
+            return FALSE if who in USER and subject not in near else variable
+
+        narrow = analysis.circuit.restrict(goal, value, {})
+        found = witnesses.find([narrow], arch, witnesses.ordinary(True)) if narrow != FALSE else None
+        return found or witnesses.find([goal], arch, witnesses.ordinary(True))
+
+    def _near(self, names: list[str]) -> set[str]:
+        """Return some options, those that they depend on, and those that select one of these by default or alone."""
+        tree, found, pending = self._tree, set(names), list(names)
+        for name in pending:
+            entries, selectors = tree.definitions.get(name, ()), [line.entry for line in tree.selectors.get(name, ())]
+            lines = [line for entry in entries for line in (*dependency_lines(tree, entry)[0], *entry.properties)]
+            fresh = {each for line in lines if line.kind != "select" for each in line.names}
+            fresh.update(tree.choices.get(name, ()), (member.name for member in tree.members.get(name, ())))
+            if name in names:
+                fresh.update(
+                    e.name for e in selectors if len(selectors) <= _FEW_SELECTORS or tree.lines_of(e.name, "default")
+                )
+            pending += sorted(fresh - found)
+            found |= fresh
+        return found | {tree.modules or ""}
 
     def of(self, path: str) -> list[Gap]:
         alike: dict[tuple[object, ...], list[Fault]] = {}
@@ -185,6 +220,12 @@ class Gaps:
                 candidates = fewer
         return tuple(sorted(candidates))
 
+    def _brings(self, names: Sequence[str], others: Sequence[str]) -> bool:
+        """Options that are only ever selected together are on together, but a new `select` would part them."""
+        implied = required(self._questions.with_implied(all_of(map(is_on, names))))
+        upstream = self.links.analysis.upstream
+        return all(other in implied or not upstream(other, 0).isdisjoint(names) for other in others)
+
     def _merged(self, gaps: list[Gap]) -> list[Gap]:
         """Let a gap take in those that its cure ends too, and those of later phases that have the same names."""
         gaps.sort(key=lambda gap: (gap.faults[0].mode.phase, gap.faults[0].lack.value, gap.missing, gap.faults[0].name))
@@ -197,7 +238,9 @@ class Gaps:
                     gaps.remove(gap)
                     break
                 if other.culprit == gap.culprit and (
-                    self._ends(gap.faults, other.missing) if other.missing else not gap.missing
+                    self._brings(other.missing, gap.missing) and self._ends(gap.faults, other.missing)
+                    if other.missing
+                    else not gap.missing
                 ):
                     other.faults += gap.faults
                     other.arches |= gap.arches

@@ -309,11 +309,11 @@ class FileScope:
                     _add(found, name, need._replace(condition=holds))
         return found
 
-    def uses(self, symbol: Symbol, sought: set[str]) -> list[flow.Use]:
+    def uses(self, symbol: Symbol, sought: set[str], arguments: tuple[Folded, ...] = ()) -> list[flow.Use]:
         """Return the live uses of some names in one of this file's symbols, where no local variable hides them."""
         sought = sought.difference(symbol.parameters) if symbol.kind != INVOCATION else sought
         try:
-            found = flow.uses(symbol.body, symbol.body_line, sought, self, self._bound(symbol, ()))
+            found = flow.uses(symbol.body, symbol.body_line, sought, self, self._bound(symbol, arguments))
         except RecursionError:
             return []
         local = {name for name in {use.name for use in found} if symbol.kind != DATA and has_local(symbol.body, name)}

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from kcslice.analysis.links.names import FileScope, Names
 from kcslice.builds.links.files import OutlinedFile
-from kcslice.reading.conditions import ALWAYS, NEVER, Condition, both, either, negated
+from kcslice.reading.conditions import ALWAYS, NEVER, Condition, all_of, both, either, negated
 from kcslice.reading.spelling import IN_PBL
 from kcslice.reading.symbols.flow import Use
 from kcslice.reading.symbols.model import CALL, CALLABLE, DATA, FUNCTION, INVOCATION, KEPT, MACRO, STATIC, Symbol
 from kcslice.reading.symbols.outlines import expansion
 from kcslice.reading.symbols.preprocessing import names_in
+from kcslice.reading.symbols.values import VARIABLE, Folded
 
 _REGISTERING = re.compile(r"\w*(init|exit)call\w*|module_(init|exit)|__setup\w*|early_param\w*|\w*SYSCALL_DEFINE\w*")
 """The macros that hand their arguments to the linker. How they do it is too intricate to follow."""
@@ -80,21 +81,35 @@ class Unit:
                 found.setdefault(word, []).append(item)
         return found
 
-    def _uses_in(self, item: Item, sought: set[str]) -> list[Use]:
+    def _uses_in(self, item: Item, sought: set[str], arguments: tuple[Folded, ...] = ()) -> list[Use]:
         if item.symbol.kind == CALL:
             return [Use(item.symbol.name, ALWAYS, item.symbol.line, True)]
-        return self.scope.uses(item.symbol, sought)
+        return self.scope.uses(item.symbol, sought, arguments)
 
     def sites(self, names: set[str]) -> Iterator[Site]:
         """Yield the uses of these names that can survive."""
         for item in self.items:
-            if sought := item.words & names:
-                found = [use for use in self._uses_in(item, sought) if use.name in sought]
-                roots = self._kept_by(item) if found else {}
-                for use in found:
-                    through = {root: both(held, use.condition) for root, held in roots.items()}
-                    if through := {root: held for root, held in through.items() if held != NEVER}:
-                        yield Site(use, item, through)
+            # Finding out what keeps an item costs more than seeing that it has no live use.
+            if (sought := item.words & names) and self._uses_in(item, sought):
+                for arguments, roots in self._calls(item):
+                    for use in self._uses_in(item, sought, arguments):
+                        through = {root: both(held, use.condition) for root, held in roots.items()}
+                        through = {root: held for root, held in through.items() if held != NEVER}
+                        if through and use.name in sought:
+                            yield Site(use, item, through)
+
+    def _calls(self, item: Item) -> list[tuple[tuple[Folded, ...], dict[str, Condition]]]:
+        """Return the ways in which an item is kept. The compiler fits a static function to its callers' constants."""
+        symbol = item.symbol
+        if symbol.kind != FUNCTION or not symbol.flags & STATIC or not symbol.parameters or symbol.flags & KEPT:
+            return [((), self._kept_by(item))]
+        found: dict[tuple[Folded, ...], dict[str, Condition]] = {}
+        for user, use in self._users(item) if self._kept_by(item) else ():
+            arguments = use.arguments()
+            roots = found.setdefault(arguments if any(each != VARIABLE for each in arguments) else (), {})
+            for root, held in self._kept_by(user).items():
+                roots[root] = either(roots.get(root, NEVER), all_of([held, use.condition, item.condition]))
+        return list(found.items())
 
     def _kept_by(self, item: Item) -> dict[str, Condition]:
         if id(item) not in self._roots:
@@ -105,15 +120,15 @@ class Unit:
             elif symbol.kind != MACRO and not symbol.flags & STATIC:
                 found[symbol.name] = item.condition
             else:
-                for user, condition in self._users(item):
+                for user, use in self._users(item):
                     for root, held in self._kept_by(user).items():
-                        found[root] = either(found.get(root, NEVER), both(both(held, condition), item.condition))
+                        found[root] = either(found.get(root, NEVER), all_of([held, use.condition, item.condition]))
                     if item.condition in found.values() and not self.scope.names.program.linker.collects_garbage:
                         break
             self._roots[id(item)] = found
         return self._roots[id(item)]
 
-    def _users(self, item: Item) -> Iterator[tuple[Item, Condition]]:
+    def _users(self, item: Item) -> Iterator[tuple[Item, Use]]:
         name = item.symbol.name
         for word in (name,) if name in self._mentioning and self._is_named_elsewhere(item) else _stems(name):
             for user in self._mentioning.get(word, ()):
@@ -122,7 +137,7 @@ class Unit:
                         self._uses[id(user), word] = self._uses_in(user, {word})
                     for use in self._uses[id(user), word]:
                         if use.name.replace("##", "") == name:
-                            yield user, use.condition
+                            yield user, use
 
     def _is_named_elsewhere(self, item: Item) -> bool:
         return any(user is not item for user in self._mentioning[item.symbol.name])

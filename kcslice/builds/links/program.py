@@ -229,7 +229,8 @@ class Program:
 
     def note_fault(self, path: str) -> None:
         """Record a source that is linked and could not be read to its end."""
-        if self.listings(path) and self.exists(path) and (fault := self.public(path).fault):
+        is_judged = self.listings(path) and self.exists(path) and self.on_own_arch(path) != NEVER
+        if is_judged and (fault := self.public(path).fault):
             self.code.skipped.add(path, f"its links are judged only in part, since {fault}")
 
     def offered(self, path: str) -> set[str]:

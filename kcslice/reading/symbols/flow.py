@@ -48,6 +48,8 @@ class Use(NamedTuple):
     condition: Condition
     line: int
     is_call: bool
+    arguments: Callable[[], tuple[Folded, ...]] = tuple
+    """Gives what the compiler may know of a call's arguments."""
 
 
 class _State(NamedTuple):
@@ -336,12 +338,18 @@ class _Flow:
             before = tokens[at - 1] if at else ";"
             if type(token) is Placed and token.is_sought:
                 if before not in (".", "->", "sizeof", "#") and (not is_name(before) or before in _BEFORE_EXPRESSIONS):
-                    is_call = at + 1 < len(tokens) and is_group(tokens[at + 1], "(")
+                    after = tokens[at + 1] if at + 1 < len(tokens) else ";"
+                    is_call = is_group(after, "(")
                     condition = both(
                         live if is_call else kept, self._scope.block(token.block) if token.block else ALWAYS
                     )
                     if condition != NEVER:
-                        self.found.append(Use(str(token), condition, token.line, is_call))
+                        given = (
+                            partial(self.evaluator.arguments, after, known)
+                            if is_call and isinstance(after, Group)
+                            else tuple
+                        )
+                        self.found.append(Use(str(token), condition, token.line, is_call, given))
             elif type(token) is Group and token.has_sought:
                 if token.opening == "{" and ";" in token:
                     self.statements(token, _State(live, known))

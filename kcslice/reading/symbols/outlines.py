@@ -30,12 +30,14 @@ def _nested(opening: str, closing: str, depth: int) -> str:
     return pattern.removeprefix(plain + "|")
 
 
-_ROUND, _CURLY = _nested("(", ")", 20), _nested("{", "}", 24)
+_ROUND, _CURLY = _nested("(", ")", 32), _nested("{", "}", 32)
 _HEAD = re.compile(rf'(?:[\s;}}]++|@\d++@|extern\s*+""\s*+\{{)*+((?:[^{{}};()=]++|{_ROUND})*+)', re.ASCII)
 _BODY = re.compile(_CURLY)
 _TO_END = re.compile(rf"(?:[^{{}};()\n]++|{_CURLY}|{_ROUND}|\n(?![A-Z]+_END\b))*+(?:;|\n\w+)")
 _LEADING_MACRO = re.compile(
-    rf"(?:static\s+(?:const\s+)?)?(\w+)[ \t]*{_ROUND}(?=[ \t]*\n(?:\s|@\d+@)*+[A-Za-z_]\w*+\s*+[\w*(])", re.ASCII
+    rf"(?:static\s+(?:const\s+)?)?(\w+)[ \t]*{_ROUND}"
+    r"(?=[ \t]*\n(?:\s|@\d+@)*+(?!__(?:rel|acq|must))[A-Za-z_]\w*+\s*+[\w*(])",
+    re.ASCII,
 )
 _PART = re.compile(rf"([A-Za-z_]\w*+)\s*+({_ROUND})?|{_ROUND}|\[[^\]]*+\]|@\d+@|,|\*", re.ASCII)
 _PIECE = re.compile(rf"(?:[^,(){{}}]++|{_ROUND}|{_CURLY})*+")
@@ -119,7 +121,7 @@ class _Reader:
         return self._expanding[-1][2] if self._expanding else self._file.blocks_at(offset)
 
     def _read(self, code: str) -> None:
-        at, size = 0, len(code)
+        at, size, count = 0, len(code), len(self._found)
         while at < size and (found := _HEAD.match(code, at)):
             start, end = found.span(1)
             head, stop = found[1], code[end : end + 1]
@@ -127,6 +129,14 @@ class _Reader:
                 self._invocation(code, start, macro.end(), macro[1], macro.start(1))
                 start = rest.start(1) if (rest := _HEAD.match(code, macro.end())) else end
                 head = code[start:end]
+            if stop == "{" and not head and (rest := _BODY.match(code, end)):
+                # Each branch of a conditional has a body for the one head before it.
+                at = rest.end()
+                for last in self._found[count:][-1:]:
+                    body, line = "" if self._public_only else rest[0], self._line_at(end)
+                    self._found.append(last._replace(blocks=self._blocks_at(end), body=body, body_line=line))
+                continue
+            count = len(self._found)
             if stop == "{" and _heads_a_function(head):
                 rest = _BODY.match(code, end)
             elif stop in ("{", "="):

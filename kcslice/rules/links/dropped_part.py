@@ -25,9 +25,7 @@ def check(gaps: Gaps, path: str) -> Iterator[Claim]:
         names = [name for name in required(own.module) if links.tree.type_of(name) == "tristate"]
         if names and questions.can(lost) and (arches := gaps.arches_where(lost)):
             # A module of another subsystem cannot serve built-in code, so then leaving the part out is meant.
-            is_own = any(
-                each in links.analysis.upstream(names[0], 0) for step in outer for each in required(step.builtin)
-            )
+            is_own = any(path.startswith(entry.path.rpartition("/")[0]) for entry in links.tree.definitions[names[0]])
             if is_own and (found := gaps.witness([questions.surely(lost)], arches)):
                 details = partial(_details, gaps, path, listing, names[0], found[1])
                 yield Claim(RULE.name, names[0], *listing.line, path, arches, details)

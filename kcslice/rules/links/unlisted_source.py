@@ -14,7 +14,7 @@ from kcslice.rules.links._rule import LinkRule
 
 def check(gaps: Gaps, path: str) -> Iterator[Claim]:
     links, program = gaps.links, gaps.links.program
-    if not path.endswith(".c") or program.listings(path):
+    if not path.endswith(".c") or program.listings(path) or program.on_own_arch(path) == NEVER:
         return
     snapshot, folder, name = program.code.snapshot, folder_of(path), path.rpartition("/")[2]
     start = "" if folder == "." else folder + "/"
@@ -32,6 +32,8 @@ def check(gaps: Gaps, path: str) -> Iterator[Claim]:
     ]
     near += [start + file for file in snapshot.folders[folder] if file.endswith(".h")]
     written = re.compile(rf"(?<![\w-]){re.escape(name[:-2])}(?![\w-])")
+    if "wildcard" in (snapshot.text(makefile) or ""):
+        return
     texts = ((each, snapshot.text(each) or "") for each in near)
     if any(written.search(text) if is_makefile(each) else name in text for each, text in texts):
         return
