@@ -87,6 +87,15 @@ def test_no_module_imports_itself_through_others():
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
 
 
+def test_no_two_public_classes_share_a_name():
+    homes = {}
+    for module, path in MODULES.items():
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                homes.setdefault(node.name, []).append(module)
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
+
+
 def test_each_folder_is_small_says_its_job_and_is_in_the_wheel():
     packages = {module: path for module, path in MODULES.items() if path.name == "__init__.py"}
     settings = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))

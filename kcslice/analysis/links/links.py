@@ -8,7 +8,7 @@ from kcslice.analysis.analysis import Analysis
 from kcslice.analysis.links.names import FileScope, Names, Need, Needs
 from kcslice.analysis.links.questions import Questions
 from kcslice.analysis.links.roots import Roots
-from kcslice.analysis.links.units import Site, Unit
+from kcslice.analysis.links.units import Site, TranslationUnit
 from kcslice.builds.links.definitions import LINKED, Definitions, in_pass
 from kcslice.builds.links.files import OutlinedFile
 from kcslice.builds.links.program import Program
@@ -125,7 +125,7 @@ class Links:
             suspects = [name for name in sorted(words & program.definers.keys()) if self.names.can_lack(name, ALWAYS)]
         if not suspects:
             return []
-        unit = Unit(self.names, program.whole(path))
+        unit = TranslationUnit(self.names, program.whole(path))
         found: list[Fault] = []
         for site in unit.sites(set(suspects)):
             # Each use costs a search for a root, so there the first one of a name that fails stands for all.
@@ -200,7 +200,7 @@ class Links:
     def declarations(self, path: str, name: str) -> list[tuple[OutlinedFile, Symbol]]:
         return [each[:2] for each in FileScope(self.names, self.program.whole(path), False).meanings(name)]
 
-    def _at(self, unit: Unit, site: Site, modes: list[Mode]) -> Iterator[Fault]:
+    def _at(self, unit: TranslationUnit, site: Site, modes: list[Mode]) -> Iterator[Fault]:
         live, use = any_of(site.roots.values()), site.use
         is_call = use.is_call or (site.item.symbol.kind == MACRO and site.item.symbol.body == use.name)
         for lack, name, need, mode, supplied in self._failures(unit.scope, use.name, is_call, live, modes):

@@ -1,7 +1,7 @@
 """For a linker that drops whatever nothing reaches: finds a way from something that it keeps to a use."""
 
 from kcslice.analysis.links.names import Names
-from kcslice.analysis.links.units import ROOT, Unit
+from kcslice.analysis.links.units import ROOT, TranslationUnit
 from kcslice.builds.links.definitions import LINKED, in_pass
 from kcslice.reading.conditions import AS_MODULE, NEVER, Condition, all_of, any_of, both, either, negated
 from kcslice.reading.symbols.model import DECLARATION, WEAK
@@ -16,12 +16,12 @@ class Roots:
     def __init__(self, names: Names) -> None:
         self._names = names
         self._program = names.program
-        self._units: dict[str, Unit] = {}
+        self._units: dict[str, TranslationUnit] = {}
         self._links: dict[str, Condition] = {}
         self._users: dict[tuple[str, str], dict[str, Condition]] = {}
 
     def way_to(
-        self, unit: Unit, roots: dict[str, Condition], goal: Condition
+        self, unit: TranslationUnit, roots: dict[str, Condition], goal: Condition
     ) -> tuple[Condition, tuple[str, ...]] | None:
         """Return the condition of a way that agrees with the goal, and the public names on it from its start."""
         pending = [(name, unit.file.path, condition, tuple[str, ...]()) for name, condition in sorted(roots.items())]
@@ -76,7 +76,7 @@ class Roots:
             if path not in self._units:
                 if len(self._units) >= _KEPT_UNITS:
                     del self._units[next(iter(self._units))]
-                self._units[path] = Unit(self._names, self._program.whole(path))
+                self._units[path] = TranslationUnit(self._names, self._program.whole(path))
             unit, found = self._units[path], dict[str, Condition]()
             meanings = unit.scope.in_force(name, True) if path.endswith(".c") else []
             # Where a stub or a static function has the name, the use is of that.

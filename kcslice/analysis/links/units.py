@@ -40,7 +40,7 @@ class Site(NamedTuple):
     """For each public symbol of the source, and for `ROOT`, when keeping it keeps the use."""
 
 
-class Unit:
+class TranslationUnit:
     def __init__(self, names: Names, file: OutlinedFile) -> None:
         self.file = file
         self.scope = FileScope(names, file, False)

@@ -8,7 +8,7 @@ from kcslice.analysis.claims import Claim, Details
 from kcslice.analysis.links.citing import place_of
 from kcslice.analysis.links.gaps import Gaps
 from kcslice.analysis.links.questions import required
-from kcslice.analysis.links.units import Site, Unit
+from kcslice.analysis.links.units import Site, TranslationUnit
 from kcslice.builds.links.definitions import in_pass
 from kcslice.encoding.witnesses import Witness
 from kcslice.reading.conditions import ALWAYS, Condition, any_of, both, is_on, negated, options_in
@@ -30,7 +30,7 @@ def check(gaps: Gaps, path: str) -> Iterator[Claim]:
     tests = {key: found for key, found in tests.items() if key[0] in defined and (f"SPL_{key[0]}" in defined) != key[1]}
     if not mode or not tests:
         return
-    unit = Unit(links.names, program.whole(path))
+    unit = TranslationUnit(links.names, program.whole(path))
     words = (names_in(text) & program.definers.keys()) - program.offered(path)
     real = {word: in_pass(_is_real(gaps, unit, word), mode.condition) for word in sorted(words)}
     for (option, is_by_phase), written in sorted(tests.items()):
@@ -49,7 +49,7 @@ def check(gaps: Gaps, path: str) -> Iterator[Claim]:
                 break
 
 
-def _is_real(gaps: Gaps, unit: Unit, name: str) -> Condition:
+def _is_real(gaps: Gaps, unit: TranslationUnit, name: str) -> Condition:
     """Return when a name is no stub, and has a definition."""
     supply = gaps.links.definitions.of(name)
     declared = any_of(each.condition for each in unit.scope.in_force(name, True) if each.symbol.kind == DECLARATION)
