@@ -57,7 +57,7 @@ def main():
         for name, words, cache, change in (row for row in ROWS if re.search(given.only, row[0])):
             if change:
                 change(root)
-                git(root, "add", "drivers/hwmon")
+                git(root, "add", "--force", "drivers/hwmon")
             time.sleep(_SETTLING_SECONDS)
             before, environment = processor_seconds(), {"XDG_CACHE_HOME": f"{scratch}/{cache}"}
             seconds, peak = timed([*KCSLICE, *words.split()], root, environment, watch_memory="cold" in name)

@@ -119,7 +119,7 @@ def breaking(tree, build, count, seed):
 
 def is_reported(tree, case):
     (tree / case["path"]).write_text(without(tree, case))
-    git(tree, "add", case["path"])
+    git(tree, "add", "--force", case["path"])
     command = [
         sys.executable,
         "-m",

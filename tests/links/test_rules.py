@@ -124,6 +124,12 @@ CASES = {
         },
         [(f"CARD can fail to link without {n}: it needs {n.lower()}", f"add `select {n}` to CARD") for n in "AB"],
     ),
+    "a function that is handed over through a check of its type": (
+        card(
+            CALLS_I2C.replace("int probe", "static int probe") + "\nvoid *entry = sizeof(&probe) == 8 ? probe : probe;"
+        ),
+        [LACKS_I2C],
+    ),
     "a local variable hides a global": (
         card("extern const char *last_message;\nint get(void) { int last_message = 1; return last_message; }"),
         [],

@@ -319,7 +319,9 @@ class _Flow:
         if "?" in tokens:
             asked, then, otherwise = choice(tokens)
             self._walk(asked, live, kept, known)
-            for part, dead in zip((then, otherwise), self.evaluator.value(asked, known), strict=True):
+            # `test ? f : f` is a way to have the type of f checked.
+            test = VARIABLE if then == otherwise else self.evaluator.value(asked, known)
+            for part, dead in zip((then, otherwise), test, strict=True):
                 self._walk(part, both(live, negated(dead)), both(kept, negated(dead)), known)
             return
         for operator, side in (("||", 1), ("&&", 0)):
