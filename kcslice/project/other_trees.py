@@ -1,4 +1,4 @@
-"""Finds the folders whose code tests other options than the tree's: host programs, payloads and samples."""
+"""Finds the folders whose code tests other options than the tree's: host programs, payloads, samples and drivers."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -20,7 +20,7 @@ class OtherTrees:
     def __init__(self, tree: Tree, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self._read = {folder_of(path) for path in tree.texts}
-        self._tops = {".": ""}
+        self._tops = {".": ""} | {folder_of(path): path for path in tree.foreign_tops}
         self._tool = _home_of(tree.dialect.tool_folder)
         if is_host_path(self._tool) or any(path.startswith(self._tool) for path in tree.texts):
             self._tool = ""

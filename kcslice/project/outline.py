@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kcslice.files import Files, is_pattern
-from kcslice.reading.kconfig.survey import MAIN_MENU, OPTION
+from kcslice.reading.kconfig.survey import MAIN_MENU, OPTION, required_names
 from kcslice.text import UnreadableError
 
 MAX_VARIANTS = 128
@@ -29,7 +29,6 @@ _LINE = re.compile(
 _KEYWORD = re.compile(
     r"^[ \t]*(?:([go]?r?source)[ \t]+[\"']|(configdefault) \w+$|(optional|modules|transitional)$)", re.M
 )
-_REFERENCE = re.compile(r"^(?:[ \t]*(?:depends on|select)|if)[ \t]+([^#\n]*)", re.MULTILINE)
 _CHOICE = re.compile(r"^[ \t]*choice\b.*\n((?:(?![ \t]*(?:end)?choice\b).*\n)*+)", re.MULTILINE)
 _IN_CHOICE = re.compile(r"^[ \t]*(?:(?:menu)?config[ \t]+(\w+)|(?:if|depends on)[ \t]+(\w+)[ \t]*(?:$|&&))", re.M)
 _VARIABLE = re.compile(r"\$(?:\((\w+)\)|\{(\w+)\}|([A-Za-z_]\w*))")
@@ -127,9 +126,7 @@ class TreeOutline:
 
     @cached_property
     def required(self) -> set[str]:
-        """The names on `depends on`, `select` and `if` lines."""
-        lines = (re.sub(r'"[^"]*"|\$\(.*', "", line) for line in _REFERENCE.findall(self.text))
-        return {name for line in lines for name in re.findall(r"\b[A-Z]\w+", line)}
+        return required_names(self.text)
 
     def _enter(self, variant: _Variant, path: str) -> None:
         """Reads all that the file leads to by known paths."""

@@ -242,3 +242,46 @@ def test_a_variable_that_leads_to_the_checkout_itself(make_tree, checkout):
 def test_entries_under_a_member_show_an_older_tool(make_tree):
     text = 'choice\n\tprompt "Demo"\n' + option("BLINK") + "if BLINK\n" + option("RATE", prompt=False) + "\tdefault y\n"
     assert found(make_tree(MENU + text + "endif\n" + option("BEEP") + "endchoice\n")) == []
+
+
+GUEST = {
+    "Kconfig": MENU + option("BUS"),
+    "guest/Kconfig": option("GUEST", "depends on BUS", "select TTY", "select IRQ"),
+    "guest/Makefile": "obj-y += io/port.o\n",
+    "guest/io/port.c": "#ifdef CONFIG_COMPAT\n#endif\n",
+}
+
+
+def test_a_driver_for_another_project_is_named_and_not_judged(make_tree):
+    root = make_tree(GUEST)
+    assert found(root, "--include", "sources") == []
+    assert any("tree of its own, which --root picks: guest/" in note for note in notes(root, "--include", "sources"))
+    assert found(root / "guest", "--root", ".", "--include", "sources") == []
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"Kconfig": GUEST["Kconfig"] + option("TTY")},
+        {"guest/Kconfig": option("GUEST", "depends on OLD_CHIP")},
+        {"tty/Kconfig": option("TTY")},
+    ],
+)
+def test_a_driver_that_lacks_only_one_option_is_judged(tmp_path, change):
+    checkout = Checkout(tmp_path / "tree", GUEST)
+    assert checkout.found("--include", "sources") == []
+    checkout.stage(change)
+    assert checkout.found("--staged") == checkout.found("--include", "sources") == ["undefined-symbol COMPAT"]
+
+
+@pytest.mark.parametrize(("name", "expected"), [("zconf.l", ["foreign-keyword"]), ("zconf.hash.c_shipped", [])])
+def test_a_table_of_keywords_does_not_show_whether_dashes_around_help_are_refused(make_tree, name, expected):
+    files = tool() | {"Kconfig": MENU + option("BUS", "---help---", "  The bus.")}
+    files[f"scripts/kconfig/{name}"] = files.pop("scripts/kconfig/lexer.l")
+    assert [each["rule"] for each in document(make_tree(files), "check")["findings"]] == expected
+
+
+def test_a_top_file_may_stand_among_the_sources_of_the_tool(make_tree):
+    files = tool('"output"\treturn T_OUTPUT;\n', folder=".") | {"lkc.h": "", "Makefile.host": 'X += -DCONFIG_=\\"\\"\n'}
+    files |= {"Kconfig": MENU + option("BUS", "output yaml") + option("CARD"), "board.cfg": "CARD=y\n"}
+    assert found(make_tree(files), "--include", "configs") == []

@@ -171,10 +171,11 @@ class SourceInputs(Inputs):
         return kconfig is None or self.accepts(path)
 
     def _tops(self, paths: Iterable[str]) -> set[Fact]:
-        """Return a fact for each of these files that makes its folder another tree."""
+        """Return a fact for each of these files that makes its folder another tree, and each that the tree knows of."""
         tops = (path for path in paths if "/" in path and path.rpartition("/")[2] in TOP_NAMES)
         read, text = self.request.tree.texts, self.request.files.text_or_empty
-        return {("top", folder_of(path)) for path in tops if path not in read and MAIN_MENU.search(text(path))}
+        found = [path for path in tops if path not in read and MAIN_MENU.search(text(path))]
+        return {("top", folder_of(path)) for path in (*found, *self.request.tree.foreign_tops)}
 
     def readers_of_facts(self, facts: Collection[Fact]) -> Iterable[Unit]:
         found = [Unit(".", _OPTIONS)] * self._judges_options

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from kcslice.reading.kconfig.model import ASSEMBLED, Absence
-from kcslice.reading.kconfig.survey import OPTION, UNSOURCED
+from kcslice.reading.kconfig.survey import OPTION, TOP_NAMES, UNSOURCED, required_names
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.skipped import Skipped
 from kcslice.text import listing
@@ -29,6 +29,22 @@ def add_caveats(tree: Tree, unsourced: Mapping[str, str]) -> None:
     for note, names in (*_of_syntax(tree), *_of_selects(tree), *_of_unsourced(tree, unsourced)):
         tree.caveats.append(note)
         tree.doubtful |= names
+    tree.foreign_tops = list(_foreign_tops(tree, unsourced))
+
+
+def _foreign_tops(tree: Tree, texts: Mapping[str, str]) -> Iterator[str]:
+    """Yield each that heads an unread folder, if the checkout lacks half or more of the options that it needs.
+
+    One such name shows nothing: it may be misspelt, or that of a platform that was removed.
+    """
+    unread = {name for text in texts.values() for name in OPTION.findall(text)}
+    for path, text in texts.items() if not tree.open else ():
+        folder, _, name = path.rpartition("/")
+        if folder and name in TOP_NAMES and not any(read.startswith(folder + "/") for read in tree.texts):
+            needed = required_names(text).difference(OPTION.findall(text))
+            missing = [name for name in needed if name not in tree.definitions and name not in unread]
+            if len(missing) > 1 and 2 * len(missing) >= len(needed):
+                yield path
 
 
 def _tool(tree: Tree) -> str:

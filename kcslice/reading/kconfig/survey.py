@@ -15,6 +15,13 @@ KCONFIG_NAME = re.compile(
 )
 UNSOURCED = SkipReason("not checked, since nothing sources it", "not checked, since nothing sources them")
 _FOREIGN = frozenset(("node_modules", "__pycache__", "venv"))
+_REFERENCE = re.compile(r"^(?:[ \t]*(?:depends on|select)|if)[ \t]+([^#\n]*)", re.MULTILINE)
+
+
+def required_names(text: str) -> set[str]:
+    """Return the names on the `depends on`, `select` and `if` lines of a Kconfig text."""
+    lines = (re.sub(r'"[^"]*"|\$\(.*', "", line) for line in _REFERENCE.findall(text))
+    return {name for line in lines for name in re.findall(r"\b[A-Z]\w+", line)}
 
 
 def files_under(

@@ -65,6 +65,8 @@ class Tree:
         """Names that a syntax error or a caveat touches. Nothing is claimed of them."""
         self.caveats: list[str] = []
         """A note for each thing that is sound but not understood."""
+        self.foreign_tops: list[str] = []
+        """Unsourced files that head a folder for another tree, such as a Linux driver in a hypervisor."""
         self.open = bool(self.absent) or "*" in self.doubtful
         """Whether a part of the tree is missing, which may define and select options."""
         self._member_entries: set[Entry] = set()
