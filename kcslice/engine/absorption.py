@@ -38,6 +38,16 @@ def unabsorbed(old: Tree, after: Analysis, change: TreeChange) -> set[str]:
     return downstream & readers.downstream(change.changed - stand_ins.keys(), without) | twins
 
 
+def only_widens(old: Tree, new: Tree, change: TreeChange) -> bool:
+    """Tell whether every old configuration remains, since all that is new are options that can be left off."""
+    return all(
+        _is_optional(new, name)
+        if name not in old.definitions
+        else name not in change.redefined and _only_gains(old, new, name)
+        for name in change.changed
+    ) and not (old.open or old.doubtful or old.dialect.foreign_names)
+
+
 def _only_gains(old: Tree, new: Tree, name: str) -> list[Property]:
     """Return the `select` lines of new, optional options, if they are all that has changed for this one."""
     gained = [line for line in new.selectors.get(name, ()) if line.entry.name not in old.definitions]

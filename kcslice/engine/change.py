@@ -81,7 +81,7 @@ def _of_kind(kind: Kind, revisions: Revisions, paths: Sequence[str]) -> Report:
             report.findings = subtract(old, new, old_units, units, revisions.later_paths)
             if unknown and is_large(unknown):
                 # The next change is likelier to start from the same commit than from this very state.
-                learnt = new.after(step, before)
+                learnt = new.after(step._replace(is_backwards=True), before)
                 old.outcomes, old.doubted = learnt.outcomes | old.outcomes, learnt.doubted | old.doubted
                 old.unjudged = None
                 kept.save(old)
@@ -104,7 +104,7 @@ def _reached(kept: KeptEvidence, before: Inputs, after: Inputs, step: Step) -> t
             old = kept.load() if is_large(touched.values) else kept.current()
         if old and old.unjudged is not None and not kept.awaits(touched.declarations):
             is_same = not old.unjudged and step.facts == options.facts and reached <= old.outcomes.keys()
-            reached.update(old.readers(touched))
+            reached |= old.in_doubt(options)
             if is_same:  # No file has come or gone, so no build needs to be read to know the units.
                 return old, sorted(reached), sorted(reached)
         else:

@@ -1,11 +1,14 @@
 """The outcomes of one kind's units, and the one place that decides which of them a change leaves standing."""
 
-from collections.abc import Collection, Container, Iterable, Sequence
+import re
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from typing import NamedTuple
 
 from kcslice.engine.inputs import Fact, Inputs, Outcome, Touched, Unit, Wanted
 from kcslice.engine.options import OptionChange
 from kcslice.engine.scheduling import run
+
+_FEW = 4
 
 
 class Step(NamedTuple):
@@ -17,6 +20,8 @@ class Step(NamedTuple):
     """Those that hold in only one of the two."""
     options: OptionChange | None
     """None if the Kconfig files are the same."""
+    is_backwards: bool = False
+    """Whether it leads from the later revision of `options` to the earlier."""
 
     @property
     def is_total(self) -> bool:
@@ -71,10 +76,20 @@ class Evidence:
         if self.inputs.records_reads and (among is not None or self.unjudged is not None):
             outcomes = self.doubted | self.outcomes
             units = outcomes if among is None else among
+            is_read = _finder(names)
             # An outcome that names no reads is that of a unit which reads all options.
-            found = [u for u in units if not (reads := outcomes[u].reads) or not names.isdisjoint(reads.split())]
+            found = [u for u in units if not (reads := outcomes[u].reads) or is_read(reads)]
             return found if among is not None else [*found, *(self.unjudged or ())]
         return self.inputs.readers_of_options(touched, among)
+
+    def in_doubt(self, options: OptionChange, among: Collection[Unit] | None = None) -> set[Unit]:
+        """Return the units whose claims a change of options can bear on. Without `among`, all units must be known."""
+        touched = options.for_claims
+        if not (self.inputs.records_reads and options.only_widens):
+            return set(self.readers(touched, among))
+        outcomes = self.doubted | self.outcomes
+        nevers = [unit for unit in (outcomes if among is None else among) if outcomes[unit].has_never]
+        return {*self.readers(touched, nevers), *self.readers(Touched(set(), touched.declarations, set()), among)}
 
     def after(self, step: Step, inputs: Inputs) -> "Evidence":
         """Return what still holds in the revision of these inputs, which is one step from this one."""
@@ -89,7 +104,7 @@ class Evidence:
         outdated = {unit for unit, outcome in explained.items() if _is_outdated(outcome, step)}
         if options:
             touched = options.for_claims
-            doubted.update(later.readers(touched, outcomes))
+            doubted.update(later.readers(touched, outcomes) if step.is_backwards else later.in_doubt(options, outcomes))
             if inputs.records_reads:
                 gone.update(later.readers(Touched(set(), touched.declarations, set()), doubted))
             wider = options.for_explanations if explained else None
@@ -102,6 +117,13 @@ class Evidence:
         if self.unjudged is not None and not options:
             later.unjudged = self.unjudged | gone
         return later
+
+
+def _finder(names: set[str]) -> Callable[[str], object]:
+    """Return a test for whether some reads have one of the names. A few are sought without splitting the text."""
+    if len(names) <= _FEW:
+        return re.compile(f" (?:{'|'.join(map(re.escape, names))})(?: |$)").search
+    return lambda reads: not names.isdisjoint(reads.split())
 
 
 def _is_outdated(outcome: Outcome, step: Step) -> bool:

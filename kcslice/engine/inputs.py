@@ -39,6 +39,8 @@ class Outcome(NamedTuple):
     """If its kind `records_reads`: a blank, and then the options that it has read, with blanks between them."""
     questions: bytes = b""
     """All that its claims rest on of the options' values, as questions and answers for `still_holds`; or nothing."""
+    has_never: bool = True
+    """False if each of those answers is that something is possible."""
     skips: Sequence[Skip] = ()
     is_spelled: bool = False
     """Whether a finding suggests a spelling, and so depends on the names of all options."""

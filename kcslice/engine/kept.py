@@ -152,13 +152,20 @@ def _packed(outcome: Outcome) -> tuple[Any, ...]:
     if outcome == CLEAN:
         return ()
     claims = _encoded((outcome.claims, outcome.findings)) if outcome.claims else b""
-    return claims, outcome.reads, outcome.questions, [skip[:] for skip in outcome.skips], outcome.is_spelled
+    return (
+        claims,
+        outcome.reads,
+        outcome.questions,
+        outcome.has_never,
+        [skip[:] for skip in outcome.skips],
+        outcome.is_spelled,
+    )
 
 
 def _unpacked(row: tuple[Any, ...]) -> Outcome:
-    packed, reads, questions, skips, is_spelled = row
+    packed, reads, questions, has_never, skips, is_spelled = row
     claims, findings = _decoded(packed, tuple[list[Known], list[Finding] | None]) if packed else ((), ())
-    return Outcome(claims, findings, reads, questions, [Skip(*skip) for skip in skips] or (), is_spelled)
+    return Outcome(claims, findings, reads, questions, has_never, [Skip(*skip) for skip in skips] or (), is_spelled)
 
 
 def kept_answer(request: Request, question: object, kind: type[_Answer], ask: Callable[[], _Answer]) -> _Answer:

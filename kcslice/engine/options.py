@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 from kcslice.analysis.analysis import Analysis
 from kcslice.encoding.changes import TreeChange
-from kcslice.engine.absorption import unabsorbed
+from kcslice.engine.absorption import only_widens, unabsorbed
 from kcslice.engine.idle import idle_options
 from kcslice.engine.inputs import KCONFIG_FILE, Fact, Touched
 from kcslice.logic.budget import ExhaustedError, Meter
@@ -56,6 +56,17 @@ class OptionChange:
             return None
         names = (self._change.downstream or set()) | self._change.redefined
         return Touched(names, names, set())
+
+    @cached_property
+    def only_widens(self) -> bool:
+        """Whether all that was possible still is, but for what names a new option."""
+        return only_widens(self.before, self.after, self._change) and not self._names_the_new
+
+    @property
+    def _names_the_new(self) -> bool:
+        """An old line may have named a new option, and compared the name itself while that was undefined."""
+        added = self._change.changed - self.before.definitions.keys()
+        return any(name in text for text in self.before.texts.values() for name in added)
 
     @cached_property
     def has_other_names(self) -> bool:

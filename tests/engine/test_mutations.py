@@ -26,6 +26,7 @@ MUTATIONS = {
     "proofs never age": (f"{ENGINE}.options.OptionChange.for_explanations", Touched(set(), set(), set()), 0),
     "no new option makes a unit": (f"{ENGINE}.kept.KeptEvidence.awaits", lambda *_: False, 0),
     "every select is absorbed": (f"{ENGINE}.absorption._stand_in", lambda _, lines, *__: lines[0].value, 0),
+    "every edit only widens": (f"{ENGINE}.options.OptionChange.only_widens", True, 0),
     "every edit is idle": (f"{ENGINE}.options.idle_options", lambda *_: set(), 0),
     "no loop ends": ("kcslice.encoding.changes._in_loops", lambda *_: (), 0),
     "the tree is never searched": (f"{KINDS}.sources.SourceInputs.prepare", lambda *_: None, 0),

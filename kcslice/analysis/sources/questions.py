@@ -74,6 +74,11 @@ class SourceQuestions:
         free = [name for name in names.difference(self._analysis.tree.definitions) if self._is_free(name)]
         return names, marshal.dumps((table.rows, asked, free))
 
+    @property
+    def has_never(self) -> bool:
+        """Whether a question since `start` has been answered with no."""
+        return not all(self._noted.values())
+
     def still_hold(self, questions: bytes) -> bool:
         """Tell whether some noted questions all get the answers that they got."""
         rows, asked, free = marshal.loads(questions)

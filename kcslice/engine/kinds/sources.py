@@ -228,7 +228,7 @@ class SourceInputs(Inputs):
             self.request.meter.check()
             questions.start()
             claims = self._claims(unit, own)
-            names, asked = questions.noted()
+            (names, asked), has_never = questions.noted(), questions.has_never
             if unit.line:
                 yield unit, self.outcome_of(claims, wanted)
                 continue
@@ -238,7 +238,9 @@ class SourceInputs(Inputs):
             reads, skip = " " + " ".join(names | self._facts.names_in(unit.path)), code.skipped.of(unit.path)
             yield (
                 unit,
-                self.outcome_of(claims, wanted)._replace(reads=reads, questions=asked, skips=[skip] if skip else ()),
+                self.outcome_of(claims, wanted)._replace(
+                    reads=reads, questions=asked, has_never=has_never or not asked, skips=[skip] if skip else ()
+                ),
             )
 
     def _claims(self, unit: Unit, rules: Sequence[SourceRule]) -> list[Claim]:
