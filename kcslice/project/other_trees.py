@@ -8,6 +8,7 @@ from kcslice.reading.kconfig.survey import MAIN_MENU, TOP_NAMES
 from kcslice.reading.kconfig.tree import Tree
 from kcslice.reading.snapshot import Snapshot, folder_of, is_host_path
 from kcslice.skipped import Skipped, SkipReason
+from kcslice.text import listing
 
 _FOR_THE_HOST = SkipReason("not judged, since programs for the host have options of their own")
 _OWN_TREE = SkipReason(
@@ -18,7 +19,7 @@ _OWN_TREE = SkipReason(
 
 class OtherTrees:
     def __init__(self, tree: Tree, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
+        self._snapshot, self._own = snapshot, tree.units[0].path
         self._read = {folder_of(path) for path in tree.texts}
         self._tops = {".": ""} | {folder_of(path): path for path in tree.foreign_tops}
         self._tool = _home_of(tree.dialect.tool_folder)
@@ -41,6 +42,17 @@ class OtherTrees:
             )
             skipped.pass_over((folder_of(top) + "/" for top in map(self.top_above, inside) if top), _OWN_TREE)
         return skipped
+
+    def note_on_shared_code(self) -> list[str]:
+        """Return a note if the top file has others beside it, as one for each architecture: they share the code."""
+        above = folder_of(folder_of(self._own))
+        beside = (name for name in self._snapshot.folders if above != "." and folder_of(name) == above)
+        others = sorted(top for top in map(self._top_in, beside) if top)
+        if not others:
+            return []
+        return [
+            f"Makefiles and C are judged for {self._own} alone; what is called dead may be built with {listing(others)}"
+        ]
 
     def refuse(self, files: Iterable[str]) -> None:
         """Raise an error if one of the files that the user named is in such a folder."""

@@ -252,6 +252,16 @@ GUEST = {
 }
 
 
+def test_code_that_several_top_files_share_is_said_to_be_judged_for_one(make_tree):
+    tops = {f"arch/{name}/Kconfig": MENU + option(name.upper()) for name in ("east", "west")}
+    root = make_tree(tops | {"main.c": "#ifdef CONFIG_EAST\n#endif\n"})
+    words = "--kconfig", "arch/east/Kconfig", "--include", "sources"
+    said = "Makefiles and C are judged for arch/east/Kconfig alone; what is called dead may be built with "
+    assert said + "arch/west/Kconfig" in notes(root, *words)
+    (root / "arch/west/Kconfig").unlink()
+    assert not any(note.startswith(said) for note in notes(root, *words))
+
+
 def test_a_driver_for_another_project_is_named_and_not_judged(make_tree):
     root = make_tree(GUEST)
     assert found(root, "--include", "sources") == []

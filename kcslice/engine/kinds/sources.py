@@ -273,7 +273,7 @@ class SourceInputs(Inputs):
         skipped.refuse(files)
         left_out = self._other_trees.under(folders)
         left_out.update(skipped.only(lambda path: not is_host_path(path)))
-        notes = left_out.notes()
+        notes = left_out.notes() + self._other_trees.note_on_shared_code()
         if not self.code.build.is_known:
             notes.append(
                 "this tree has no Kbuild Makefiles, so each C file is taken to be built in every configuration"
