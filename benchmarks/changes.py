@@ -22,6 +22,10 @@ from typing import NamedTuple
 
 from measuring import KCSLICE, clone, git, release, timed, yardstick
 
+from kcslice.rules.catalogue import names_of
+from kcslice.rules.rule import Kind
+
+LINK_RULES = ",".join(names_of(Kind.LINKS))
 ALL_KINDS = "check --include configs,sources"
 STAGED = "check --staged"
 CONFIGURATION = ("*Kconfig*", "*Makefile*", "*defconfig")
@@ -80,11 +84,9 @@ ROWS = (
 
 
 def arguments_for(words, environment):
-    """The release has no rule for links to ignore."""
-    has_links = (
-        "PYTHONPATH" not in environment and "link-error" in (Path(__file__).parents[1] / "docs/rules.md").read_text()
-    )
-    return [*KCSLICE, *words.split(), *(["--ignore", "link-error"] if has_links else [])]
+    """Leave out every rule for links, or they would still be read. The release has none."""
+    ignored = [] if "PYTHONPATH" in environment else ["--ignore", LINK_RULES]
+    return [*KCSLICE, *words.split(), *ignored]
 
 
 def measure(row, root, scratch, runs, environment, warmed):
